@@ -1,0 +1,10 @@
+"""Read a LaTeX manuscript, without running TeX, into named blocks of normalised tokens.
+
+The stages are `source` (bytes to tokens), `expand` (macros, conditionals, inputs), `tree` (nesting),
+`outline` (blocks and numbers) and `names`.
+"""
+
+from checks.manuscript.model import Block, Cell, Manuscript, Place, Table
+from checks.manuscript.reader import read_manuscript, tokenize_math
+
+__all__ = ["Block", "Cell", "Manuscript", "Place", "Table", "read_manuscript", "tokenize_math"]

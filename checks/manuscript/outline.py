@@ -1,0 +1,277 @@
+"""Walk the document in order, cutting it into blocks and numbering them as LaTeX does."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from checks.manuscript.counters import Counters, numeral
+from checks.manuscript.displays import DISPLAYS, formulas
+from checks.manuscript.model import Place, Table
+from checks.manuscript.names import Draft
+from checks.manuscript.nodes import BLANK, Cursor, Node, descend, error, options
+from checks.manuscript.prose import pieces, plain
+from checks.manuscript.tables import TABULARS, read_table
+from checks.manuscript.vocabulary import SECTION_LEVELS, commands
+
+_EXPERIMENT = re.compile(
+    r" *Experiment *((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?|[A-Z]+)\b *(?:([:.]|-+) *|(?=\()|$)"
+)
+_EXPERIMENT_LEVEL = SECTION_LEVELS[r"\subsubsection"] + 0.5
+_EMPHASIS = commands("textbf textit textsc emph bf bfseries it itshape em")
+_FLOAT = re.compile(r"(?:sideways|wrap|long)?(table|figure|algorithm)\*?")
+_ITEMS = ("enumi", "enumii", "enumiii", "enumiv")
+
+
+@dataclass(frozen=True)
+class _Scope:
+    """What a group or an environment may change for its own length."""
+
+    block: Draft | None = None  # the innermost statement or float
+    number: str = ""  # what a \label would get
+    captioned: str = ""  # the counter that a \caption steps
+    items: tuple[str, ...] = ()  # the numbers of the enclosing items
+    numbers_items: bool = False
+    item_format: Sequence[Node] | None = None
+
+
+class Outline:
+    def __init__(self, preamble: Sequence[Node], document: Node) -> None:
+        self.title = ""
+        self.labels: dict[str, str] = {}
+        self.drafts = [Draft("section", document.place, None)]
+        self._headings: list[tuple[float, Draft]] = []
+        self._label_places: dict[str, Place] = {}
+        self._counters = Counters()
+        self._scope = _Scope()
+        cursor = Cursor(preamble)
+        for node in cursor:
+            self._declaration(node, cursor)
+        self._walk(Cursor(document.body or ()))
+
+    @property
+    def _block(self) -> Draft:
+        return self._scope.block or (self._headings[-1][1] if self._headings else self.drafts[0])
+
+    def _set_number(self, number: str) -> str:
+        self._scope = replace(self._scope, number=number)
+        return number
+
+    @contextmanager
+    def _group(self) -> Iterator[None]:
+        outer = self._scope, self._counters.formats
+        yield
+        self._scope, self._counters.formats = outer
+
+    def _walk(self, cursor: Cursor) -> None:
+        for node in cursor:
+            if node.body is None and node.text[0] != "\\":
+                self._block.content.append(node)
+            elif self._declaration(node, cursor) or self._run_in_heading(node, cursor):
+                continue
+            elif node.body is None or node.text == "$":
+                self._command(node, cursor)
+            elif node.environment in DISPLAYS:
+                self._display(node)
+            else:
+                with self._group():
+                    self._environment(node, Cursor(node.body))
+
+    def _declaration(self, node: Node, cursor: Cursor) -> bool:
+        if node.text != r"\title":
+            return self._counters.run(node, cursor)
+        cursor.optional(node)
+        self.title = plain(cursor.argument(node))
+        return True
+
+    def _command(self, node: Node, cursor: Cursor) -> None:
+        if node.text in SECTION_LEVELS:
+            self._section(node, cursor)
+        elif node.text in (r"\caption", r"\captionof"):
+            self._caption(node, cursor)
+        elif node.text == r"\refstepcounter":
+            self._set_number(self._counters.step(cursor.word(node)))
+        elif node.text == r"\item":
+            self._item(node, cursor)
+        elif node.text == r"\footnotetext" and self._block is self.drafts[0]:
+            cursor.skip("om", node)  # an address, which other classes put elsewhere
+        elif (printed := self._counters.printed(node, cursor)) is not None:
+            self._block.content += printed
+        else:
+            self._text([node])
+
+    def _text(self, nodes: Sequence[Node]) -> None:
+        self._block.content += nodes
+        self._labels_in(nodes)
+
+    def _labels_in(self, nodes: Sequence[Node]) -> None:
+        for node in descend(nodes):
+            if node.label:  # that of an item must not become the name of the block around it
+                self._label(node, self._scope.number, None if self._scope.items else self._block)
+
+    def _label(self, node: Node, number: str, owner: Draft | None) -> None:
+        if node.label in self.labels:
+            raise error(
+                node.place, f"duplicate label '{node.label}', first at {self._label_places[node.label]}"
+            )
+        self.labels[node.label], self._label_places[node.label] = number, node.place
+        if owner:
+            owner.labels.append(node.label)
+
+    def _section(self, node: Node, cursor: Cursor) -> None:
+        level, number = SECTION_LEVELS[node.text], ""
+        if not cursor.accept("*", node) and level <= self._counters.values["secnumdepth"]:
+            number = self._set_number(self._counters.step(node.text[1:]))
+        cursor.optional(node)
+        title = self._counters.substitute(cursor.argument(node))
+        if not self._scope.block and level >= 3 and self._experiment(node, title, alone=True):
+            return
+        if self._scope.block or (level > _EXPERIMENT_LEVEL and self._block.kind == "experiment"):
+            self._text([Node(" ", node.place), *title, Node(" ", node.place)])  # a step of what is under way
+        else:
+            self._heading(level, Draft("section", node.place, None, number, title))
+            self._labels_in(title)
+
+    def _heading(self, level: float, draft: Draft) -> None:
+        self._headings = [(k, outer) for k, outer in self._headings if k < level and outer.kind == "section"]
+        draft.parent = self._headings[-1][1] if self._headings else None
+        self._headings.append((level, draft))
+        self.drafts.append(draft)
+
+    def _run_in_heading(self, node: Node, cursor: Cursor) -> bool:
+        r"""Start an experiment at \textbf{Experiment 2: ...} or {\bf Experiment 2: ...}."""
+        is_command = node.text in _EMPHASIS and cursor.peek() == "{"
+        is_group = node.text == "{" and Cursor(node.body or ()).peek() in _EMPHASIS - {r"\textbf"}
+        if self._scope.block or not (is_command or is_group):
+            return False
+        group = cursor.take(node) if is_command else node
+        before = next((n.text for n in reversed(self._block.content) if n.text not in BLANK), r"\par")
+        if self._experiment(node, self._counters.substitute([group]), alone=before == r"\par"):
+            return True
+        cursor.push([group] if is_command else [])
+        return False
+
+    def _experiment(self, node: Node, heading: Sequence[Node], alone: bool) -> bool:
+        """A mere mention in bold is no heading: that starts a paragraph, or has a title after its number."""
+        title = list(pieces(heading))
+        match = _EXPERIMENT.match("".join(n.text if len(n.text) == 1 else "?" for n in title))
+        if not match or not (alone or (match[2] and match.end() < len(title))):
+            return False
+        title = title[match.end() :]
+        while title and title[-1].text in (".", " "):
+            title.pop()
+        self._heading(_EXPERIMENT_LEVEL, Draft("experiment", node.place, None, match[1], title))
+        self._labels_in(heading)
+        return True
+
+    def _open(self, kind: str, node: Node) -> Draft:
+        self._block.content.append(Node(r"\par", node.place))
+        self.drafts.append(
+            Draft(kind, node.place, self._block, table=Table((), ()) if kind == "table" else None)
+        )
+        self._scope = replace(self._scope, block=self.drafts[-1], items=())
+        return self.drafts[-1]
+
+    def _environment(self, node: Node, cursor: Cursor) -> None:
+        name = node.environment
+        if name in TABULARS or name == "longtable":
+            self._tabular(node)
+            return
+        if name == "subequations":
+            self._subequations(cursor)
+            return
+        if floating := _FLOAT.fullmatch(name):
+            if floating[1] != "algorithm":
+                self._open(floating[1], node)
+            self._scope = replace(self._scope, captioned=floating[1])
+        elif name in ("subfigure", "subtable"):
+            self._scope = replace(self._scope, captioned=name)
+        elif statement := self._counters.statement(name):
+            draft = self._open(statement[0], node)
+            draft.number = self._set_number(self._counters.step(statement[1])) if statement[1] else ""
+            draft.title = cursor.optional(node) or self._counters.proof_title(name)
+            self._labels_in(draft.title)
+        elif name == "enumerate":
+            given = options(cursor.optional(node))
+            items = (*self._scope.items, "")[: len(_ITEMS)]
+            if "resume" not in given:
+                self._counters.values[_ITEMS[len(items) - 1]] = 0
+            style = given.get("ref") or given.get("label")
+            self._scope = replace(self._scope, items=items, numbers_items=True, item_format=style)
+        elif name in ("itemize", "description"):
+            self._scope = replace(self._scope, numbers_items=False)
+        gap = [Node(r"\par", node.place)] if name else []
+        self._block.content += gap
+        self._walk(cursor)
+        self._block.content += gap
+
+    def _item(self, node: Node, cursor: Cursor) -> None:
+        mark = cursor.optional(node)
+        self._text([node, *(mark or ()), node])
+        if mark is None and self._scope.numbers_items:
+            outer = self._scope.items[:-1]
+            counter = _ITEMS[len(outer)]
+            own = self._counters.step(counter)
+            number = "".join(f"({n})" if k == 1 else n for k, n in enumerate(outer)) + own
+            if style := self._scope.item_format:
+                number = self._counters.render(style, starred=counter)
+            self._scope = replace(self._scope, items=(*outer, own), number=number)
+
+    def _subequations(self, cursor: Cursor) -> None:
+        counters = self._counters
+        number = self._set_number(counters.step("equation"))
+        value, counters.values["equation"] = counters.values["equation"], 0
+        counters.set_format("parentequation", number)
+        counters.set_format("equation", r"\theparentequation\alph{equation}")
+        # A label of the whole set names its first formula, not the section or statement around it.
+        block, known, first = self._block, len(self._block.labels), len(self.drafts)
+        self._walk(cursor)
+        if len(self.drafts) > first:
+            self.drafts[first].labels += block.labels[known:]
+            del block.labels[known:]
+        counters.values["equation"] = value
+
+    def _display(self, node: Node) -> None:
+        for k, formula in enumerate(formulas(node, self._counters)):
+            place = next((n.place for n in formula.nodes if k and n.text not in BLANK), node.place)
+            self._block.content += [*formula.preceded_by, Node("<display>", place)]
+            draft = Draft("equation", place, self._block, formula.number, content=formula.nodes)
+            self.drafts.append(draft)
+            for label, number in formula.labels:
+                self._label(label, number or self._scope.number, draft)
+
+    def _tabular(self, node: Node) -> None:
+        if self._block.kind != "table":
+            self._open("table", node)
+        self._scope = replace(self._scope, captioned="table")
+        cursor, cells = Cursor(node.body or ()), []
+        for inner in cursor:
+            if inner.text == r"\caption":  # a longtable is its own float
+                self._caption(inner, cursor)
+            else:
+                cells.append(inner)
+        if self._block.table == Table((), ()):
+            self._block.table = read_table(node._replace(body=cells))
+            self._labels_in(cells)
+        else:  # there is room for one grid; an edit to a second must still show
+            self._text(cells)
+
+    def _caption(self, node: Node, cursor: Cursor) -> None:
+        starred = cursor.accept("*", node)
+        counter = cursor.word(node) if node.text == r"\captionof" else self._scope.captioned
+        cursor.optional(node)
+        caption, block, values = cursor.argument(node), self._block, self._counters.values
+        if counter.startswith("sub"):
+            early = not block.number  # the main caption, which steps the counter, is still to come
+            values[block.kind] += early
+            self._counters.step(counter)
+            self._set_number(self._counters.show(block.kind) + numeral(values[counter], "alph"))
+            values[block.kind] -= early
+            self._scope = replace(self._scope, items=("",), numbers_items=False)
+        elif counter and not starred:
+            self._set_number(self._counters.step(counter))
+        if counter == block.kind and not block.title:
+            block.title, block.number = caption, "" if starred else self._scope.number
+            self._labels_in(caption)
+        else:
+            self._text(caption)
