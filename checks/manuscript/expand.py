@@ -55,6 +55,7 @@ class Expander(Engine):
             (commands("subfile import subimport"), self._refuse),
             (commands("newcounter newtheorem declaretheorem"), self._counter),
             (commands("toprule midrule bottomrule"), self._rule),
+            (commands("equation endequation align endalign proof endproof"), self._bare_environment),
         ):
             self.handlers |= dict.fromkeys(names, handler)
         self.handlers |= {
@@ -166,8 +167,12 @@ class Expander(Engine):
                 self.cursor.rest.clear()
 
     def _is_authors(self, name: str) -> bool:
-        closer = self.meanings.get(r"\end" + name)
-        return isinstance(closer, Macro) and closer is not _prelude().get(r"\end" + name)
+        return "\\" + name in self.meanings and isinstance(self.meaning(r"\end" + name), Macro)
+
+    def _bare_environment(self, token: Node) -> None:
+        r"""\equation ... \endequation, as the definitions of environments often have it."""
+        name = token.text[1:]
+        self.insert(rf"\end{{{name[3:]}}}" if name.startswith("end") else rf"\begin{{{name}}}", token)
 
     def _class(self, token: Node) -> None:
         settings = spell(self.cursor.optional(token))

@@ -184,6 +184,7 @@ class Outline:
             if floating[1] != "algorithm":
                 self._open(floating[1], node)
             self._scope = replace(self._scope, captioned=floating[1])
+            self._counters.values["sub" + floating[1]] = 0
         elif name in ("subfigure", "subtable"):
             self._scope = replace(self._scope, captioned=name)
         elif statement := self._counters.statement(name):

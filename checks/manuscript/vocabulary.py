@@ -100,8 +100,6 @@ PRELUDE = r"""
 \let\tabularnewline\\ \let\cr\\ \let\RequirePackage\usepackage \let\bgroup{ \let\egroup}
 \def\crefrange#1#2{\ref{#1}--\ref{#2}} \let\Crefrange\crefrange \newcommand\hyperref[1][]{}
 \def\multicolumn#1#2{\@columns{#1}} \newcommand\multirow[3][]{\@rows{#2}\@option}
-\def\equation{\begin{equation}} \def\endequation{\end{equation}}
-\def\align{\begin{align}} \def\endalign{\end{align}} \def\proof{\begin{proof}} \def\endproof{\end{proof}}
 \def\num#1{#1} \def\textpm{\pm} \def\textendash{--} \def\textemdash{---} \def\DeclareOption#1#2{}
 \def\newsiamthm#1#2{\newtheorem{#1}[theorem]{#2}} \let\newsiamremark\newsiamthm
 \let\newdefinition\newtheorem \def\newproof{\newtheorem*}
