@@ -112,7 +112,11 @@ _LNCS = "case conjecture corollary definition example exercise lemma note proble
 
 # Keyed by a pattern for "class[options]". Standard statements that nobody declares count on their own.
 CLASSES = {
-    r"siam": r"\newtheorem{theorem}{Theorem}[section] \numberwithin{equation}{section}" + _SIAM,
+    r"siam": r"\newtheorem{theorem}{Theorem}" + _SIAM,
+    **{
+        rf"siam(?!.*one{option}num)": rf"\numberwithin{{{name}}}{{section}}"
+        for option, name in (("thm", "theorem"), ("eq", "equation"), ("tab", "table"), ("fig", "figure"))
+    },
     r"llncs|svjour": r"\newtheorem{theorem}{Theorem} \newtheorem*{claim}{Claim}"
     + "".join(rf"\newtheorem{{{name}}}{{{name}}}" for name in _LNCS.split()),
     r"llncs": r"\setcounter{secnumdepth}{2}",

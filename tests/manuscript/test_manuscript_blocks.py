@@ -63,6 +63,7 @@ def test_siam_statements_share_a_counter_within_sections(read):
         \begin{equation}x\label{e}\end{equation}"""
     paper = read(body, r"\newsiamremark{remark}{Remark}", "[review]{siamart220329}")
     assert paper.labels == {"l": "1.1", "r": "1.2", "e": "1.1"}
+    assert read(body, "", "[oneeqnum]{siamart220329}").labels["e"] == "1"
 
 
 @pytest.mark.parametrize(
