@@ -1,0 +1,19 @@
+"""Exact mathematics in SymPy: the kernel model, expansions and bounds. Only these names are public."""
+
+from theory.errors import InputError, Undecided
+from theory.kernel import Kernel
+from theory.regression import Regression
+from theory.scalar_shift import expand_scalar
+from theory.vector_expansion import expand_vector, expand_vector_in_lambda
+from theory.verdict import Verdict
+
+__all__ = [
+    "InputError",
+    "Kernel",
+    "Regression",
+    "Undecided",
+    "Verdict",
+    "expand_scalar",
+    "expand_vector",
+    "expand_vector_in_lambda",
+]

@@ -1,0 +1,42 @@
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from checks.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=20,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def paper_path():
+    path = Path(__file__).parents[2] / "shared" / "paper.tex"
+    if not path.exists():
+        pytest.skip("the paper is not beside the checkout")
+    return path
+
+
+@pytest.fixture
+def tamed(capsys, monkeypatch):
+    monkeypatch.setenv("TAMED_DEBUG", "1")
+
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not strict JSON")
+
+    def run(*arguments):
+        status = main([str(a) for a in arguments])
+        out, err = capsys.readouterr()
+        data = json.loads(out, parse_constant=refuse) if "--json" in arguments and out else None
+        return SimpleNamespace(status=status, out=out, err=err, json=data)
+
+    return run

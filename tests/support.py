@@ -1,0 +1,64 @@
+"""Strategies, edited statements, and a plain transcription of the chain that shares no code with the product."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+from checks.claims import CHECKS
+from checks.manuscript import tokenize_math
+from checks.record import published
+from checks.results import Result
+from theory.verdict import weakest
+
+
+def ratios(low, high, denominator=20):
+    return st.integers(round(low * denominator), round(high * denominator)).map(lambda n: Fraction(n, denominator))
+
+
+def plain_step(x, gradient, envelope, *, eta, alpha, beta, sigma, rng):
+    """(7.2), which is (3.13) when sigma is 0. `envelope` takes the state and the draw."""
+    g = gradient(x) + sigma * rng.standard_normal(x.shape)
+    denominator = 1 + eta**alpha * envelope(x, g)
+    return x - eta * g / denominator[:, None] + np.sqrt(2 * eta / beta) * rng.standard_normal(x.shape)
+
+
+def within(samples, exact, errors=5):
+    return abs(np.mean(samples) - exact) <= errors * np.std(samples) / np.sqrt(len(samples)) + 1e-12 * abs(exact)
+
+
+def _changed(name, paper, **fields):
+    paper = paper or published()
+    return replace(paper, entries={**paper.entries, name: replace(paper[name], **fields)})
+
+
+def formula(name, old, new, paper=None):
+    """The published statements, with `old` replaced once in a display. An empty `old` replaces all of it."""
+    text, old, new = (
+        " ".join(t) for t in ((paper or published())[name].formula, tokenize_math(old), tokenize_math(new))
+    )
+    assert f" {old} " in f" {text} " or not old, text
+    return _changed(name, paper, formula=tokenize_math(f" {text} ".replace(f" {old} ", f" {new} ", 1) if old else new))
+
+
+def cell(name, old, new, paper=None):
+    table = (paper or published())[name].table
+    rows = tuple(tuple(replace(c, text=c.text.replace(old, new)) for c in row) for row in table.rows)
+    assert rows != table.rows
+    return _changed(name, paper, table=replace(table, rows=rows))
+
+
+def stated(name, paper=None, **values):
+    kept = [(key, value) for key, value in (paper or published())[name].parameters if key not in values]
+    return _changed(name, paper, parameters=(*kept, *((key, Fraction(v)) for key, v in values.items())))
+
+
+def results(id, paper=None, **assertion):
+    check = CHECKS[id]
+    found = check.run((paper or published()).only(check.reads), **assertion)
+    return [found] if isinstance(found, Result) else list(found)
+
+
+def verdict(id, paper=None, **assertion):
+    return weakest(result.verdict for result in results(id, paper, **assertion))

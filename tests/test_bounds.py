@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
+from support import ratios
+
+from theory import Kernel, Undecided, drift_constants, step_bounds
+from theory.asymptotics import leading_term
+from theory.lyapunov import far_field, moment_after_step, moment_rate
+from theory.proofs import above, between, identity, inequality
+from theory.symbols import ETA, R
+
+SHARP = {soft: step_bounds.localized_constant(with_soft=soft) for soft in (False, True)}
+
+
+@given(st.booleans(), ratios(0.05, 1), ratios(0.05, 5), ratios(0, 1), ratios(0.05, 1))
+def test_sharp_step_constant_holds_and_is_attained(soft, t, c_s, share, theta):
+    outer = c_s / t
+    bound = float(SHARP[soft].at(t=sp.S(t), c_S=sp.S(c_s), R=sp.S(share * outer), theta=sp.S(theta)))
+    t, inner, outer, theta = map(float, (t, share * outer, outer, theta))
+    a = np.concatenate([np.linspace(0, 3 * outer, 500), [inner, outer], np.geomspace(1, 1e300, 300)])
+    ratio = t * (1 + a) / (1 + t * (soft * np.maximum(a - inner, 0) ** theta + np.maximum(a - outer, 0)))
+    assert ratio.max() == pytest.approx(bound, rel=1e-9)
+
+
+def test_step_constants_of_the_radial_experiment():
+    t = sp.Rational(15, 1000) ** sp.Rational(45, 100)
+    found = [float(SHARP[soft].at(t=t, c_S=1000 * t, R=100, theta=sp.S.Half)) for soft in (False, True)]
+    assert found == pytest.approx([151.24295, 27.33592], abs=5e-6)
+
+
+@given(ratios(0.05, 1), st.integers(1, 5), st.integers(1, 6))
+def test_soft_step_order_matches_the_kernel(theta, r, k):
+    kernel = Kernel.read(f"abs(x)^{r + 2}", envelope=f"soft(abs(x)^{k}, 2, {theta})", eta="0.1")
+    assert far_field(kernel, kernel.rays[0], 2, kernel.eta).order == step_bounds.soft_step_order(r + 1, k, sp.S(theta))
+
+
+@given(ratios(2, 9), st.integers(-6, 6), st.integers(-6, 6), st.integers(0, 100))
+def test_increment_constant_is_valid(q, x_scale, u_scale, seed):
+    x, u = np.random.default_rng(seed).standard_normal((2, 3)) * np.array([[3.0**x_scale], [3.0**u_scale]])
+    size, step, power = np.linalg.norm(x), np.linalg.norm(u), float(q)
+    rest = np.linalg.norm(x + u) ** power - size**power - power * size ** (power - 2) * (x @ u)
+    assert rest <= float(drift_constants.increment_constant(sp.S(q))) * (
+        (1 + size ** (power - 2)) * step**2 + step**power
+    )
+
+
+def test_exact_moments_of_the_quartic():
+    kernel = Kernel.read("x^4/4", envelope="3*x^2", eta="0.04")
+    m = R - ETA * R**3 / (1 + 3 * ETA**kernel.alpha * R**2)
+    for q, expected in ((2, m**2 + 2 * ETA), (4, m**4 + 12 * ETA * m**2 + 12 * ETA**2)):
+        assert sp.expand(moment_after_step(kernel, kernel.rays[0], q) - expected) == 0
+
+
+@given(
+    st.sampled_from([2, 4, 6]),
+    st.integers(1, 20),
+    ratios(0.05, 0.45),
+    ratios(0, 2),
+    st.integers(-3, 40),
+    st.integers(0, 3),
+)
+def test_derived_constants_satisfy_the_exact_drift_inequality(q, dim, alpha, sigma, scale, shrink):
+    kernel = Kernel.read("r^4/4", dim=dim, envelope="3*r^2", eta=1, alpha=alpha, sigma=sigma)
+    oracle = sp.S(sigma) * sp.sqrt(dim + q)
+    given = drift_constants.Hypotheses(*map(sp.S, (1, 0, 3, "1/3", oracle, alpha, 1, dim)))
+    found = drift_constants.derive(given, sp.Integer(q))
+    point = {R: sp.Float(2, 50) ** scale, ETA: found.eta_max.evalf(50) / 10**shrink}
+    assert moment_rate(kernel, kernel.rays[0], q).xreplace(point) <= -found.rate * (1 + point[R] ** q) + found.offset
+
+
+def test_far_field_of_a_bounded_drift():
+    kernel = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.04")
+    assert far_field(kernel, kernel.rays[0], 2, kernel.eta).rate == 0
+    needed = (moment_rate(kernel, kernel.rays[0], 2) + (1 + R**2) / 4).subs(ETA, kernel.eta)
+    assert float(needed.subs(R, 100)) == pytest.approx(1651.64, abs=0.005)
+
+
+def test_leading_terms():
+    s = sp.Symbol("s", positive=True)
+    assert leading_term(sp.sqrt(1 + s**2) - s, s) == (sp.S.Half, -1)
+    assert leading_term(sp.Min(s**2, 10**100) + s**9 * sp.exp(-s), s) == (10**100, 0)
+    assert leading_term(s**3 / (1 + s) - s**2, s) == (-1, 1)
+    with pytest.raises(Undecided):
+        leading_term(s * sp.log(s), s)
+
+
+def test_prover_rejects_false_steps():
+    x = sp.Symbol("x", real=True)
+    assert inequality("", x**2, x, {x: between(0, 1)}).holds
+    assert not inequality("", x**2, x, {x: between(0, 1)}, {x: above(1)}).holds
+    assert not inequality("", 0, x).holds
+    assert not identity("", (x + 1) ** 2, x**2 + 1).holds

@@ -1,0 +1,163 @@
+"""The Markov kernel (3.13) and (7.2), written once for every other view to derive from."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from typing import Self
+
+import sympy as sp
+
+from theory.envelopes import Thresholds
+from theory.errors import InputError, Undecided
+from theory.expressions import Number, read_expression, read_number, read_positive
+from theory.regression import Regression
+from theory.symbols import ETA, GRAD, F, G, R, X, coordinates
+
+MAX_DIM = 10_000
+_PROBES = tuple(sp.Rational(n, 7) for n in (1, 4, 8, 20, 71, 705))
+
+
+class Geometry(StrEnum):
+    LINE = "line"
+    RADIAL = "radial"
+    GENERAL = "general"
+
+
+@dataclass(frozen=True)
+class Ray:
+    """A kernel along x = side·r·e₁, in r > 0. A line has two rays; a radial kernel needs one."""
+
+    side: int
+    potential: sp.Expr
+    slope: sp.Expr  # dF/dr, so that the drift points inwards where it is positive
+
+    def restrict(self, expr: sp.Expr) -> sp.Expr:
+        return expr.xreplace({X: self.side * R, GRAD: sp.Abs(self.slope), F: self.potential})
+
+
+def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The derivative away from kinks."""
+    return expr.diff(symbol).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """x ↦ x − η g/(1 + η^α A) + √(2η/β) ξ, where g = ∇F + σ·normal or a mini-batch gradient.
+
+    Build one with `Kernel.read`. The envelope keeps η as a symbol, so that S = c·η^(−α) follows η.
+    """
+
+    potential: sp.Expr | Regression
+    dim: int
+    envelope: sp.Expr
+    eta: sp.Expr
+    alpha: sp.Expr
+    beta: sp.Expr
+    sigma: sp.Expr
+    thresholds: tuple[sp.Expr, sp.Expr, sp.Expr] | None = None  # Ā, R, S of a localized envelope
+
+    @classmethod
+    def read(
+        cls,
+        potential: str | Regression,
+        *,
+        eta: Number,
+        envelope: str = "0",
+        dim: int | None = None,
+        alpha: Number = "0.45",
+        beta: Number = 1,
+        sigma: Number = 0,
+    ) -> Self:
+        if dim is None:
+            dim = potential.dim if isinstance(potential, Regression) else 1
+        if not 1 <= dim <= MAX_DIM:
+            raise InputError(f"dim must be between 1 and the limit of {MAX_DIM}, not {dim}")
+        exponent, thresholds = read_number(alpha, "alpha"), Thresholds()
+        state = _state_names(dim)
+        names = state | {"grad": GRAD, "g": G, "eta": ETA, "alpha": exponent}
+        return cls(
+            read_expression(potential, "potential", state) if isinstance(potential, str) else potential,
+            dim,
+            read_expression(envelope, "envelope", names, thresholds.functions()),
+            read_positive(eta, "eta"),
+            exponent,
+            read_positive(beta, "beta"),
+            read_number(sigma, "sigma"),
+            thresholds.unique(),
+        )
+
+    def __post_init__(self) -> None:
+        if not 0 < self.alpha <= 1:
+            raise InputError(f"alpha must be in (0, 1], not {self.alpha}")
+        if self.sigma < 0:
+            raise InputError(f"sigma must not be negative, but is {self.sigma}")
+        if isinstance(self.potential, Regression):
+            if self.potential.dim != self.dim:
+                raise InputError(f"the data has {self.potential.dim} covariates, but dim is {self.dim}")
+            if self.sigma != 0:
+                raise InputError("sigma does not apply to data, whose oracle is the mini-batch")
+        else:
+            _probe("potential", self.potential, signed=True)
+        if self.thresholds:
+            inner, outer = (level.subs(ETA, self.eta) for level in self.thresholds[1:])
+            if (outer - inner).is_negative:
+                raise InputError(f"envelope: S = {float(outer):.6g} is below R = {float(inner):.6g}")
+        _probe("envelope", self.envelope.subs(ETA, self.eta), signed=False)
+
+    @property
+    def random_denominator(self) -> bool:
+        noisy = self.potential.batch is not None if isinstance(self.potential, Regression) else self.sigma > 0
+        return bool(noisy and self.envelope.has(G))
+
+    @property
+    def denominator(self) -> sp.Expr:
+        """1 + η^α A, with η left as a symbol. Without oracle noise, the draw is the gradient."""
+        envelope = self.envelope if self.random_denominator else self.envelope.xreplace({G: GRAD})
+        return 1 + ETA**self.alpha * envelope
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        outside = self.alpha >= sp.S.Half
+        return (f"alpha = {float(self.alpha):g} is outside the paper's range (0, 1/2)",) if outside else ()
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        if isinstance(self.potential, Regression):
+            return Geometry.GENERAL
+        if self.dim == 1:
+            return Geometry.LINE
+        used = self.potential.free_symbols | self.envelope.free_symbols
+        return Geometry.RADIAL if used <= {R, GRAD, G, ETA} else Geometry.GENERAL
+
+    @cached_property
+    def rays(self) -> tuple[Ray, ...]:
+        if self.geometry is Geometry.GENERAL or isinstance(self.potential, Regression):
+            raise Undecided("this method needs a one-dimensional or radial kernel")
+        sides = (1, -1) if self.geometry is Geometry.LINE else (1,)
+        profiles = {side: self.potential.xreplace({X: side * R}) for side in sides}
+        return tuple(Ray(side, f, derivative(f, R)) for side, f in profiles.items())
+
+    def observable(self, text: str) -> sp.Expr:
+        """A function of the state, which may also use `F` and `grad`."""
+        return read_expression(text, "observable", _state_names(self.dim) | {"F": F, "grad": GRAD})
+
+
+def _state_names(dim: int) -> dict[str, sp.Expr]:
+    if dim == 1:
+        return {"x": X, "x1": X, "r": sp.Abs(X)}
+    return {"r": R} | {symbol.name: symbol for symbol in coordinates(dim)}
+
+
+def _probe(what: str, expr: sp.Expr, *, signed: bool) -> None:
+    """Catches the common slips, such as x^2.5 or x^3 for abs(x)^3. It proves nothing."""
+    for size in _PROBES:
+        for side in (1, -1):
+            point = {s: size if s.is_nonnegative else side * size for s in expr.free_symbols}
+            try:
+                value = expr.xreplace({s: sp.Float(v) for s, v in point.items()}).evalf()
+            except (ValueError, OverflowError):  # max() of a complex number; a tower of exponentials
+                value = sp.nan
+            mixed = expr.has(GRAD, G) and len(point) > 1  # the probe need not be a reachable state
+            if not mixed and (not value.is_real or (value < 0 and not signed)):
+                where = ", ".join(f"{s} = {v}" for s, v in point.items()) or "every point"
+                raise InputError(f"{what}: {'negative' if value.is_real else 'not real'} at {where}")

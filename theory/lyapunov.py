@@ -1,0 +1,76 @@
+"""The exact action of a kernel on V_q = 1 + ‖x‖^q, and its behaviour far out."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+
+from theory.asymptotics import leading_term, limit
+from theory.errors import InputError, Undecided
+from theory.expressions import Number, read_number
+from theory.kernel import Kernel, Ray
+from theory.symbols import ETA, R
+
+MAX_Q = 40
+MEAN_SQUARE, VARIANCE, DIM = sp.symbols("m2 v d", positive=True)
+
+
+def read_q(q: Number) -> sp.Expr:
+    value = read_number(q, "q")
+    if not (value.is_Rational and 2 <= value <= MAX_Q):
+        raise InputError(f"q must be a rational number between 2 and the limit of {MAX_Q}, not {q}")
+    return value
+
+
+@cache
+def gaussian_norm_moment(q: int) -> sp.Expr:
+    """E‖m + √v·ξ‖^q for even q, in ‖m‖², v and the dimension d: the heat semigroup on a polynomial."""
+    term = total = MEAN_SQUARE ** (q // 2)
+    for j in range(1, q // 2 + 1):
+        laplacian = 4 * MEAN_SQUARE * term.diff(MEAN_SQUARE, 2) + 2 * DIM * term.diff(MEAN_SQUARE)
+        term = sp.factor(laplacian * VARIANCE / (2 * j))
+        total += term
+    return total
+
+
+def tamed_slope(kernel: Kernel, ray: Ray) -> sp.Expr:
+    """The inward tamed drift, in r and η."""
+    if kernel.random_denominator:
+        raise Undecided("a random denominator has no Gaussian step; this method needs a deterministic one")
+    return ray.slope / ray.restrict(kernel.denominator)
+
+
+def _diffusion(kernel: Kernel, ray: Ray) -> sp.Expr:
+    """The variance of a coordinate of one step, over η."""
+    return 2 / kernel.beta + ETA * kernel.sigma**2 / ray.restrict(kernel.denominator) ** 2
+
+
+def moment_after_step(kernel: Kernel, ray: Ray, q: int) -> sp.Expr:
+    """E‖X₁‖^q given ‖X₀‖ = r, exactly, for even q. So QV_q is 1 plus this."""
+    mean = R - ETA * tamed_slope(kernel, ray)
+    values = {MEAN_SQUARE: mean**2, VARIANCE: ETA * _diffusion(kernel, ray), DIM: sp.Integer(kernel.dim)}
+    return gaussian_norm_moment(q).xreplace(values)
+
+
+def moment_rate(kernel: Kernel, ray: Ray, q: int) -> sp.Expr:
+    """(QV_q − V_q)/η for even q, with the division done exactly so that it stays well posed as η → 0."""
+    slope, diffusion = sp.symbols("slope diffusion")
+    values = {MEAN_SQUARE: (R - ETA * slope) ** 2, VARIANCE: ETA * diffusion, DIM: sp.Integer(kernel.dim)}
+    rate = sp.expand((gaussian_norm_moment(q).xreplace(values) - R**q) / ETA)
+    return rate.xreplace({slope: tamed_slope(kernel, ray), diffusion: _diffusion(kernel, ray)})
+
+
+@dataclass(frozen=True)
+class FarField:
+    """As ‖x‖ → ∞ the tamed drift grows with this order, and one step multiplies x by `contraction`."""
+
+    order: sp.Expr
+    contraction: sp.Expr
+    rate: sp.Expr  # (4.4) holds for some C if c is below this, and for none if c is above it
+
+
+def far_field(kernel: Kernel, ray: Ray, q: sp.Expr, eta: sp.Expr) -> FarField:
+    """The noise has bounded variance, so QV_q/V_q tends to |contraction|^q, for every real q ≥ 2."""
+    slope = tamed_slope(kernel, ray).subs(ETA, eta)
+    contraction = 1 - eta * limit(slope / R, R)
+    return FarField(leading_term(slope, R)[1], contraction, (1 - sp.Abs(contraction) ** q) / eta)
