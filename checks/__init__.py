@@ -1,0 +1,19 @@
+"""What the paper says, and whether it holds. Only these names are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from checks.data import read_data
+    from checks.ledger import verify
+    from checks.manuscript import read_manuscript
+
+__all__ = ["read_data", "read_manuscript", "verify"]
+_HOMES = {"read_data": "data", "read_manuscript": "manuscript", "verify": "ledger"}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `tamed --help` does not wait for SymPy.
+    if name not in _HOMES:
+        raise AttributeError(name)
+    return getattr(import_module(f"checks.{_HOMES[name]}"), name)

@@ -152,9 +152,7 @@ class Counters:
         shared = spell(given.get("sibling") or given.get("numberlike") or given.get("sharenumber"))
         counter = "" if spell(given.get("numbered")) == "no" else shared or name
         self.statements[name] = given.get("name") or given.get("title") or lex(name, ""), counter
-        self._number_within(
-            name, spell(given.get("numberwithin") or given.get("within") or given.get("parent"))
-        )
+        self._number_within(name, spell(given.get("numberwithin") or given.get("within") or given.get("parent")))
 
     def _number_within(self, name: str, outer: str, printed: bool = True, style: str = r"\arabic") -> None:
         if outer:

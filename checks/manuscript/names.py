@@ -48,9 +48,7 @@ def name_blocks(drafts: Sequence[Draft]) -> tuple[Block, ...]:
             wanted = f"{draft.kind}:{title}"
         else:
             kind = "" if draft.kind == "equation" else draft.kind
-            wanted = (
-                f"{names[draft.parent] if draft.parent else ''}#{kind}{unlabelled[draft.parent, draft.kind]}"
-            )
+            wanted = f"{names[draft.parent] if draft.parent else ''}#{kind}{unlabelled[draft.parent, draft.kind]}"
         name, copy = wanted, 1
         while name in taken:
             copy += 1

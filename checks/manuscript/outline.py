@@ -14,9 +14,7 @@ from checks.manuscript.prose import pieces, plain
 from checks.manuscript.tables import TABULARS, read_table
 from checks.manuscript.vocabulary import SECTION_LEVELS, commands
 
-_EXPERIMENT = re.compile(
-    r" *Experiment *((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?|[A-Z]+)\b *(?:([:.]|-+) *|(?=\()|$)"
-)
+_EXPERIMENT = re.compile(r" *Experiment *((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?|[A-Z]+)\b *(?:([:.]|-+) *|(?=\()|$)")
 _EXPERIMENT_LEVEL = SECTION_LEVELS[r"\subsubsection"] + 0.5
 _EMPHASIS = commands("textbf textit textsc emph bf bfseries it itshape em")
 _FLOAT = re.compile(r"(?:sideways|wrap|long)?(table|figure|algorithm)\*?")
@@ -111,9 +109,7 @@ class Outline:
 
     def _label(self, node: Node, number: str, owner: Draft | None) -> None:
         if node.label in self.labels:
-            raise error(
-                node.place, f"duplicate label '{node.label}', first at {self._label_places[node.label]}"
-            )
+            raise error(node.place, f"duplicate label '{node.label}', first at {self._label_places[node.label]}")
         self.labels[node.label], self._label_places[node.label] = number, node.place
         if owner:
             owner.labels.append(node.label)
@@ -166,9 +162,7 @@ class Outline:
 
     def _open(self, kind: str, node: Node) -> Draft:
         self._block.content.append(Node(r"\par", node.place))
-        self.drafts.append(
-            Draft(kind, node.place, self._block, table=Table((), ()) if kind == "table" else None)
-        )
+        self.drafts.append(Draft(kind, node.place, self._block, table=Table((), ()) if kind == "table" else None))
         self._scope = replace(self._scope, block=self.drafts[-1], items=())
         return self.drafts[-1]
 

@@ -36,8 +36,7 @@ def words(nodes: Sequence[Node]) -> list[Node]:
 def plain(nodes: Sequence[Node]) -> str:
     """Text for people to read, on one line."""
     parts = (
-        node.text if node.body is None else f"${' '.join(token.text for token in node.body)}$"
-        for node in pieces(nodes)
+        node.text if node.body is None else f"${' '.join(token.text for token in node.body)}$" for node in pieces(nodes)
     )
     return " ".join("".join(parts).split())
 

@@ -76,9 +76,7 @@ TEXT_ACCENTS = dict(
 )
 SECTION_LEVELS = {
     "\\" + name: level
-    for level, name in enumerate(
-        ("chapter", "section", "subsection", "subsubsection", "paragraph", "subparagraph")
-    )
+    for level, name in enumerate(("chapter", "section", "subsection", "subsubsection", "paragraph", "subparagraph"))
 }
 KINDS = (
     *("theorem", "lemma", "proposition", "corollary", "definition", "remark", "example", "assumption"),

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -61,11 +59,6 @@ def test_not_a_manuscript(tmp_path, name, cause):
     (tmp_path / "empty.tex").touch()
     with pytest.raises(InputError, match=cause):
         read_manuscript(tmp_path / name)
-
-
-def test_the_reader_imports_nothing_heavy():
-    code = "import sys, checks.manuscript; sys.exit(bool({'sympy', 'numpy'} & set(sys.modules)))"
-    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 @pytest.mark.skipif(

@@ -66,7 +66,5 @@ def test_labels_match_pdflatex(read, tmp_path, options, name, preamble):
     command = ["pdflatex", "-draftmode", "-interaction=batchmode", "main.tex"]
     subprocess.run(command, cwd=tmp_path, capture_output=True, check=True, timeout=60)
     written = re.findall(r"\\newlabel\{([\w-]+)\}\{\{(.*?)\}\{\d+\}", (tmp_path / "main.aux").read_text())
-    expected = {
-        key: re.sub(r"[{}]|\\nobreakspace *", "", number).replace("~", " ") for key, number in written
-    }
+    expected = {key: re.sub(r"[{}]|\\nobreakspace *", "", number).replace("~", " ") for key, number in written}
     assert paper.labels == {key: number for key, number in expected.items() if "tocindent" not in key}

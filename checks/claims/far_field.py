@@ -1,0 +1,56 @@
+"""Whether the drift inequality (4.4) reaches the envelopes that the experiments use."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from checks.claims.protocols import RADIAL, envelope, radial_kernel
+from checks.paper import Paper
+from checks.registry import check
+from checks.results import Result
+from theory.kernel import Kernel
+from theory.lyapunov import far_field
+from theory.verdict import Verdict
+
+_HARD_TAILS = ("global-hard", "local-hard", "hybrid")
+
+
+def experiment_kernels(paper: Paper) -> dict[str, Kernel]:
+    """Experiment 4's own kernels, and the other experiments' envelopes on a quartic in one dimension."""
+    p = paper.parameter("p", RADIAL)
+    kernels = {f"Experiment 4, {name}": radial_kernel(paper, name, p) for name in _HARD_TAILS}
+    kernels["Experiments 2 and 3, A = |x|³"] = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.04", sigma="2.5")
+    for number, indicator, inner, outer in ((5, "grad", 5, 50), (6, "1 + abs(x)^3", 200, 2000)):
+        for name in _HARD_TAILS:
+            text = envelope(name, indicator, R=inner, S=outer, theta="1/2")
+            kernels[f"Experiment {number}, {name}, on x⁴/4"] = Kernel.read("x^4/4", envelope=text, eta="0.005")
+    return kernels
+
+
+@check(
+    "prose:experiments-within-theory",
+    anchor="sec:experiments",
+    reads=[RADIAL],
+    assumes=["experiment:5", "experiment:6", "eq:drift-condition"],
+)
+def experiments_within_theory(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> Result:
+    """The drift inequality (4.4) covers the hard-tailed envelopes that the experiments use."""
+    kernels = kernels or experiment_kernels(paper)
+    limits = {name: far_field(k, k.rays[0], sp.Integer(2), k.eta) for name, k in kernels.items()}
+    steps = tuple(
+        f"{name}: the tamed drift grows with order {limit.order}, so QV/V → {sp.N(limit.contraction**2, 6)} as ‖x‖ → ∞."
+        for name, limit in limits.items()
+    )
+    failing = [name for name, limit in limits.items() if limit.rate <= 0]
+    if not failing:
+        return Result(Verdict.SUPPORTED, "Each of them contracts far out.", "the far field, q = 2", steps=steps)
+    return Result(
+        Verdict.REFUTED,
+        "The experiments' envelopes grow with order r+1, where (3.5) and (3.9) allow r. The tamed drift is then "
+        "bounded and (4.4) fails for every c > 0. That puts the experiments outside the hypotheses; it does not make "
+        "Propositions 4.3, 4.6 or 7.2 false.",
+        f"{len(failing)} of {len(kernels)} kernels; every q and every c > 0",
+        {"witness": steps[list(limits).index(failing[0])], "kernels": failing},
+        steps,
+        fix="Add a drift lemma for bounded tamed drifts, with a decrement of order ‖x‖^(q−1).",
+    )

@@ -1,0 +1,157 @@
+"""Propositions 4.3, 4.6 and 7.2: the drift inequality, for every kernel that meets their hypotheses."""
+
+from functools import cache
+
+import sympy as sp
+
+from checks.claims.displays import by_displays, by_proof
+from checks.claims.notation import ALPHA, MODEL, STATE, Q, lyapunov
+from checks.claims.step_bounds import ASSUMPTIONS, GROWTH, PATHS, RANGES
+from checks.formulas.context import PATH, Bound, Context
+from checks.paper import Paper
+from checks.registry import check, note
+from checks.results import Result
+from theory import drift_constants
+from theory.instances import Instance
+from theory.kernel import Kernel
+from theory.lyapunov import moment_after_step
+from theory.normal_form import Length, Mean, Randomness, Vector
+from theory.proofs import Step, between, inequality
+from theory.symbols import ETA, R
+
+_AFTER = sp.Symbol("QV", positive=True)
+_RATE, _OFFSET = sp.symbols("rate offset", positive=True)
+_RANGES = {**RANGES, _RATE: _RATE, _OFFSET: _OFFSET}
+_SCOPE = "all d, real q ≥ 2, α < 1/2"
+
+
+def _drift_context(operator: str, envelope: str, sigma: int = 0) -> Context:
+    """Witnesses come from b = −x³, which meets every hypothesis."""
+    instances = []
+    for path in PATHS:
+        kernel = Kernel.read("x^4/4", envelope=envelope, eta=1, alpha=path[ALPHA], sigma=sigma)
+        for q in (2, 4):
+            after = 1 + moment_after_step(kernel, kernel.rays[0], q).xreplace({R: path[STATE], ETA: path[ETA]})
+            instances.append(Instance({**path, Q: q, _AFTER: after}, label=f"b = −x³, A = {envelope}, σ = {sigma}"))
+    bound = Bound(_AFTER, _AFTER, (1 - _RATE * ETA) * lyapunov(STATE) + _OFFSET * ETA)
+    return Context({**MODEL, f"{operator}V_q(x)": _AFTER}, instances, bounds=[bound], parameters=_RANGES)
+
+
+@cache
+def _chain() -> tuple[Step, ...]:
+    return tuple(step for steps in drift_constants.proof().values() for step in steps)
+
+
+def _derivation(first: Step, summary: str) -> Result:
+    symbols = sp.symbols("m b0 growth step oracle alpha beta d", positive=True)
+    constants = drift_constants.derive(drift_constants.Hypotheses(*symbols), sp.Integer(2))
+    evidence = {"for q = 2": {name: sp.simplify(getattr(constants, name)) for name in ("rate", "offset", "eta_max")}}
+    return by_proof((first, *_chain()), summary, _SCOPE, evidence)
+
+
+def _growth(statement: str, envelope_bound: sp.Expr, growth: sp.Expr, power: sp.Symbol) -> Step:
+    return inequality(statement, 1 + between(0, 1) * envelope_bound, growth * (1 + power))
+
+
+_LEVEL, _POWER = sp.symbols("L rho_r", positive=True)
+_GLOBAL = (
+    "(3.5) gives growth = 1 + L_A, and Lemma 4.1 gives step = C_A.",
+    _LEVEL * (1 + _POWER),
+    1 + _LEVEL,
+    _POWER,
+)
+_LOCAL = (
+    "(3.11) gives growth = 3 + 2C_b, and Lemma 3.6 gives step = C_b(1 + c_S).",
+    2 * (1 + _LEVEL * (1 + _POWER)),
+    3 + 2 * _LEVEL,
+    _POWER,
+)
+
+
+@check(
+    "prop:moment-stability",
+    reads=["eq:drift-condition"],
+    assumes=ASSUMPTIONS,
+    rests_on=["lem:effective-linear", "lem:poly-increment", "eq:tamed-chain"],
+)
+def drift(paper: Paper) -> Result:
+    """Under Assumptions 3.1–3.3, QV_q ≤ (1 − cη)V_q + Cη for small η."""
+    derived = _derivation(_growth(*_GLOBAL), "Each link of (4.5)–(4.10) holds, with explicit c_q, C_q and η₀.")
+    return by_displays(paper.displays("eq:drift-condition"), _drift_context(r"Q_\eta ", "3*x^2"), derived)
+
+
+@check(
+    "prop:moment-stability/trajectory",
+    reads=["eq:uniform-moment-trajectory"],
+    rests_on=["prop:moment-stability"],
+)
+def trajectory(paper: Paper) -> Result:
+    """The moments along a trajectory are bounded in terms of the first."""
+    start, later = Vector("Y_0"), Vector("Y_k")
+    # For b = −x, a chain from far out has its largest moment at k = 0, and one from 0 has bounded moments.
+    instances = [
+        Instance({Q: q, ALPHA: sp.Rational(1, 4), ETA: 1 / PATH, start: y, later: top}, label="b = −x, A = 1")
+        for q in (2, 4)
+        for y, top in ((PATH**20, PATH**20), (0, sp.Symbol("bounded", positive=True)))
+    ]
+    moment = Mean(Length(later) ** Q)
+    context = Context(
+        {**MODEL, "Y_0": start, "Y_k": later},
+        instances,
+        Randomness(frozenset({start, later})),
+        bounds=[Bound(moment, moment, Mean(Length(start) ** Q) + _OFFSET / _RATE)],
+        parameters=_RANGES,
+    )
+    derived = by_proof(
+        drift_constants.trajectory_proof()[:1],
+        "It follows from (4.4), with E V(Y_k) ≤ E V(Y₀) + C/c.",
+        _SCOPE,
+    )
+    return by_displays(paper.displays("eq:uniform-moment-trajectory"), context, derived)
+
+
+@check(
+    "prop:hybrid-moment-stability",
+    reads=["eq:hybrid-drift-condition"],
+    assumes=[*ASSUMPTIONS[:2], GROWTH],
+    rests_on=["lem:hybrid-step-control", "lem:poly-increment", "eq:tamed-chain"],
+)
+def localized_drift(paper: Paper) -> Result:
+    """The same drift inequality holds for a localized envelope with a hard tail."""
+    derived = _derivation(_growth(*_LOCAL), "The drift inequality holds by the same chain, with Lemma 3.6's constants.")
+    context = _drift_context(r"Q_\eta^{c_s,1}", "hard(3*x^2, eta^-alpha)")
+    return by_displays(paper.displays("eq:hybrid-drift-condition"), context, derived)
+
+
+@check(
+    "prop:sg-moment",
+    reads=["eq:sg-drift-condition"],
+    assumes=[*ASSUMPTIONS, "assump:sg-oracle"],
+    rests_on=[
+        "lem:effective-linear",
+        "lem:hybrid-step-control",
+        "lem:poly-increment",
+        "eq:sg-tamed-kernel",
+        "eq:sg-centered-tamed-drift",
+    ],
+)
+def stochastic_drift(paper: Paper) -> Result:
+    """The same drift inequality holds with oracle noise that meets Assumption 7.1."""
+    derived = _derivation(
+        _growth(*_GLOBAL),
+        "The drift inequality holds by the same chain, with (7.7) bounding the oracle's increment.",
+    )
+    context = _drift_context(r"Q_\eta^{\mathrm{sg}}", "3*x^2", sigma=1)
+    return by_displays(paper.displays("eq:sg-drift-condition"), context, derived)
+
+
+note(
+    "prop:hybrid-moment-stability",
+    "The proof drops β⁻¹ from the noise. The constants change; the argument does not.",
+)
+for _label in ("prop:hybrid-moment-stability", "prop:sg-moment"):
+    note(
+        _label,
+        "The existence of an invariant law uses the Feller property, but no hypothesis makes the kernel continuous"
+        " in x.",
+    )

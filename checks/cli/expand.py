@@ -1,0 +1,92 @@
+"""Commands that generate coefficients."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from checks.cli.output import Json, emit, say
+
+app = typer.Typer(help="Generate expansion coefficients.")
+
+
+class Format(StrEnum):
+    text = "text"
+    latex = "latex"
+    python = "python"
+
+
+Order = Annotated[int, typer.Option(help="The highest power.")]
+Style = Annotated[Format, typer.Option("--format", help="How to print the coefficients.")]
+
+
+def _show(title: str, variable: str, coefficients: dict[int, Any], style: Format, *comments: str) -> None:
+    from checks import printing
+
+    if style is Format.text:
+        say(title, bold=True)
+        for power, value in coefficients.items():
+            say(f"  {variable}^{power}: {printing.text(value)}")
+    else:
+        say(printing.latex_series(variable, coefficients) if style is Format.latex else printing.python(coefficients))
+    for comment in filter(None, comments):
+        say({Format.text: "", Format.latex: "% ", Format.python: "# "}[style] + comment)
+
+
+@app.command()
+def scalar(
+    order: Order,
+    law: Annotated[
+        str | None,
+        typer.Option(
+            help="normal(m,s), gamma(shape,scale), lognormal(m,s), uniform(a,b) or discrete({0: 1/2, 2: 1/2})."
+        ),
+    ] = None,
+    signed: Annotated[bool, typer.Option("--signed", help="Without a law: let G cross zero.")] = False,
+    style: Style = Format.text,
+    json: Json = False,
+) -> None:
+    """Powers of λ in E[G/(1+λ|G|)] − μ/(1+λ|μ|)."""
+    from checks.printing import readable
+    from theory.scalar_shift import expand_scalar
+
+    found = expand_scalar(order, law, signed=signed)
+    bound = readable(found.remainder_bound)
+    if json:
+        return emit(found, coefficients=readable(found.coefficients), remainder_bound=bound)
+    notes = (
+        f"The remainder is {found.remainder}.",
+        f"For every λ > 0 it is at most λ^{order + 1} times {bound}.",
+    )
+    return _show("E[G/(1+λ|G|)] − μ/(1+λ|μ|)", "λ", found.coefficients, style, *notes, found.legend)
+
+
+@app.command()
+def vector(
+    order: Order,
+    mean: Annotated[str | None, typer.Option(help="μ, such as 3,4. Without it the dimension is symbolic.")] = None,
+    cov: Annotated[str | None, typer.Option(help="Σ of a Gaussian ξ, such as '2,1;1,3'.")] = None,
+    gaussian: Annotated[bool, typer.Option("--gaussian", help="Gaussian ξ, in traces and powers of Σ.")] = False,
+    in_lambda: Annotated[bool, typer.Option("--in-lambda", help="Expand E[G/(1+λ‖G‖)] in λ instead.")] = False,
+    style: Style = Format.text,
+    json: Json = False,
+) -> None:
+    """Powers of ε in E[G‖G‖] − μ‖μ‖, for G = μ + εξ."""
+    from checks.printing import text
+    from theory.errors import InputError
+    from theory.vector_expansion import expand_vector, expand_vector_in_lambda
+
+    if in_lambda and (mean or cov or gaussian):
+        raise InputError("--in-lambda is in general moments, so it takes no --mean, --cov or --gaussian")
+    matrix = None if cov is None else [row.split(",") for row in cov.split(";")]
+    components = None if mean is None else mean.split(",")
+    found = expand_vector_in_lambda(order) if in_lambda else expand_vector(order, components, matrix, gaussian=gaussian)
+    if json:
+        return emit(found)
+    variable, title = ("λ", "E[G/(1+λ‖G‖)] − μ/(1+λ‖μ‖)") if in_lambda else ("ε", "E[G‖G‖] − μ‖μ‖")
+    parts = [
+        f"{variable}^{k}: along μ (shrinkage) {text(along)}; across μ (rotation) {text(found.rotation[k])}"
+        for k, along in found.shrinkage.items()
+        if style is Format.text and any(c != 0 for c in found.coefficients[k])
+    ]
+    return _show(title, variable, found.coefficients, style, *parts, found.legend)

@@ -1,0 +1,71 @@
+"""The KERNEL options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from checks.cli.output import warn
+
+if TYPE_CHECKING:
+    from theory.kernel import Kernel
+
+
+def _kernel(
+    potential: Annotated[str | None, Option(help="F in x, in r = ‖x‖, or in x1…xd.", metavar="EXPR")] = None,
+    dim: Annotated[int | None, Option(help="The dimension. [default: 1]")] = None,
+    envelope: Annotated[
+        str,
+        Option(
+            help="A. It may use grad, eta, alpha, pos(a), soft(a,R,theta), hard(a,S) and hybrid(a,R,S,theta). "
+            "With g, the norm of the oracle's draw, the denominator is random.",
+            metavar="EXPR",
+        ),
+    ] = "0",
+    eta: Annotated[str | None, Option(help="The step size.", metavar="NUMBER")] = None,
+    alpha: Annotated[str, Option(help="The denominator is 1 + eta^alpha A.", metavar="NUMBER")] = "0.45",
+    beta: Annotated[str, Option(help="The inverse temperature.", metavar="NUMBER")] = "1",
+    sigma: Annotated[str, Option(help="The Gaussian oracle's noise.", metavar="NUMBER")] = "0",
+    data: Annotated[Path | None, Option(help="CSV or .npz data: quartic regression instead of --potential.")] = None,
+    ridge: Annotated[str | None, Option(help="With --data. [default: 0]", metavar="NUMBER")] = None,
+    batch: Annotated[int | None, Option(help="With --data. Without it the gradient is exact.")] = None,
+) -> "Kernel":
+    from theory.errors import InputError
+    from theory.kernel import Kernel
+
+    if (potential is None) == (data is None):
+        raise InputError("give either --potential or --data")
+    if eta is None:
+        raise InputError("give the step size with --eta")
+    if data is not None:
+        from checks.data import read_data
+
+        model = read_data(data, ridge or 0, batch)
+    elif ridge is not None or batch is not None:
+        raise InputError("--ridge and --batch go with --data")
+    source = model if potential is None else potential
+    return Kernel.read(source, dim=dim, envelope=envelope, eta=eta, alpha=alpha, beta=beta, sigma=sigma)
+
+
+def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Replace the command's first parameter by the KERNEL options."""
+    shared = inspect.signature(_kernel).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def run(**options: Any) -> Any:
+        # A statement about all small steps needs no particular one.
+        options["eta"] = options["eta"] or options.get("eta_max") or getattr(command, "default_eta", None)
+        kernel = _kernel(**{name: options.pop(name) for name in shared})
+        status = command(kernel, **options)
+        for note in kernel.notes:
+            warn(note)
+        return status
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*shared.values(), *own)]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run

@@ -1,0 +1,1 @@
+"""Read displayed mathematics and decide it by meaning."""

@@ -1,0 +1,93 @@
+"""The statements of one version of the paper, as the checks receive them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from checks.formulas.lexer import Unreadable
+from checks.manuscript import Manuscript, Place, Table
+from checks.parameters import assignments
+from checks.tables import Row, rows
+
+_NOT_STATEMENTS = ("section", "experiment", "proof", "equation", "table", "figure")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One block: a statement, a display, a table, a proof, or the text of a section."""
+
+    name: str
+    kind: str
+    number: str = ""
+    parent: str | None = None
+    place: Place | None = None
+    formula: tuple[str, ...] = ()
+    table: Table | None = None
+    parameters: tuple[tuple[str, Fraction], ...] = ()  # in the order stated
+
+    @property
+    def is_statement(self) -> bool:
+        return self.kind not in _NOT_STATEMENTS
+
+    @property
+    def heading(self) -> str:
+        if self.kind == "equation":
+            return f"({self.number})" if self.number else "Display"
+        return f"{self.kind.capitalize()} {self.number}".strip()
+
+
+@dataclass(frozen=True)
+class Paper:
+    """Whatever a check asks for and the paper lacks is `Unreadable`."""
+
+    entries: Mapping[str, Entry] = field(default_factory=dict)
+
+    @classmethod
+    def from_manuscript(cls, manuscript: Manuscript) -> "Paper":
+        entries: dict[str, Entry] = {}
+        for block in manuscript.blocks:
+            formula = block.tokens if block.kind == "equation" else ()
+            stated = tuple((a.name, a.value) for a in assignments(block))
+            entries[block.name] = Entry(
+                block.name, block.kind, block.number, block.parent, block.place, formula, block.table, stated
+            )
+        return cls(entries)
+
+    def __getitem__(self, name: str) -> Entry:
+        if name not in self.entries:
+            raise Unreadable(f"{name} is not in this version")
+        return self.entries[name]
+
+    def displays(self, name: str) -> list[Entry]:
+        """The display of that name, or those that stand in the block of that name."""
+        if self[name].kind == "equation":
+            return [self[name]]
+        return [e for e in self.entries.values() if e.parent == name and e.kind == "equation"]
+
+    def rows(self, name: str) -> Iterator[Row]:
+        if (table := self[name].table) is None:
+            raise Unreadable(f"{name} holds no table")
+        return rows(table)
+
+    def values(self, parameter: str, name: str) -> list[Fraction]:
+        """Every value that the block's text gives the parameter, and then those in its displays."""
+        return [v for e in (self[name], *self.displays(name)) for key, v in e.parameters if key == parameter]
+
+    def parameter(self, parameter: str, *names: str) -> Fraction:
+        """From the first of the blocks that states it."""
+        for name in names:
+            if len(values := set(self.values(parameter, name))) > 1:
+                raise Unreadable(f"{self[name].heading} gives {parameter} more than one value")
+            if values:
+                return values.pop()
+        raise Unreadable(f"{self[names[0]].heading} does not state {parameter}")
+
+    def only(self, names: Iterable[str]) -> "Paper":
+        """These blocks and their displays: all that a check may see."""
+        wanted = set(names)
+        kept = {
+            name: entry
+            for name, entry in self.entries.items()
+            if name in wanted or (entry.kind == "equation" and entry.parent in wanted)
+        }
+        return replace(self, entries=kept)

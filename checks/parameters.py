@@ -1,0 +1,56 @@
+"""The parameters that a passage states, such as η = 0.04."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from checks.manuscript import Block
+
+_NAMES = {
+    r"\eta": "eta",
+    r"\alpha": "alpha",
+    r"\beta": "beta",
+    r"\sigma": "sigma",
+    r"\theta": "theta",
+    r"\mu": "mu",
+    r"\lambda": "ridge",
+    "| B |": "batch",
+    r"\| \nabla F _ { p } ( x ) \|": "gradient",
+    **{name: name for name in ("R", "S", "d", "n", "p")},
+}
+_DECIMAL = r"\d{1,20}(?:\.\d{1,20})?"
+_NUMBER = re.compile(
+    rf"(?P<sign>- )?(?:(?P<top>{_DECIMAL})(?: / (?P<bottom>{_DECIMAL}))?"
+    rf"|\\frac \{{ (?P<over>{_DECIMAL}) \}} \{{ (?P<under>{_DECIMAL}) \}})?"
+    r"(?:(?:(?<=[\d}]) \\(?:times|cdot) |(?<![\d}]))10 \^ \{ (?P<scale>(?:- )?\d{1,2}) \})?"
+)
+
+
+def read_value(text: str) -> Fraction | None:
+    """0.04, 1/2, \\frac12, 10^5 or 8\\times10^{-4}, from tokens joined by spaces."""
+    if not (found := _NUMBER.fullmatch(text)) or not re.search(r"\d", text):
+        return None
+    bottom = Fraction(found["bottom"] or found["under"] or 1)
+    size = Fraction(found["top"] or found["over"] or 1) * Fraction(10) ** int((found["scale"] or "0").replace(" ", ""))
+    return (-size if found["sign"] else size) / bottom if bottom else None
+
+
+@dataclass(frozen=True)
+class Assignment:
+    name: str
+    value: Fraction
+    start: int  # the span of the block's tokens
+    stop: int
+
+
+def assignments(block: Block) -> Iterator[Assignment]:
+    """Each formula, or part of one between commas, that reads name = number."""
+    in_math, start, depth = block.kind == "equation", 0, 0
+    for stop, token in enumerate((*block.tokens, "$")):
+        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}")) if in_math else 0
+        if token == "$" or (token == "," and in_math and depth == 0):
+            name, _, number = " ".join(block.tokens[start:stop]).partition(" = ")
+            if in_math and name in _NAMES and (value := read_value(number)) is not None:
+                yield Assignment(_NAMES[name], value, start, stop)
+            in_math, start, depth = in_math != (token == "$"), stop + 1, 0

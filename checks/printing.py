@@ -1,0 +1,78 @@
+"""Coefficients as text, LaTeX and Python, ready to paste."""
+
+import builtins
+import keyword
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+_INVARIANTS = {
+    "mu": r"\mu",
+    "normG": r"\|G\|",
+    "uG": r"(u^\top G)",
+}
+
+
+class _Readable(StrPrinter):  # type: ignore[misc]
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        """SymPy would read a bare gamma, S or N as something else."""
+        name = str(symbol.name)
+        return f"Symbol({name!r})" if hasattr(sp, name) or hasattr(builtins, name) or keyword.iskeyword(name) else name
+
+
+class _Python(StrPrinter):  # type: ignore[misc]
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return f"Rational({number.p}, {number.q})" if number.q != 1 else str(number.p)
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _print_Mean(self, mean: sp.Expr, exp: str | None = None) -> str:
+        return rf"\mathbb{{E}}\left[{self._print(mean.args[0])}\right]" + (f"^{{{exp}}}" if exp else "")
+
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        if trace := re.fullmatch(r"tr(\d+)", symbol.name):
+            return rf"\operatorname{{tr}}(\Sigma^{{{trace[1]}}})".replace("^{1}", "")
+        return _INVARIANTS.get(symbol.name) or str(super()._print_Symbol(symbol, style))
+
+
+def latex(value: Any) -> str:
+    if isinstance(value, list):
+        rows = r" \\ ".join(map(latex, value))
+        return rows if len(value) == 1 else rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"
+    return str(_Latex().doprint(value))
+
+
+def text(value: Any) -> str:
+    if isinstance(value, list):
+        return text(value[0]) if len(value) == 1 else f"({', '.join(map(text, value))})"
+    return f"{value} ≈ {value.evalf(10)}" if value.is_number and not value.is_Rational else str(value)
+
+
+def readable(value: Any) -> Any:
+    """Text that SymPy reads back as the same expression."""
+    return {k: readable(v) for k, v in value.items()} if isinstance(value, Mapping) else _Readable().doprint(value)
+
+
+def latex_series(variable: str, coefficients: Mapping[int, Any]) -> str:
+    name = {"λ": r"\lambda", "ε": r"\varepsilon"}[variable]
+    terms = []
+    for power, value in coefficients.items():
+        entries = value if isinstance(value, list) else [value]
+        if any(entry != 0 for entry in entries):
+            terms.append(rf"{name}^{{{power}}} " + (latex(value) if entries[1:] else rf"\left({latex(value)}\right)"))
+    return "\n+ ".join([*terms, rf"O({name}^{{{max(coefficients) + 1}}})"])
+
+
+def python(coefficients: Mapping[Any, Any]) -> str:
+    """A module that defines `coefficients` exactly."""
+    everything = sp.Tuple(*(sp.Tuple(*v) if isinstance(v, list) else v for v in coefficients.values()))
+    functions = sorted({f.func.__name__ for f in everything.atoms(sp.core.function.AppliedUndef)})
+    lines = ["from sympy import *", ""]
+    lines += [f"{s.name} = Symbol({s.name!r})" for s in sorted(everything.free_symbols, key=str)]
+    lines += [f"{name} = Function({name!r})" for name in functions]
+    entries = [f"    {key!r}: {_Python().doprint(value)}," for key, value in coefficients.items()]
+    return "\n".join([*lines, "coefficients = {", *entries, "}"])

@@ -1,0 +1,61 @@
+"""The checks, and the parts of the paper that each one reads."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from inspect import getdoc
+from typing import TypeVar
+
+from checks.results import Note, Result, Weight
+
+Function = Callable[..., Result | Iterable[Result]]
+_F = TypeVar("_F", bound=Function)
+
+
+@dataclass(frozen=True)
+class Check:
+    id: str
+    run: Function
+    anchor: str  # the block that gives the claim its number
+    reads: tuple[str, ...]  # blocks whose displays, cells or parameters are the check's input
+    assumes: tuple[str, ...]  # blocks whose wording it takes to be as published
+    rests_on: tuple[str, ...]
+    weight: Weight
+
+    @property
+    def statement(self) -> str:
+        return " ".join((getdoc(self.run) or "").split("\n\n")[0].split())
+
+    @property
+    def blocks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((self.anchor, *self.reads, *self.assumes)))
+
+
+CHECKS: dict[str, Check] = {}
+NOTES: list[Note] = []
+
+
+def check(
+    id: str,
+    *,
+    anchor: str = "",
+    reads: Iterable[str] = (),
+    assumes: Iterable[str] = (),
+    rests_on: Iterable[str] = (),
+    weight: Weight = Weight.CONCLUSION,
+) -> Callable[[_F], _F]:
+    """Register a function of the `Paper`. Its docstring's first paragraph is what the paper says.
+
+    A claim made in words is a keyword argument whose default is what the paper asserts.
+    """
+
+    def register(run: _F) -> _F:
+        if id in CHECKS:
+            raise ValueError(f"two checks have the id {id}")
+        CHECKS[id] = Check(id, run, anchor or id.split("/")[0], (*reads,), (*assumes,), (*rests_on,), weight)
+        return run
+
+    return register
+
+
+def note(label: str, text: str) -> None:
+    NOTES.append(Note(label, text))

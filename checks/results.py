@@ -1,0 +1,65 @@
+"""What a check returns, and what a run returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from enum import Enum, IntEnum
+from typing import Any
+
+from checks.manuscript import Place
+from theory.verdict import Verdict
+
+
+class Weight(IntEnum):
+    """How much it matters if a claim fails."""
+
+    CONCLUSION = 1  # a result or a table
+    READING = 2  # what the text makes of a result
+    WORDING = 3
+
+
+@dataclass(frozen=True)
+class Result:
+    """A check fills in the first fields; the ledger adds the claim's id, number and dependencies."""
+
+    verdict: Verdict
+    summary: str
+    scope: str
+    evidence: Mapping[str, Any] = field(default_factory=dict)
+    steps: tuple[str, ...] = ()
+    fix: str = ""
+    facet: str = ""
+    place: Place | None = None
+    review: bool = False  # something could not be interpreted, so a person must look
+    id: str = ""
+    number: str = ""
+    heading: str = ""  # such as "Proposition 2.4"
+    statement: str = ""  # what the paper says, in our words
+    rests_on: tuple[str, ...] = ()
+    weight: Weight = Weight.CONCLUSION
+
+
+@dataclass(frozen=True)
+class Note:
+    """A remark on the paper that no machine checked."""
+
+    label: str
+    text: str
+    heading: str = ""
+
+
+def plain(value: Any) -> Any:
+    """Strict JSON data: what is not finite becomes None, and a formula becomes its text."""
+    if isinstance(value, Enum):
+        return value.value
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if is_dataclass(value) and not isinstance(value, Place):
+        return {f.name: plain(getattr(value, f.name)) for f in fields(value)}
+    return str(value)

@@ -1,0 +1,62 @@
+"""Which claims a user means by a label, an id or a number."""
+
+import re
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+from checks.claims import CHECKS
+from checks.paper import Paper
+from checks.registry import Check
+from checks.results import Result
+from theory.errors import InputError
+
+
+def _within(id: str, prefix: str) -> bool:
+    return f"{id}/".startswith(f"{prefix}/")
+
+
+class Selection:
+    """A bare number means a statement before a table before a display; "(2.4)" and "Table 4" are exact."""
+
+    def __init__(self, wanted: Sequence[str], paper: Paper) -> None:
+        self._prefixes: list[str] = []
+        for text in wanted:
+            self._prefixes += self._resolve(text.strip(), paper)
+        self.checks = [check for check in CHECKS.values() if not wanted or self._touches(check)]
+
+    def _touches(self, check: Check) -> bool:
+        return any(_within(check.id, p) or (_within(p, check.id) and p not in CHECKS) for p in self._prefixes)
+
+    def keep(self, results: Iterable[Result]) -> tuple[Result, ...]:
+        results = tuple(results)
+        for prefix in self._prefixes:
+            if not any(_within(r.id, prefix) for r in results):
+                raise InputError(f"no claim is called {prefix!r}; there are: {', '.join(r.id for r in results)}")
+        return tuple(r for r in results if not self._prefixes or any(_within(r.id, p) for p in self._prefixes))
+
+    def _resolve(self, text: str, paper: Paper) -> list[str]:
+        if any(_within(id, text) or _within(text, id) for id in CHECKS):
+            return [text]
+        name = text if text in paper.entries else self._by_number(text, paper)
+        if name is None:
+            close = get_close_matches(text, list(CHECKS), n=1)
+            raise InputError(f"no claim is called {text!r}" + (f"; did you mean {close[0]}?" if close else ""))
+        for names, fields in (([name], ("anchor", "reads")), ([name, paper[name].parent], ("blocks",))):
+            for field in fields:
+                found = [c.id for c in CHECKS.values() if {*names} & {*_tuple(getattr(c, field))}]
+                if found:
+                    return found
+        raise InputError(f"{paper[name].heading} ({name}) has no check")
+
+    @staticmethod
+    def _by_number(text: str, paper: Paper) -> str | None:
+        if not (asked := re.fullmatch(r"(?:([a-z]{2,})\.? *)?(\(?)([a-z]?[\d.]+[a-z]?)\)?", text.lower())):
+            return None
+        kind = asked[1] or "equation" * bool(asked[2])
+        found = [e for e in paper.entries.values() if e.number.lower() == asked[3] and e.kind.startswith(kind)]
+        found.sort(key=lambda e: (not e.is_statement, e.kind != "table", e.kind != "equation"))
+        return found[0].name if found else None
+
+
+def _tuple(value: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (value,) if isinstance(value, str) else value
