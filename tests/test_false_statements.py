@@ -5,10 +5,15 @@ from support import cell, formula, stated, verdict
 
 from checks.claims import CHECKS
 from checks.claims.mean_shift import ABSOLUTE, SCALAR, TWO_POINT, VECTOR
-from theory import Kernel
+from theory import Kernel, Regression
 
 SCALES = "tab:envelope-range-diagnostic"
 FAILURE = "eq:random-denominator-centering-failure"
+
+
+def kernels(potential="x^4/4", envelope="3*x^2"):
+    return {"kernels": {"ours": Kernel.read(potential, envelope=envelope, eta="0.04", sigma=1)}}
+
 
 # A check's id, and either an edited paper or the assertion to hand it.
 FALSE = [
@@ -42,6 +47,23 @@ FALSE = [
     ),
     ("prop:hybrid-moment-stability", formula("eq:hybrid-drift-condition", r"+C_q\eta", "")),
     ("prop:sg-moment", formula("eq:sg-drift-condition", r"c_q\eta", "c_q")),
+    ("assump:poly-lip", kernels("x^4 + abs(x)")),
+    ("assump:dissipative", kernels("x^2")),
+    ("assump:envelope", kernels(envelope="2*x^2")),
+    ("ex:quartic-risk", {"data": Regression.from_rows([[1, 1, 0], [2, 2, 1]], 1)}),
+    ("eq:localized-growth-compatibility", kernels(envelope="hard(grad, 5)")),
+    ("assump:sg-oracle", {"kernels": {"ours": Kernel.read(Regression.from_rows([[1, 0], [2, 1]], 0, 1), eta="0.1")}}),
+    ("lem:hybrid-step-control/constants", kernels(envelope="soft(3*x^2, 1, 1/2)")),
+    ("lem:effective-linear/constants", kernels(envelope="abs(x)")),
+    ("lem:poly-increment/constants", {"constant": 31}),
+    *(
+        (f"{id}/constants", kernels(envelope="grad"))
+        for id in ("prop:moment-stability", "prop:hybrid-moment-stability", "prop:sg-moment")
+    ),
+    ("repair:alpha-past-half", {"envelope": "grad"}),
+    ("repair:bounded-drift", kernels(envelope="x^4")),
+    ("repair:transience", {"methods": ("hybrid",)}),
+    ("thm:invariant-measure", formula("eq:inv-moment-vq", "C_q", r"C_q\eta")),
     ("experiment:1", stated("experiment:1", mu=0)),
     (SCALES, cell(SCALES, "1.66", "1.67")),
     (SCALES, stated("experiment:4", eta="0.02")),
@@ -50,6 +72,9 @@ FALSE = [
 # The published statement is the false one, and this is a true one in its place.
 MENDED = [
     (f"{ABSOLUTE}/never-restored", {"values": (1, 2, 3)}),
+    ("prose:lipschitz-equivalence", {"factor": 2}),
+    ("prose:drift-equivalence", {"speed": 1}),
+    ("prose:any-effectively-linear-envelope", {"envelope": "hard(3*x^2, eta^-alpha)"}),
     (FAILURE, formula(FAILURE, r"[", r"[-")),
     (
         "prose:experiments-within-theory",

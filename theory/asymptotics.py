@@ -4,7 +4,7 @@ import sympy as sp
 
 from theory.errors import Undecided
 
-_KINKS = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside)
+KINKS = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside)
 
 
 def leading_term(expr: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
@@ -36,7 +36,7 @@ def eventually(expr: sp.Expr, s: sp.Symbol) -> sp.Expr:
         sign = _sign(_leading(first, s)[0])
         return sign * first if isinstance(kink, sp.Abs) else kink.func(sign)
 
-    return expr.replace(lambda e: isinstance(e, _KINKS) and e.has(s), branch)
+    return expr.replace(lambda e: isinstance(e, KINKS) and e.has(s), branch)
 
 
 def _sign(coefficient: sp.Expr) -> int:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 
 import sympy as sp
 
+from theory.lyapunov import noise_moment
 from theory.proofs import Case, Step, above, between, identity, inequality
 
 
@@ -73,10 +74,6 @@ def _young(weight: sp.Expr, margin: sp.Expr, q: sp.Expr) -> sp.Expr:
     return weight * (weight / margin) ** ((q - 2) / 2)
 
 
-def _chi_moment(j: sp.Expr, dim: sp.Expr) -> sp.Expr:
-    return 2 ** (j / 2) * sp.gamma((dim + j) / 2) / sp.gamma(dim / 2)
-
-
 def derive(h: Hypotheses, q: sp.Expr, increment: sp.Expr | None = None) -> DriftConstants:
     """Explicit c_q, C_q and η₀, for α < 1/2. `increment` is any valid constant of Lemma 4.2."""
     c_inc = increment_constant(q) if increment is None else increment
@@ -84,7 +81,7 @@ def derive(h: Hypotheses, q: sp.Expr, increment: sp.Expr | None = None) -> Drift
     decay, lift = q * h.m * c_r / 2, q * (h.b0 + h.m * c_r)
     two = sp.Integer(2)
     pull = {j: 4 ** (j - 1) * (h.step + h.oracle) ** j for j in (two, q)}
-    push = {j: 2 ** (j - 1) * (2 / h.beta) ** (j / 2) * _chi_moment(j, h.dim) for j in (two, q)}
+    push = {j: 2 ** (j - 1) * (2 / h.beta) ** (j / 2) * noise_moment(j, h.dim) for j in (two, q)}
     links = {"c_inc": c_inc, "c_r": c_r, "decay": decay, "lift": lift}
     links |= {"pull_2": pull[two], "pull_q": pull[q], "push_2": push[two], "push_q": push[q]}
     young = _young(lift, decay, q), _young(c_inc * push[two], decay / 8, q)
@@ -169,7 +166,7 @@ def proof() -> dict[str, tuple[Step, ...]]:
                 2 ** (j - 1)
                 * (
                     (h.step + h.oracle) ** j * 2 ** (j - 1) * drift_part
-                    + (2 / h.beta) ** (j / 2) * _chi_moment(j, h.dim) * noise_part
+                    + (2 / h.beta) ** (j / 2) * noise_moment(j, h.dim) * noise_part
                 ),
                 at_j["pull_q"] * drift_part + at_j["push_q"] * noise_part,
                 uses="Minkowski's inequality, and (a+b)^j ≤ 2^(j−1)(a^j + b^j)",

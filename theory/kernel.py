@@ -7,7 +7,7 @@ from typing import Self
 
 import sympy as sp
 
-from theory.envelopes import Thresholds
+from theory.envelopes import Thresholds, pos
 from theory.errors import InputError, Undecided
 from theory.expressions import Number, read_expression, read_number, read_positive
 from theory.regression import Regression
@@ -76,7 +76,9 @@ class Kernel:
         state = _state_names(dim)
         names = state | {"grad": GRAD, "g": G, "eta": ETA, "alpha": exponent}
         return cls(
-            read_expression(potential, "potential", state) if isinstance(potential, str) else potential,
+            read_expression(potential, "potential", state, {"pos": (1, pos)})
+            if isinstance(potential, str)
+            else potential,
             dim,
             read_expression(envelope, "envelope", names, thresholds.functions()),
             read_positive(eta, "eta"),
@@ -108,6 +110,10 @@ class Kernel:
     def random_denominator(self) -> bool:
         noisy = self.potential.batch is not None if isinstance(self.potential, Regression) else self.sigma > 0
         return bool(noisy and self.envelope.has(G))
+
+    def require_deterministic(self) -> None:
+        if self.random_denominator:
+            raise Undecided("this method needs a deterministic denominator, and this one uses g")
 
     @property
     def denominator(self) -> sp.Expr:

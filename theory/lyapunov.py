@@ -6,7 +6,7 @@ from functools import cache
 import sympy as sp
 
 from theory.asymptotics import leading_term, limit
-from theory.errors import InputError, Undecided
+from theory.errors import InputError
 from theory.expressions import Number, read_number
 from theory.kernel import Kernel, Ray
 from theory.symbols import ETA, R
@@ -33,10 +33,15 @@ def gaussian_norm_moment(q: int) -> sp.Expr:
     return total
 
 
+def noise_moment(j: sp.Expr, dim: sp.Expr | int) -> sp.Expr:
+    """At least E‖ξ‖^j for a standard normal ξ and j ≥ 2, by Jensen's inequality; exact for even j."""
+    half = sp.ceiling(j / 2)
+    return (2**half * sp.rf(sp.S(dim) / 2, half)) ** (j / (2 * half))
+
+
 def tamed_slope(kernel: Kernel, ray: Ray) -> sp.Expr:
     """The inward tamed drift, in r and η."""
-    if kernel.random_denominator:
-        raise Undecided("a random denominator has no Gaussian step; this method needs a deterministic one")
+    kernel.require_deterministic()
     return ray.slope / ray.restrict(kernel.denominator)
 
 
@@ -58,6 +63,26 @@ def moment_rate(kernel: Kernel, ray: Ray, q: int) -> sp.Expr:
     values = {MEAN_SQUARE: (R - ETA * slope) ** 2, VARIANCE: ETA * diffusion, DIM: sp.Integer(kernel.dim)}
     rate = sp.expand((gaussian_norm_moment(q).xreplace(values) - R**q) / ETA)
     return rate.xreplace({slope: tamed_slope(kernel, ray), diffusion: _diffusion(kernel, ray)})
+
+
+def moment_rate_bounds(kernel: Kernel, ray: Ray, q: sp.Expr, *, tangent: bool) -> tuple[sp.Expr, sp.Expr]:
+    """Below and above (QV_q − V_q)/η, by Jensen's inequality from the even orders on either side of q.
+
+    `tangent` replaces each power by a tangent, which is coarser but has no cancellation as η → 0.
+    """
+    if q.is_even:
+        return (moment_rate(kernel, ray, int(q)),) * 2
+    under = 2 * int(q // 2)
+    over = under + 2
+    if not tangent:
+        low, high = ((moment_after_step(kernel, ray, k) ** (q / k) - R**q) / ETA for k in (under, over))
+        return low, high
+    touch = R**over + ETA ** (over // 2)  # not r^over, where the tangent is vertical at r = 0
+    excess = moment_rate(kernel, ray, over) - ETA ** (over // 2 - 1)
+    return (
+        q / under * R ** (q - under) * moment_rate(kernel, ray, under),
+        ETA ** (q / 2 - 1) + q / over * touch ** (q / over - 1) * excess,
+    )
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,15 @@ import sympy as sp
 
 from theory import envelopes
 from theory.asymptotics import limit
-from theory.kernel import Kernel, Ray
+from theory.kernel import Kernel
+from theory.profiles import Profile
 from theory.proofs import Step, above, between, identity, inequality
 from theory.symbols import ETA, R
 
 T, C_S, THETA, INDICATOR = sp.symbols("t c_S theta Abar", positive=True)
 INNER = sp.Symbol("R", nonnegative=True)
 OUTER = C_S / T
+_HINGE = sp.Dummy()
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,17 @@ class SharpConstant:
         return max(candidate.subs(point) for candidate in self.candidates)
 
 
-def step_ratio(kernel: Kernel, ray: Ray) -> sp.Expr:
+def step_ratio(kernel: Kernel, profile: Profile) -> sp.Expr:
     """η‖b‖/(1+η^α A) divided by η^(1−α)(1+‖x‖), in r and η."""
-    return ETA**kernel.alpha * sp.Abs(ray.slope) / (ray.restrict(kernel.denominator) * (1 + R))
+    kernel.require_deterministic()
+    denominator, scale = profile.least(kernel.denominator), ETA**kernel.alpha * profile.gradient / (1 + R)
+    moving = [hinge for hinge in denominator.atoms(sp.Max) if hinge.has(ETA)]
+    if len(moving) == 1 and denominator.xreplace({moving[0]: _HINGE}).diff(_HINGE) == ETA**kernel.alpha:
+        # Past S = c·η^(−α), η cancels. Intervals cannot see that, so each branch is simplified first.
+        branches = [sp.expand_mul(denominator.xreplace({moving[0]: side})) for side in moving[0].args]
+        if all(branch.is_nonnegative for branch in branches):
+            return sp.Min(*(scale / sp.factor_terms(branch) for branch in branches), evaluate=False)
+    return scale / denominator
 
 
 def global_proof() -> tuple[Step, ...]:

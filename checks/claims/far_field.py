@@ -1,18 +1,22 @@
-"""Whether the drift inequality (4.4) reaches the envelopes that the experiments use."""
+"""Whether the drift inequality (4.4) reaches the envelopes that the experiments use, and what holds in its place."""
 
 from collections.abc import Mapping
 
 import sympy as sp
 
-from checks.claims.protocols import RADIAL, envelope, radial_kernel
+from checks.claims.assumptions import regression
+from checks.claims.protocols import P_SCAN, RADIAL, envelope, exponents, radial_kernel
+from checks.conditions import by_certificates
 from checks.paper import Paper
 from checks.registry import check
 from checks.results import Result
+from numerics.bounds import drift_bound, escape_bound
 from theory.kernel import Kernel
 from theory.lyapunov import far_field
 from theory.verdict import Verdict
 
 _HARD_TAILS = ("global-hard", "local-hard", "hybrid")
+_REGRESSIONS = ((5, "grad", 5, 50), (6, "10*(1 + abs(x)^3)", 200, 2000))  # C_z is unstated, and changes no order
 
 
 def experiment_kernels(paper: Paper) -> dict[str, Kernel]:
@@ -20,7 +24,7 @@ def experiment_kernels(paper: Paper) -> dict[str, Kernel]:
     p = paper.parameter("p", RADIAL)
     kernels = {f"Experiment 4, {name}": radial_kernel(paper, name, p) for name in _HARD_TAILS}
     kernels["Experiments 2 and 3, A = |x|³"] = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.04", sigma="2.5")
-    for number, indicator, inner, outer in ((5, "grad", 5, 50), (6, "1 + abs(x)^3", 200, 2000)):
+    for number, indicator, inner, outer in _REGRESSIONS:
         for name in _HARD_TAILS:
             text = envelope(name, indicator, R=inner, S=outer, theta="1/2")
             kernels[f"Experiment {number}, {name}, on x⁴/4"] = Kernel.read("x^4/4", envelope=text, eta="0.005")
@@ -52,5 +56,34 @@ def experiments_within_theory(paper: Paper, kernels: Mapping[str, Kernel] | None
         f"{len(failing)} of {len(kernels)} kernels; every q and every c > 0",
         {"witness": steps[list(limits).index(failing[0])], "kernels": failing},
         steps,
-        fix="Add a drift lemma for bounded tamed drifts, with a decrement of order ‖x‖^(q−1).",
+        fix=(
+            "Add a drift lemma for bounded tamed drifts, with a decrement of order ‖x‖^(q−1): see repair:bounded-drift."
+        ),
     )
+
+
+@check("repair:bounded-drift", anchor="sec:moment-stability", reads=[RADIAL], assumes=["experiment:5", "experiment:6"])
+def bounded_drift(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> Result:
+    """Our addition: the experiments' bounded tamed drifts meet QV ≤ V − cη‖x‖^(q−1) + Cη."""
+    if kernels is None:
+        kernels = {name: k for name, k in experiment_kernels(paper).items() if "on x⁴/4" not in name}
+        for number, indicator, inner, outer in _REGRESSIONS:
+            for name in _HARD_TAILS:
+                text = envelope(name, indicator.replace("abs(x)", "r"), R=inner, S=outer, theta="1/2")
+                kernels[f"Experiment {number}, {name}, synthetic data"] = regression(text)
+    return by_certificates(
+        {name: drift_bound(kernel, 2, weak=True) for name, kernel in kernels.items()},
+        "The missing lemma holds for the hard-tailed kernels of Experiments 2–6: QV ≤ V − cη‖x‖ + Cη for V = 1 + ‖x‖². "
+        "So each has an invariant law, with E‖x‖ ≤ C/c.",
+        f"{len(kernels)} kernels with deterministic denominators, each at its own η; q = 2",
+    )
+
+
+@check("repair:transience", anchor="sec:moment-stability", reads=[RADIAL, P_SCAN])
+def transience(paper: Paper, methods: tuple[str, ...] = ("global-soft", "local-soft", "untamed")) -> Result:
+    """Our addition: Experiment 4's soft-only chains are transient, as the untamed one is."""
+    found = {
+        f"{name}, p = {p}": escape_bound(radial_kernel(paper, name, p)) for name in methods for p in exponents(paper)
+    }
+    summary = "Past a certified radius each step lands further out, so these chains have no invariant law."
+    return by_certificates(found, summary, f"{', '.join(methods)}, at each p of Table 4")

@@ -8,16 +8,18 @@ from checks.claims.displays import by_displays, by_proof
 from checks.claims.notation import ALPHA, MODEL, STATE, Q, lyapunov
 from checks.claims.step_bounds import ASSUMPTIONS, GROWTH, PATHS, RANGES
 from checks.formulas.context import PATH, Bound, Context
+from checks.formulas.lexer import MEASURE
 from checks.paper import Paper
 from checks.registry import check, note
-from checks.results import Result
+from checks.results import Result, Weight
 from theory import drift_constants
 from theory.instances import Instance
 from theory.kernel import Kernel
-from theory.lyapunov import moment_after_step
+from theory.lyapunov import DIM, MEAN_SQUARE, VARIANCE, gaussian_norm_moment, moment_after_step
 from theory.normal_form import Length, Mean, Randomness, Vector
-from theory.proofs import Step, between, inequality
+from theory.proofs import Step, above, between, inequality
 from theory.symbols import ETA, R
+from theory.verdict import Verdict
 
 _AFTER = sp.Symbol("QV", positive=True)
 _RATE, _OFFSET = sp.symbols("rate offset", positive=True)
@@ -155,3 +157,60 @@ for _label in ("prop:hybrid-moment-stability", "prop:sg-moment"):
         "The existence of an invariant law uses the Feller property, but no hypothesis makes the kernel continuous"
         " in x.",
     )
+
+
+@check("prose:drift-equivalence", anchor="prop:moment-stability", weight=Weight.WORDING)
+def equivalence(paper: Paper, speed: int = 2) -> Result:
+    """The moment bound (4.3) is equivalent to the drift inequality (4.4)."""
+    step, start = ETA**speed, sp.Symbol("y", positive=True)
+    after = gaussian_norm_moment(2).xreplace({MEAN_SQUARE: (1 - step) ** 2 * start, VARIANCE: 2 * step, DIM: 1})
+    chain = f"Y′ = (1 − h)Y + √(2h)·ξ with h = η^{speed}"
+    bounded = inequality(
+        f"For {chain}, a second moment of at most y ≥ 2 stays so, which is (4.3).",
+        after,
+        start,
+        {start: above(2), ETA: between(0, 1)},
+    )
+    rate = sp.expand((1 - after.diff(start)) / ETA)
+    if not bounded.holds or rate.subs(ETA, 0) > 0:
+        return Result(Verdict.SUPPORTED, f"Both hold for {chain}.", "q = 2", steps=(str(bounded),))
+    witness = f"{chain} meets (4.3), but (4.4) needs c ≤ {rate.as_leading_term(ETA)}, which tends to 0"
+    return Result(
+        Verdict.REFUTED,
+        f'"Equivalently" is too strong: (4.4) gives (4.3), but {witness}.',
+        "as an equivalence for Markov chains; under the proposition's hypotheses both hold",
+        {"witness": witness},
+        (str(bounded),),
+        'Write "This follows from".',
+    )
+
+
+@check(
+    "thm:invariant-measure",
+    reads=["eq:inv-moment-vq"],
+    assumes=["def:admissible"],
+    rests_on=["prop:moment-stability"],
+)
+def invariant_moments(paper: Paper) -> Result:
+    """Every invariant law has moments that are bounded uniformly in η."""
+    moment = Mean(Length(STATE) ** Q)
+    # For b = −x and A = 1 the invariant law is normal, and its moments tend to positive limits.
+    context = Context(
+        {**MODEL, r"\pi_\eta(\,\mathrm{d}x)": MEASURE},
+        [Instance({Q: 2, ALPHA: sp.Rational(1, 4), ETA: 1 / PATH, STATE: 1}, label="b = −x, A = 1")],
+        Randomness(frozenset({STATE})),
+        bounds=[Bound(moment, moment, _OFFSET / _RATE)],
+        parameters=_RANGES,
+    )
+    derived = by_proof(
+        drift_constants.trajectory_proof(),
+        "(4.4) gives E V ≤ C/c under every invariant law.",
+        f"the moment bound, for {_SCOPE}; existence rests on the Krylov–Bogoliubov theorem, which we do not check",
+    )
+    return by_displays(paper.displays("eq:inv-moment-vq"), context, derived)
+
+
+note(
+    "thm:invariant-measure",
+    "The proof cancels the mean of V before it is known to be finite. Apply the drift inequality to min(V, n) instead.",
+)

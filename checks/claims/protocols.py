@@ -4,13 +4,16 @@ from fractions import Fraction
 
 from checks.formulas.lexer import Unreadable
 from checks.paper import Paper
+from checks.parameters import read_value
 from checks.tables import Row, key
 from theory.kernel import Kernel
 
 RADIAL = "experiment:4"
+P_SCAN = "tab:fixed-eta-p-scan"
 
 # Each method, with `{a}` for the growth indicator.
 _ENVELOPES = {
+    "untamed": "0",
     "random": "1 + g",
     "global-hard": "1 + {a}",
     "global-soft": "1 + ({a})^({theta})",
@@ -49,3 +52,18 @@ def radial_kernel(paper: Paper, name: str, p: Fraction, override: str = "") -> K
         beta=stated["beta"],
         sigma=stated["sigma"],
     )
+
+
+def heading_value(heading: str, name: str) -> Fraction | None:
+    """The number in a column heading such as p = 8."""
+    found = (part.removeprefix(f"{name} = ") for part in heading.split(" / ") if part.startswith(f"{name} = "))
+    return read_value(next(found, ""))
+
+
+def exponents(paper: Paper) -> dict[Fraction, str]:
+    """Each p of Table 4, with its column's heading."""
+    headings = [c for c in next(paper.rows(P_SCAN)).columns if "method" not in key(c)]
+    found = {p: heading for heading in headings if (p := heading_value(heading, "p"))}
+    if len(found) != len(headings) or not found:
+        raise Unreadable("each column of the table must be headed by its own p")
+    return found

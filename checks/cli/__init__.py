@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from checks.cli import expand, kernels, ledger
+from checks.cli import bounds, expand, kernels, ledger
 from checks.cli.output import safe
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.add_typer(ledger.app)
 app.add_typer(expand.app, name="expand")
+app.add_typer(bounds.app, name="bound")
 app.add_typer(kernels.app)
 
 

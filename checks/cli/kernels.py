@@ -5,12 +5,26 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from checks.cli.options import with_kernel
-from checks.cli.output import Json, columns, emit, say
+from checks.cli.output import INDENT, Json, columns, emit, paragraph, say
 
 if TYPE_CHECKING:
     from theory.kernel import Kernel
 
 app = typer.Typer()
+
+
+@app.command()
+@with_kernel
+def assumptions(kernel: "Kernel", json: Json = False) -> None:
+    """Decide Assumptions 3.1–3.3, (3.9) and 7.1, with constants."""
+    from checks.conditions import assumptions
+
+    claims = assumptions(kernel)
+    if json:
+        return emit({"claims": claims})
+    for claim in claims:
+        paragraph(f"{claim.heading}: {claim.summary}", label=claim.verdict, indent=INDENT)
+    return None
 
 
 @app.command()

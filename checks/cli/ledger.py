@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from checks.cli.output import Json, columns, emit, paragraph, say
+from checks.cli.output import INDENT, Json, columns, emit, paragraph, say
 
 if TYPE_CHECKING:
     from checks.ledger import Ledger
     from checks.results import Result
 
 app = typer.Typer()
-_INDENT = 14
 
 
 def _name(claim: "Result") -> str:
@@ -34,16 +33,16 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     say()
     for claim in [*findings(ledger.claims), *(c for c in ledger.claims if c.verdict.holds and detailed)]:
         scope = f" Scope: {claim.scope}." if detailed else ""
-        paragraph(f"{_name(claim)}: {claim.summary} {claim.fix}{scope}", label=claim.verdict, indent=_INDENT)
+        paragraph(f"{_name(claim)}: {claim.summary} {claim.fix}{scope}", label=claim.verdict, indent=INDENT)
     say()
     for verdict in Verdict:
         if verdict.holds and not detailed and (claims := [c for c in ledger.claims if c.verdict is verdict]):
-            paragraph(_in_brief(claims), label=verdict, indent=_INDENT)
+            paragraph(_in_brief(claims), label=verdict, indent=INDENT)
     if ledger.unchecked:
-        paragraph(", ".join(ledger.unchecked), label="unchecked", indent=_INDENT)
+        paragraph(", ".join(ledger.unchecked), label="unchecked", indent=INDENT)
     if ledger.notes:
         where = ", ".join(dict.fromkeys(note.heading for note in ledger.notes))
-        paragraph(f"Remarks on proofs, not machine-checked: {where}", label="notes", indent=_INDENT)
+        paragraph(f"Remarks on proofs, not machine-checked: {where}", label="notes", indent=INDENT)
     counts = Counter(claim.verdict for claim in ledger.claims)
     say()
     say(", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]) + ". `tamed explain ID` shows the evidence.")
@@ -70,14 +69,14 @@ def verify(
 def print_evidence(claim: "Result") -> None:
     from checks.results import plain
 
-    paragraph(claim.summary, label=claim.verdict, indent=_INDENT)
+    paragraph(claim.summary, label=claim.verdict, indent=INDENT)
     for label, text in {
         "scope": claim.scope,
         "rests on": ", ".join(claim.rests_on),
         "fix": claim.fix,
     }.items():
         if text:
-            paragraph(text, label=label, indent=_INDENT)
+            paragraph(text, label=label, indent=INDENT)
     for number, step in enumerate(claim.steps, start=1):
         paragraph(step, label=f"  {number}.", indent=6)
     for key, value in plain(claim.evidence).items():
@@ -100,11 +99,11 @@ def explain(
         return emit(ledger)
     for claim in ledger.claims:
         say(_name(claim), bold=True)
-        paragraph(claim.statement, label="paper says", indent=_INDENT)
+        paragraph(claim.statement, label="paper says", indent=INDENT)
         print_evidence(claim)
         say()
     for note in ledger.notes:
-        paragraph(f"{note.heading}: {note.text} (Not machine-checked.)", label="note", indent=_INDENT)
+        paragraph(f"{note.heading}: {note.text} (Not machine-checked.)", label="note", indent=INDENT)
     return None
 
 

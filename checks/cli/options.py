@@ -58,7 +58,9 @@ def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def run(**options: Any) -> Any:
         # A statement about all small steps needs no particular one.
-        options["eta"] = options["eta"] or options.get("eta_max") or getattr(command, "default_eta", None)
+        options["eta"] = (
+            options["eta"] or options.get("eta_max") or ("1" if command.__name__ == "assumptions" else None)
+        )
         kernel = _kernel(**{name: options.pop(name) for name in shared})
         status = command(kernel, **options)
         for note in kernel.notes:

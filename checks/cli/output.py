@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-
+INDENT = 14
 _COLOURS = {
     "proved": "green",
     "certified": "green",
