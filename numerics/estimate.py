@@ -12,3 +12,13 @@ class Estimate:
 
     def __str__(self) -> str:
         return f"{self.value:.10g} ± {self.error:.1g}"
+
+
+@dataclass(frozen=True)
+class Observed:
+    """An observable's stationary mean, beside its Gibbs mean. None stands for what is not known."""
+
+    expr: str
+    value: float | None
+    error: float | None
+    gibbs: float | None

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from numerics.estimate import Estimate
 from numerics.functions import Array, kinks, vectorised
 from numerics.panels import Panels, graded
-from theory.errors import Undecided
+from theory.errors import InputError, Undecided
 from theory.kernel import Kernel, Ray
 from theory.sphere import sphere_average
 from theory.symbols import ETA, R
@@ -88,6 +88,14 @@ def refined(kernel: Kernel, features: Iterable[sp.Expr], compute: Callable[[Gibb
 def gibbs_expectation(kernel: Kernel, observable: str | sp.Expr) -> Estimate:
     expr = kernel.observable(observable) if isinstance(observable, str) else observable
     return refined(kernel, [expr], lambda rule: rule.mean(rule.values(expr)))
+
+
+def gibbs_or_none(kernel: Kernel, observable: sp.Expr) -> float | None:
+    """None where there is no quadrature for it."""
+    try:
+        return gibbs_expectation(kernel, observable).value
+    except (Undecided, InputError):
+        return None
 
 
 def exceeds(expr: sp.Expr, level: sp.Expr) -> sp.Expr:
