@@ -15,7 +15,7 @@ from numerics.regression_bounds import data_bounds
 from theory import drift_constants, piecewise
 from theory.asymptotics import leading_term, limit
 from theory.errors import Undecided
-from theory.kernel import Geometry, Kernel
+from theory.kernel import Kernel
 from theory.profiles import Profile, draw_spread
 from theory.regression import Regression
 from theory.step_bounds import step_ratio
@@ -80,12 +80,8 @@ class _Model:
         return expr.xreplace({G: GRAD})
 
     def continuous(self) -> Certificate:
-        rays = () if self.data else profiles(self.kernel)[0]
-        jumps = [_point(p, r) for p in rays if (r := piecewise.jump(p.inward)) is not None]
-        if rays and self.kernel.geometry is Geometry.LINE:
-            ends = [limit(p.inward.xreplace({R: 1 / R}), R) for p in rays]
-            jumps += [{"x": "0"}] * (not all(end.is_finite for end in ends) or sp.simplify(sum(ends)) != 0)
-        return _exactly("The drift jumps", jumps[0] if jumps else None)
+        jumps = [] if self.data else piecewise.drift_jumps(self.kernel)
+        return _exactly("The drift jumps", {"x" if self.kernel.dim == 1 else "r": str(jumps[0])} if jumps else None)
 
     def nonpositive(self, function: Callable[[Profile], sp.Expr]) -> Certificate:
         """Exact algebra comes first, because intervals cannot settle an equality."""

@@ -15,8 +15,8 @@ from numerics import intervals as iv
 from numerics.charts import Chart, Exponent, HalfLine, charts, enclose
 from numerics.intervals import INF, Interval
 
-BUDGET = 12_000  # boxes
-_RELATIVE, _ABSOLUTE = 2e-7, 1e-30
+BUDGET = 20_000  # boxes
+_RELATIVE, _ABSOLUTE = 8e-7, 1e-30
 _PATIENCE = 3  # overestimated slopes can point at the wrong axis for ever
 _SMALL = 0.1  # a slanted box of this size gives way to the upright one around it
 _FARTHEST = 2**15  # in logarithmic coordinates: about 10^14000

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import sympy as sp
 
-from theory.asymptotics import KINKS
+from theory.asymptotics import KINKS, limit
 from theory.errors import Undecided
+from theory.kernel import Kernel
 from theory.symbols import R
 
 MAX_DEGREE = 400
@@ -61,7 +62,7 @@ def positive_point(expr: sp.Expr) -> sp.Expr | None:
     return None
 
 
-def jump(expr: sp.Expr) -> sp.Expr | None:
+def _jump(expr: sp.Expr) -> sp.Expr | None:
     """An r at which the function jumps, or None if it is continuous."""
     if not expr.has(sp.sign, sp.Heaviside):
         return None
@@ -72,3 +73,11 @@ def jump(expr: sp.Expr) -> sp.Expr | None:
         if not equal:
             return point**k
     return None
+
+
+def drift_jumps(kernel: Kernel) -> list[sp.Expr]:
+    """Signed positions at which the drift is not continuous."""
+    jumps = [ray.side * r for ray in kernel.rays if (r := _jump(ray.slope)) is not None]
+    ends = [limit(ray.slope.xreplace({R: 1 / R}), R) for ray in kernel.rays]
+    smooth = all(end.is_finite for end in ends) and sp.simplify(sum(ends)) == 0
+    return jumps if smooth else [*jumps, sp.S.Zero]

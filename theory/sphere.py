@@ -3,11 +3,11 @@
 import sympy as sp
 
 from theory.errors import InputError
-from theory.symbols import GRAD, F, R, X
+from theory.symbols import ETA, GRAD, F, G, R, X
 
 
 def sphere_average(expr: sp.Expr, dim: int) -> sp.Expr:
-    used = sorted(expr.free_symbols - {R, X, F, GRAD}, key=str)
+    used = sorted(expr.free_symbols - {R, X, F, GRAD, G, ETA}, key=str)
     if not used:
         return expr
     if not expr.is_polynomial(*used):

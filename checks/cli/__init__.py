@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from checks.cli import bounds, expand, kernels, ledger
+from checks.cli import bounds, expand, kernels, ledger, simulate
 from checks.cli.output import safe
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app.add_typer(ledger.app)
 app.add_typer(expand.app, name="expand")
 app.add_typer(bounds.app, name="bound")
 app.add_typer(kernels.app)
+app.add_typer(simulate.app)
 
 
 def _fail(status: int, message: str) -> int:

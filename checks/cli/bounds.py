@@ -17,7 +17,7 @@ Power = Annotated[str, typer.Option("--q", help="V = 1 + ‖x‖^q.", metavar="N
 Constant = Annotated[str | None, typer.Option(help="Give a verdict on this C.", metavar="NUMBER")]
 EtaMax = Annotated[str | None, typer.Option(help="Certify for all 0 < η ≤ this.", metavar="NUMBER")]
 Budget = Annotated[int, typer.Option(help="The most boxes to try.", min=2, max=10**7)]
-_BUDGET = 12_000
+_BUDGET = 20_000
 
 
 def _show(found: "Certificate", json: bool) -> int:

@@ -1,0 +1,61 @@
+"""The long-run law of a finite chain, by block GTH elimination.
+
+Nothing is ever subtracted, so a probability of 1e-30 has the same relative accuracy as one of 1/2.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from numerics.functions import Array
+from theory.errors import Undecided
+
+_BLOCK = 48
+_MAX_WINDOW = 7000
+_FLOOR = 1e-250  # every state leaks this much, so that each pivot is positive
+
+
+def _visits(within: Array, leaving: Array) -> Array:
+    """(I − P)⁻¹ on a block. Each pivot is the sum of the ways out of its state."""
+    n = len(leaving)
+    table = np.hstack([within, leaving[:, None], np.eye(n)])
+    for i in range(n):
+        table[i, i] = 0
+        table[i] /= table[i, : n + 1].sum()
+        column = table[:, i].copy()
+        table[:, i] = 0
+        table += column[:, None] * table[i]
+    return table[:, n + 1 :]
+
+
+def long_run_law(moves: csr_array, leak: Array) -> tuple[Array, float]:
+    """The law given survival, and the chance a step of leaking. What a row lacks of 1 stays in its state."""
+    n, pairs = len(leak), moves.tocoo()
+    coupled = np.arange(n)
+    np.minimum.at(coupled, np.maximum(pairs.row, pairs.col), np.minimum(pairs.row, pairs.col))
+    lost, low, window, blocks = leak + _FLOOR, n, np.zeros((0, 0)), []
+    for high in range(n, 0, -_BLOCK):
+        cut = max(high - _BLOCK, 0)
+        if (reach := int(coupled[cut:high].min())) < low:
+            if high - reach > _MAX_WINDOW:
+                raise Undecided(f"one step spans more than the limit of {_MAX_WINDOW} grid points")
+            grown = moves[reach:high, reach:high].toarray()
+            grown[low - reach :, low - reach :] = window
+            window, low = grown, reach
+        k = cut - low
+        visits = _visits(window[k:, k:], window[k:, :k].sum(axis=1) + lost[cut:high])
+        entering, exits = window[:k, k:].copy(), visits @ window[k:, :k]
+        lost[low:cut] += entering @ (visits @ lost[cut:high])
+        window = window[:k, :k]
+        window += entering @ exits
+        blocks.append((slice(low, cut), slice(cut, high), entering, visits, exits))
+    law = np.full(n, 1 / n)
+    for _ in range(200):  # inverse iteration; a small leak needs two rounds
+        time = law.copy()
+        for rest, block, _, _, exits in blocks:
+            time[rest] += time[block] @ exits
+        for rest, block, entering, visits, _ in reversed(blocks):
+            time[block] = (time[block] + time[rest] @ entering) @ visits
+        before, law = law, time / time.sum()
+        if np.allclose(law, before, rtol=1e-11, atol=1e-200):
+            return law, float(law @ leak)
+    raise Undecided("the chain leaves too fast to settle")

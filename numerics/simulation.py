@@ -1,0 +1,201 @@
+"""Stationary means from compiled chains, with standard errors. See docs/simulation.md."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from enum import StrEnum
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+import sympy as sp
+
+from numerics.batch_means import BatchMeans, batch_ends
+from numerics.estimate import Observed
+from numerics.functions import Array
+from numerics.gibbs import gibbs_or_none
+from numerics.oracle_moments import affordable_states, has_noise, oracle_moments
+from theory.errors import InputError
+from theory.kernel import Kernel
+from theory.symbols import ETA, GRAD, F, G, R, coordinates
+
+if TYPE_CHECKING:
+    from numerics.stepper import Chains
+
+MAX_CHAINS, MAX_ENTRIES = 10**6, 2 * 10**7  # entries are chains × dim
+
+Progress = Callable[[int, int], None]
+
+
+class Status(StrEnum):
+    OK = "ok"
+    DIVERGED = "diverged"
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Errors are standard errors. After a divergence nothing is averaged, and `states` are where chains stopped."""
+
+    status: Status
+    observables: tuple[Observed, ...]
+    states: Array = field(repr=False, compare=False)
+    mean_shift: float | None = None
+    mean_shift_error: float | None = None
+    noise_variance: float | None = None
+    noise_variance_error: float | None = None
+    warnings: tuple[str, ...] = ()
+    diverged_at: int | None = None  # counted from 1, burn-in included
+
+
+class _Diverged(Exception):
+    """At the step that `_Run.done` then holds."""
+
+
+@dataclass
+class _Run:
+    chains: "Chains"
+    total: int
+    progress: Progress | None
+    done: int = 0
+
+    def until(self, step: int, *, recording: bool) -> None:
+        while self.done < step:
+            steps = min(self.chains.stride, step - self.done)
+            diverged = self.chains.advance(steps, recording=recording)
+            self.done += diverged or steps
+            if diverged:
+                raise _Diverged
+            if self.progress:
+                self.progress(self.done, self.total)
+
+
+def simulate(
+    kernel: Kernel,
+    observables: Sequence[str | sp.Expr] = ("F",),
+    *,
+    chains: int = 256,
+    steps: int = 20_000,
+    burn_in: int = 2_000,
+    seed: int = 0,
+    start: Array | None = None,
+    diagnostics: bool = True,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Each chain takes `burn_in` steps from `start` (the origin), and then `steps` more that are recorded.
+
+    `diagnostics` asks for the mean shift and the noise variance. `progress` receives the steps done and their total.
+    """
+    from numerics.stepper import Chains, threads  # Numba is slow to import
+
+    check_run(kernel, chains, steps, seed)
+    if burn_in < 0:
+        raise InputError(f"burn-in must not be negative, but is {burn_in}")
+    observables = (observables,) if isinstance(observables, str) else observables
+    names, exprs = [str(h) for h in observables], [_observable(kernel, h) for h in observables]
+    chain_seed, oracle_seed = np.random.SeedSequence(seed).spawn(2)
+    rng = np.random.default_rng(oracle_seed) if diagnostics and has_noise(kernel) else None
+
+    pool = ThreadPoolExecutor(threads())
+    try:
+        run = _Run(
+            Chains(kernel, exprs, _start(kernel, start, chains), chain_seed, pool.map), burn_in + steps, progress
+        )
+        run.until(burn_in, recording=False)
+        series, moments = _record(kernel, run, chains, steps, rng)
+    except _Diverged:
+        unknown = (Observed(n, None, None, gibbs_or_none(kernel, e)) for n, e in zip(names, exprs, strict=True))
+        return Simulation(Status.DIVERGED, tuple(unknown), run.chains.states, diverged_at=run.done)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+    observed = (
+        Observed(name, *_summary(means), gibbs_or_none(kernel, expr))
+        for name, expr, means in zip(names, exprs, series, strict=True)
+    )
+    watched = [(n, means) for n, e, means in zip(names, exprs, series, strict=True) if e.free_symbols - {ETA}]
+    shift: tuple[float | None, float | None] = (0.0, 0.0) if diagnostics else (None, None)
+    variance = shift
+    if moments:
+        shift, variance = (_summary(moments[k], bias=float(moments[k + 2].means.mean())) for k in range(2))
+        labelled = zip(("the mean shift", "the noise variance"), moments, strict=False)
+        watched += [(name, means) for name, means in labelled if not means.constant]
+    return Simulation(Status.OK, tuple(observed), run.chains.states, *shift, *variance, _warnings(watched))
+
+
+def check_run(kernel: Kernel, chains: int, steps: int, seed: int) -> None:
+    limit = min(MAX_CHAINS, MAX_ENTRIES // kernel.dim)
+    if not 1 <= chains <= limit:
+        raise InputError(f"chains must be between 1 and the limit of {limit}, not {chains}")
+    if steps < 1:
+        raise InputError(f"steps must be at least 1, not {steps}")
+    if seed < 0:
+        raise InputError(f"the seed must not be negative, but is {seed}")
+
+
+def _observable(kernel: Kernel, observable: str | sp.Expr) -> sp.Expr:
+    expr = kernel.observable(observable) if isinstance(observable, str) else observable.xreplace({G: GRAD})
+    if unknown := expr.free_symbols - {F, GRAD, R, ETA, *coordinates(kernel.dim)}:
+        raise InputError(f"observable: unknown symbol {min(map(str, unknown))!r}")
+    return expr
+
+
+def _start(kernel: Kernel, start: Array | None, chains: int) -> Array:
+    x = np.zeros(kernel.dim) if start is None else np.asarray(start, dtype=float)
+    if x.shape not in ((kernel.dim,), (chains, kernel.dim)):
+        raise InputError(f"start must have shape ({kernel.dim},) or ({chains}, {kernel.dim}), not {x.shape}")
+    if not np.isfinite(x).all():
+        raise InputError("start must be finite")
+    return np.broadcast_to(x, (chains, kernel.dim))
+
+
+def _record(
+    kernel: Kernel, run: _Run, chains: int, steps: int, rng: np.random.Generator | None
+) -> tuple[list[BatchMeans], list[BatchMeans]]:
+    """The observables at every step and, given `rng`, the oracle's moments at a bounded number of states."""
+    edges = [run.done + end for end in (0, *batch_ends(chains, steps))]
+    per_batch = max(1, affordable_states(kernel) // (len(edges) - 1))
+    sums, moments = [], []
+    run.chains.take_sums()
+    for low, high in pairwise(edges):
+        visits = 1 if rng is None else max(1, min(per_batch // chains, high - low))
+        states = []
+        for visit in range(1, visits + 1):
+            run.until(low + (high - low) * visit // visits, recording=True)
+            if rng is not None:
+                states.append(run.chains.states[: max(per_batch, min(chains, 32))])
+        sums.append(run.chains.take_sums() / (high - low))
+        if rng is not None:
+            moments.append(oracle_moments(kernel, np.concatenate(states), rng).reshape(4, visits, -1).mean(axis=1))
+    lengths = np.diff(edges).astype(float)
+
+    def split(batches: list[Array]) -> list[BatchMeans]:
+        return [BatchMeans(means, lengths) for means in np.stack(batches, axis=1)] if batches else []
+
+    return split(sums), split(moments)
+
+
+def _summary(series: BatchMeans, bias: float = 0.0) -> tuple[float | None, float | None]:
+    if not np.isfinite(series.means).all():
+        return None, None
+    estimate = series.estimate()
+    return estimate.value, math.hypot(estimate.error, bias) if math.isfinite(estimate.error) else None
+
+
+def _warnings(watched: Sequence[tuple[str, BatchMeans]]) -> tuple[str, ...]:
+    found: dict[str, list[str]] = {}
+    for name, series in watched:
+        if not np.isfinite(series.means).all():
+            messages = ["{}: not a finite real number at some states, so no mean is given"]
+        else:
+            tests = {
+                "the chains have not mixed in {}: lengthen the burn-in and the run": not series.mixed,
+                "a few excursions dominate {}: the mean and its error are both unreliable": series.dominated,
+                "{} never varied: an error of 0 says nothing about rarer events": (
+                    series.constant and series.means.size > 1
+                ),
+            }
+            messages = [message for message, failed in tests.items() if failed]
+        for message in messages:
+            found.setdefault(message, []).append(name)
+    return tuple(message.format(", ".join(names)) for message, names in found.items())

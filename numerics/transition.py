@@ -1,0 +1,124 @@
+"""The transition density of a kernel, in the position on a line and else in the radius."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+from scipy.sparse import csr_array
+from scipy.special import ive
+
+from numerics.draws import compress, draws
+from numerics.functions import Array, vectorised
+from numerics.gibbs import profile
+from numerics.panels import Panels
+from theory.errors import Undecided
+from theory.kernel import Kernel, Ray
+from theory.symbols import GRAD, G, R
+
+BAND = 20.0  # standard deviations: a single jump of chance 1e-87 is dropped
+_MAX_ENTRIES = 4e7
+_ROWS = 500  # at a time, to bound the memory
+
+
+@dataclass(frozen=True)
+class Steps:
+    """From each state, a mixture of Gaussian steps; and the two diagnostics of Experiment 2."""
+
+    means: Array  # (states, components); for a radial kernel only the size matters
+    weights: Array
+    variance: Array
+    mean_shift: Array
+    noise_variance: Array
+
+
+def along(kernel: Kernel, function: Callable[[Ray], sp.Expr], x: Array) -> Array:
+    """A function of r on each ray, at signed positions."""
+    values = [vectorised(function(ray), R)(np.abs(x)) for ray in kernel.rays]
+    return np.where(x >= 0, values[0], values[-1])
+
+
+def values(kernel: Kernel, expr: sp.Expr, x: Array) -> Array:
+    return along(kernel, lambda ray: profile(kernel, ray, expr), x)
+
+
+def typical_denominator(kernel: Kernel) -> sp.Expr:
+    """With a draw of its root mean square size."""
+    return kernel.denominator.xreplace({G: sp.sqrt(GRAD**2 + kernel.dim * kernel.sigma**2)})
+
+
+def typical_step(kernel: Kernel, x: Array) -> tuple[Array, Array]:
+    """The mean move and the variance of a coordinate. They are exact for a deterministic denominator."""
+    eta, denominator = float(kernel.eta), values(kernel, typical_denominator(kernel), x)
+    with np.errstate(all="ignore"):
+        move = -eta * np.sign(x) * along(kernel, lambda ray: ray.slope, x) / denominator
+        return move, 2 * eta / float(kernel.beta) + (eta * float(kernel.sigma) / denominator) ** 2
+
+
+def steps(kernel: Kernel, x: Array, order: int) -> Steps:
+    eta, sigma, langevin = float(kernel.eta), float(kernel.sigma), float(2 * kernel.eta / kernel.beta)
+    if not kernel.random_denominator:
+        move, variance = typical_step(kernel, x)
+        noise = eta * kernel.dim * (sigma / values(kernel, kernel.denominator, x)) ** 2
+        return Steps((x + move)[:, None], np.ones((len(x), 1)), variance, np.zeros_like(x), noise)
+    count = min(40, order // 2 + int(12 * eta * sigma / np.sqrt(langevin)))
+    parts = []
+    for ray in kernel.rays[::-1]:
+        radii = np.abs(x[np.sign(x) == ray.side])
+        for r in np.array_split(radii, -(-len(radii) // _ROWS)) if len(radii) else ():
+            slope, denominator = vectorised(ray.slope, R)(r), profile(kernel, ray, kernel.denominator)
+            rule = draws(kernel, r, slope, order)
+            size = rule.norm / rule.values(denominator)
+            inward, across = size * rule.cosine, size**2 * (1 - rule.cosine**2)
+            ahead = rule.radius - eta * inward
+            landing = ray.side * ahead if kernel.dim == 1 else ahead**2 + eta**2 * across
+            means, weights = compress(landing.reshape(len(r), -1), rule.weights.reshape(len(r), -1), count)
+            mean = rule.mean(inward)
+            shift = np.abs(mean - slope / vectorised(denominator, R, G)(r, np.abs(slope)))
+            noise = eta * rule.mean((inward - mean[:, None, None]) ** 2 + across)
+            means = means if kernel.dim == 1 else np.sqrt(np.abs(means))
+            parts.append((means, weights, np.full(len(r), langevin), shift, noise))
+    return Steps(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def landing(dim: int, means: Array, variance: Array) -> Array:
+    """Where the next state is most likely to be, roughly."""
+    with np.errstate(over="ignore"):
+        return means if dim == 1 else np.hypot(means, np.sqrt((dim - 1) * variance))
+
+
+def _log_bessel(order: float, z: Array) -> Array:
+    """log(I(z)·e^−z). Where that underflows the order is large, and Debye's expansion is accurate."""
+    with np.errstate(divide="ignore"):
+        logs = np.log(ive(order, np.minimum(z, 1e9))) - np.log(np.maximum(z / 1e9, 1)) / 2
+    if (tiny := logs < -650).any():
+        root = np.hypot(order, z[tiny])
+        p = (order / root) ** 2
+        series = 1 + (3 - 5 * p) / (24 * root) + (81 - 462 * p + 385 * p**2) / (1152 * root**2)
+        logs[tiny] = root - z[tiny] - order * np.arcsinh(order / z[tiny]) + np.log(series / np.sqrt(2 * np.pi * root))
+    return np.asarray(logs)
+
+
+def _density(dim: int, mean: Array, variance: Array, y: Array) -> Array:
+    """Normal on a line, and else noncentral chi."""
+    if dim == 1:
+        return np.asarray(np.exp(-((y - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance))
+    m, order = np.maximum(np.abs(mean), 1e-9 * np.sqrt(variance)), dim / 2 - 1
+    logs = order * np.log(y / m) - (y - m) ** 2 / (2 * variance) + _log_bessel(order, y * m / variance)
+    return np.asarray(y / variance * np.exp(logs))
+
+
+def matrix(dim: int, step: Steps, targets: Panels) -> csr_array:
+    """The chance of moving from each state to each node's share of the line."""
+    centres, reach = landing(dim, step.means, step.variance[:, None]), BAND * np.sqrt(step.variance)
+    first = np.searchsorted(targets.nodes, centres.min(axis=1) - reach)
+    counts = np.searchsorted(targets.nodes, centres.max(axis=1) + reach) - first
+    if counts.sum() * step.means.shape[1] ** 0.5 > _MAX_ENTRIES:
+        raise Undecided("the grid that it needs is past the size limit")
+    starts, rows = np.concatenate([[0], np.cumsum(counts)]), np.repeat(np.arange(len(counts)), counts)
+    columns = np.arange(starts[-1]) - starts[rows] + first[rows]
+    y, variance = targets.nodes[columns], step.variance[rows]
+    mixed = sum(
+        w[rows] * _density(dim, m[rows], variance, y) for m, w in zip(step.means.T, step.weights.T, strict=True)
+    )
+    return csr_array((mixed * targets.weights[columns], columns, starts), shape=(len(counts), len(targets.nodes)))
