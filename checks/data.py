@@ -18,6 +18,7 @@ MAX_CELLS = 2_000_000
 
 _NUMBER = re.compile(r"[-+]?(\d{1,40}([.,]\d{0,400})?|[.,]\d{1,400})([eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_MISSING = re.compile(r"#[A-Z/0]+[!?]|#N/?[AV]|(?i:nan|n/?a|[-+]?inf)")  # neither a heading nor a comment
 _Line = tuple[int, list[str]]
 
 
@@ -44,7 +45,7 @@ def _read_npz(path: Path) -> list[list[Fraction]]:
             if name is None or "y" not in archive:
                 raise InputError(f"it needs arrays a (or X) and y, but has: {', '.join(archive)}")
             a, y = archive[name], archive["y"]
-        if a.ndim not in (1, 2) or y.size != len(a) or not {a.dtype.kind, y.dtype.kind} <= set("fiub"):
+        if a.ndim not in (1, 2) or not a.size or y.size != len(a) or not {a.dtype.kind, y.dtype.kind} <= set("fiub"):
             raise InputError(f"{name} must be n by d real numbers and y must be n, not {a.shape} and {y.shape}")
         if not np.isfinite(table := np.column_stack([a, y.ravel()]).astype(float)).all():
             raise InputError("it holds a NaN or an infinity")
@@ -56,7 +57,11 @@ def _read_npz(path: Path) -> list[list[Fraction]]:
 def _split(lines: list[str], delimiter: str) -> list[_Line]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     cleaned = ((reader.line_num, [cell.strip().replace("−", "-") for cell in row]) for row in reader)
-    return [(number, row) for number, row in cleaned if any(row) and not row[0].startswith("#")]
+    return [(n, row) for n, row in cleaned if any(row) and (not row[0].startswith("#") or _MISSING.match(row[0]))]
+
+
+def _is_data(row: list[str]) -> bool:
+    return any(map(_NUMBER.fullmatch, row)) or all(map(_MISSING.fullmatch, filter(None, row)))
 
 
 def _read_csv(path: Path) -> list[list[Fraction]]:
@@ -73,12 +78,19 @@ def _read_csv(path: Path) -> list[list[Fraction]]:
     best = max(range(len(splits)), key=lambda i: len(numeric[i]))
     if not numeric[best]:
         raise InputError(f"{path}: no row holds covariates and a response")
-    start = next(i for i, (_, row) in enumerate(splits[best]) if any(map(_NUMBER.fullmatch, row)))
+    start = next(i for i, (_, row) in enumerate(splits[best]) if _is_data(row))
     header, body = splits[best][start - 1][1] if start else [], splits[best][start:]
     used = [
         j for j in range(max(len(row) for _, row in body)) if any(row[j : j + 1] not in ([], [""]) for _, row in body)
     ]
     names = [(header[j] if j < len(header) else "").lower() for j in used]
+    if sum(map(bool, header)) > 1:  # a single cell is a title
+        if empty := [name for j, name in enumerate(header) if name and j not in used]:
+            raise InputError(f"{path}: the column {empty[0]!r} has no values")
+        if "y" in names and not names[-1]:
+            raise InputError(f"{path}: there are more columns than headings, so y is ambiguous")
+    if [cell for cell in body[0][1] if cell] == [str(j) for j in range(max(3, len(used)))] and not header:
+        raise InputError(f"{path}:{body[0][0]}: 0, 1, 2 may be headings or data; give the columns names")
     if all(names[1:]) and names[0] in ("", "unnamed: 0", "index", "id"):
         raise InputError(f"{path}: the first column looks like a row index; remove it, or give it a heading")
     used.sort(key=lambda j: j < len(header) and header[j].lower() == "y")
@@ -90,10 +102,14 @@ def _read_csv(path: Path) -> list[list[Fraction]]:
 def _check_numbers(path: Path, lines: list[_Line], *, comma_delimited: bool) -> None:
     cells = [(number, cell) for number, row in lines for cell in row]
     for number, cell in cells:
-        if not _NUMBER.fullmatch(cell) or abs(float(cell.replace(",", "."))) > 1e100:
-            raise InputError(
-                f"{path}:{number}: " + (f"{cell!r} is not a number of usable size" if cell else "a cell is empty")
-            )
+        if not cell:
+            raise InputError(f"{path}:{number}: a cell is empty")
+        if not _NUMBER.fullmatch(cell):
+            digits = _NUMBER.fullmatch(re.sub(r"[\s.,']", "", cell))
+            advice = "save without thousands separators" if digits else "correct it, or remove its row or column"
+            raise InputError(f"{path}:{number}: {cell!r} is not a plain number; {advice}")
+        if abs(float(cell.replace(",", "."))) > 1e100:
+            raise InputError(f"{path}:{number}: {cell!r} is larger than the limit of 1e100")
     commas = [(number, cell) for number, cell in cells if "," in cell]
     grouped = comma_delimited and all(_GROUPED.fullmatch(cell) for _, cell in commas)
     if commas and (grouped or any("." in cell for _, cell in cells)):
