@@ -7,6 +7,7 @@ import os
 import time
 from dataclasses import dataclass
 from functools import partial
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from theory.regression import Regression
 
 ALPHA, SIGMA, RIDGE, POWER = 0.45, 3.0, 0.2, 14
 WIDTHS = (64, 256, 1024, 4096)
-SECONDS, REPEATS = 0.3, 3
+TRIAL, SECONDS, ROUNDS = 0.2, 1.5, 5
 
 
 @dataclass
@@ -131,35 +132,39 @@ def timed(function, *arguments, **options):
     return time.perf_counter() - start, result
 
 
-def best_rate(program, problem):
-    """Millions of chain-steps a second, and the width that reaches it."""
-    rates = []
+def tuned(program, problem):
+    """A run of about SECONDS at the quickest width, with its chains and steps."""
+    trials = []
     for chains in WIDTHS:
-        run, steps = program(problem, chains), 8
+        run, steps = program(problem, chains), 16
         run(steps)
-        for _ in range(2):  # the first estimate includes set-up time
-            steps = max(8, int(steps * SECONDS / timed(run, steps)[0]))
-            run(steps)
-        rates.append((chains * steps / min(timed(run, steps)[0] for _ in range(REPEATS)) / 1e6, chains))
-    return max(rates)
+        while (seconds := timed(run, steps)[0]) < TRIAL:
+            steps = int(steps * min(2 * TRIAL / seconds, 30))
+            run(steps)  # JAX compiles again for each length
+        trials.append((chains * steps / seconds, run, chains, int(steps * SECONDS / seconds)))
+    _, run, chains, steps = max(trials, key=lambda trial: trial[0])
+    run(steps)
+    return run, chains, steps
 
 
 def throughput(problem):
-    programs = {"tamed": with_tamed, "NumPy": with_numpy, "BlackJAX": with_blackjax}
+    programs = {"tamed": with_tamed, "NumPy": with_numpy}
+    if find_spec("blackjax"):
+        programs["BlackJAX"] = with_blackjax
     if not problem.n:
-        programs |= {f"{name}, merged noise": partial(programs[name], merged=True) for name in ("NumPy", "BlackJAX")}
+        programs |= {f"{name}, merged noise": partial(programs[name], merged=True) for name in list(programs)[1:]}
+    runs = {name: tuned(program, problem) for name, program in programs.items()}
+    # The programs take turns, so that a slow spell of the machine falls on them all.
+    rates = np.array(
+        [[chains * steps / timed(run, steps)[0] / 1e6 for run, chains, steps in runs.values()] for _ in range(ROUNDS)]
+    )
     print(f"\n{problem.name}")
-    rates = {}
-    for name, program in programs.items():
-        try:
-            rates[name], chains = best_rate(program, problem)
-        except ImportError:
-            print(f"  {name}: not installed; it is in the extra 'bench'")
-            continue
-        mean = program(problem, 64)(2000)  # shows that all programs run the same chain
+    for (name, (_, chains, _)), rate in zip(runs.items(), rates.T, strict=True):
+        mean = programs[name](problem, 64)(1000)  # shows that all programs run the same chain
+        ratios = rates[:, 0] / rate
         print(
-            f"  {name:24}{rates[name]:8.3f} M steps/s at {chains:4} chains   "
-            f"tamed is {rates['tamed'] / rates[name]:5.1f}×   mean F of a short run {mean:.3f}",
+            f"  {name:24}{np.median(rate):8.3f} M steps/s at {chains:4} chains   tamed is {np.median(ratios):4.1f}× "
+            f"({ratios.min():.1f} to {ratios.max():.1f})   mean F of a short run {mean:.3f}",
             flush=True,
         )
 
@@ -170,7 +175,7 @@ def accuracy(problem, power):
     exact = solved.observables[0]
     print(f"\nE F at p = {power}\n  solver      {exact.value:.6f} ± {exact.error:.1g} in {seconds:.2f} s")
     simulate(kernel, steps=1, diagnostics=False)
-    seconds, run = timed(simulate, kernel, chains=1024, steps=500_000, diagnostics=False)
+    seconds, run = timed(simulate, kernel, chains=1024, steps=300_000, diagnostics=False)
     found = run.observables[0]
     print(f"  simulation  {found.value:.6f} ± {found.error:.1g} in {seconds:.2f} s", *run.warnings, sep="; ")
     print(f"  a standard error of 1e-4 would take {seconds * (found.error / 1e-4) ** 2:.2g} s, as error² ∝ 1/time")
@@ -178,6 +183,8 @@ def accuracy(problem, power):
 
 if __name__ == "__main__":
     print(f"{threads()} threads, load {os.getloadavg()[0]:.2f}")
+    if not find_spec("blackjax"):
+        print("BlackJAX is left out: install the extra 'bench'")
     radial = Problem("Experiment 4: p = 14, d = 5", 5, 0.015, 100, 1000)
     for problem in (
         radial,

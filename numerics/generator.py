@@ -23,7 +23,7 @@ _FRACTION = _U(2**52 - 1)
 # Taylor coefficients, highest first, enough for double precision on the reduced ranges below.
 _ARTANH = tuple(1 / (2 * k + 1) for k in reversed(range(10)))
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8)))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(9)))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(8)))
 
 
 def seeded(seed: np.random.SeedSequence) -> Words:
@@ -66,10 +66,11 @@ def uniforms(state: Words, out: Array, count: int) -> None:
 
 
 @njit(**INNER)
-def _horner(coefficients: tuple[float, ...], x: float) -> float:
-    total = coefficients[0]
-    for k in range(1, len(coefficients)):
-        total = total * x + coefficients[k]
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """For an even number of coefficients. Taking them in pairs halves the chain of dependent operations."""
+    total = coefficients[0] * x + coefficients[1]
+    for k in range(1, len(coefficients) // 2):
+        total = total * (x * x) + (coefficients[2 * k] * x + coefficients[2 * k + 1])
     return total
 
 
@@ -84,11 +85,11 @@ def normals(state: Words, out: Array, count: int) -> None:
         e = _as_float(_TWO_52 | (word >> _U(52))) - (2.0**52 + 1023)
         m = _as_float((word & _FRACTION) + _ROOT_HALF)
         s = (m - 1) / (m + 1)
-        out[j] = -2 * math.log(2.0) * e - 4 * s * _horner(_ARTANH, s * s)
+        out[j] = -2 * math.log(2.0) * e - 4 * s * _polynomial(_ARTANH, s * s)
     for j in range(half):  # two short loops keep more iterations in flight than one long one
         # A quarter of the angle, doubled twice.
         angle = (out[_U(half + j)] - 0.5) * (math.pi / 2)
-        sine, cosine = angle * _horner(_SINE, angle * angle), _horner(_COSINE, angle * angle)
+        sine, cosine = angle * _polynomial(_SINE, angle * angle), _polynomial(_COSINE, angle * angle)
         sine, cosine = 2 * sine * cosine, 1 - 2 * sine * sine
         radius = math.sqrt(out[j])
         out[j], out[_U(half + j)] = radius * (1 - 2 * sine * sine), radius * 2 * sine * cosine

@@ -49,6 +49,16 @@ def _square_norm(w: Array, target: int, source: int, width: int, dim: int) -> No
             w[np.uint64(target + c)] += w[np.uint64(source + PITCH * i + c)] ** 2
 
 
+@njit(**INNER)
+def _move(w: Array, noise: Array, i: int, width: int) -> None:
+    """Coordinate i. A signed index might count from the end, which keeps a loop out of SIMD registers."""
+    for c in range(width):
+        at = np.uint64(STATE + PITCH * i + c)
+        x = w[at] + w[SPREAD + c] * noise[np.uint64(width * i + c)] - w[GAIN + c] * w[at + np.uint64(DRAW - STATE)]
+        w[at] = x
+        w[R2 + c] += x * x
+
+
 @njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)
 def _advance(
     w: Array,
@@ -73,11 +83,10 @@ def _advance(
     """Each step moves, and then prepares the next move. Returns the first step that diverges, or 0."""
     for step in range(1, steps + 1):
         normals(state, noise, width * dim)
+        for c in range(width):
+            w[R2 + c] = 0
         for i in range(dim):
-            for c in range(width):
-                kick = w[SPREAD + c] * noise[np.uint64(width * i + c)]
-                w[STATE + PITCH * i + c] += kick - w[GAIN + c] * w[DRAW + PITCH * i + c]
-        _square_norm(w, R2, STATE, width, dim)
+            _move(w, noise, i, width)
         inside = 0
         for c in range(width):
             inside += w[R2 + c] < escape  # false for NaN
