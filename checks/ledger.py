@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from checks.claims import CHECKS, NOTES
-from checks.formulas.lexer import Unreadable
+from checks.claims import CHECKS, EXERCISED, NOTES
 from checks.manuscript import read_manuscript
 from checks.paper import Entry, Paper
 from checks.record import published
 from checks.registry import Check
 from checks.results import Note, Result
+from checks.running import Progress, run_checks
 from checks.selection import Selection
-from theory.errors import InputError, Undecided
+from checks.settings import with_settings
 from theory.verdict import Verdict, weakest
 
 
@@ -22,17 +22,6 @@ class Ledger:
     claims: tuple[Result, ...]
     unchecked: tuple[str, ...]
     notes: tuple[Note, ...]
-
-
-def run_check(check: Check, paper: Paper) -> list[Result]:
-    """What cannot be read or decided is `undetermined`. Any other exception is a bug, and is raised."""
-    try:
-        found = check.run(paper.only(check.reads))
-        return [found] if isinstance(found, Result) else list(found)
-    except (Unreadable, InputError) as why:
-        return [Result(Verdict.UNDETERMINED, f"It needs review: {why}.", "not read", review=True)]
-    except Undecided as why:
-        return [Result(Verdict.UNDETERMINED, f"Not decided: {why}.", "not decided")]
 
 
 def _with_dependencies(checks: Iterable[Check]) -> dict[str, Check]:
@@ -75,20 +64,29 @@ def coverage(paper: Paper) -> dict[str, list[str]]:
     """For each statement, numerical table and numbered display, the checks that decide or exercise it."""
     return {
         name: [c.id for c in CHECKS.values() if name in c.blocks or (e.kind == "equation" and e.parent in c.blocks)]
+        or list(EXERCISED.get(name, ()))
         for name, e in paper.entries.items()
         if e.is_statement or e.kind == "table" or (e.kind == "equation" and e.number)
     }
 
 
-def verify(manuscript: Path | str | None = None, only: Sequence[str] = ()) -> Ledger:
+def verify(
+    manuscript: Path | str | None = None,
+    only: Sequence[str] = (),
+    *,
+    full: bool = False,
+    progress: Progress | None = None,
+) -> Ledger:
     """The ledger. Statements come from the published record; a manuscript supplies their numbers."""
     paper = shown = published()
     if manuscript is not None:
         shown = Paper.from_manuscript(read_manuscript(Path(manuscript)))
+        paper = with_settings(paper, Path(manuscript).with_name("tamed.toml"))
     selection = Selection(only, shown)
-    done: dict[str, list[Result]] = {}
-    for id, check in _with_dependencies(selection.checks).items():
-        done[id] = [_settle(check, result, shown, done) for result in run_check(check, paper)]
+    needed = _with_dependencies(selection.checks)
+    done = run_checks(list(needed.values()), paper, full=full, progress=progress)
+    for id, check in needed.items():
+        done[id] = [_settle(check, result, shown, done) for result in done[id]]
     claims = selection.keep(result for check in selection.checks for result in done[check.id])
     unchecked = [n for n, ids in coverage(shown).items() if not ids and shown[n].kind != "equation" and not only]
     anchors = {check.anchor for check in selection.checks}

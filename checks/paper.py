@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Manuscript, Place, Table
@@ -24,6 +25,7 @@ class Entry:
     formula: tuple[str, ...] = ()
     table: Table | None = None
     parameters: tuple[tuple[str, Fraction], ...] = ()  # in the order stated
+    given: Mapping[str, Any] = field(default_factory=dict)  # by tamed.toml
 
     @property
     def is_statement(self) -> bool:
@@ -67,7 +69,7 @@ class Paper:
     def rows(self, name: str) -> Iterator[Row]:
         if (table := self[name].table) is None:
             raise Unreadable(f"{name} holds no table")
-        return rows(table)
+        return rows(name, table)
 
     def values(self, parameter: str, name: str) -> list[Fraction]:
         """Every value that the block's text gives the parameter, and then those in its displays."""
@@ -81,6 +83,15 @@ class Paper:
             if values:
                 return values.pop()
         raise Unreadable(f"{self[names[0]].heading} does not state {parameter}")
+
+    def setting(self, parameter: str, *names: str) -> Any:
+        """From the first of the blocks that states it or is given it. None if it stays unstated."""
+        for name in names:
+            if self.values(parameter, name):
+                return self.parameter(parameter, name)
+            if parameter in self[name].given:
+                return self[name].given[parameter]
+        return None
 
     def only(self, names: Iterable[str]) -> "Paper":
         """These blocks and their displays: all that a check may see."""

@@ -45,7 +45,7 @@ class Assignment:
 
 
 def assignments(block: Block) -> Iterator[Assignment]:
-    """Each formula, or part of one between commas, that reads name = number."""
+    """Each formula, or part of one between commas, that reads name = number; and the reference risks."""
     in_math, start, depth = block.kind == "equation", 0, 0
     for stop, token in enumerate((*block.tokens, "$")):
         depth += (token in ("(", "[", "{")) - (token in (")", "]", "}")) if in_math else 0
@@ -53,4 +53,9 @@ def assignments(block: Block) -> Iterator[Assignment]:
             name, _, number = " ".join(block.tokens[start:stop]).partition(" = ")
             if in_math and name in _NAMES and (value := read_value(number)) is not None:
                 yield Assignment(_NAMES[name], value, start, stop)
+            elif in_math and not number and (value := read_value(name)) is not None:
+                if block.tokens[start - 4 : start - 1] == ("standard", "error", "about"):
+                    yield Assignment("reference_error", value, start, stop)
+                elif block.tokens[stop + 1 : stop + 5] == (",", "with", "standard", "error"):
+                    yield Assignment("reference", value, start, stop)
             in_math, start, depth = in_math != (token == "$"), stop + 1, 0

@@ -15,6 +15,12 @@ _INVARIANTS = {
     "normG": r"\|G\|",
     "uG": r"(u^\top G)",
 }
+BIAS_ORDERS = {
+    "eta**alpha": ("η^α", r"\eta^{\alpha}"),
+    "eta**(2*alpha)": ("η^(2α)", r"\eta^{2\alpha}"),
+    "eta": ("η", r"\eta"),
+    "eta*sigma**2": ("ησ²", r"\eta\sigma^2"),
+}
 
 
 class _Readable(StrPrinter):  # type: ignore[misc]
@@ -65,6 +71,12 @@ def latex_series(variable: str, coefficients: Mapping[int, Any]) -> str:
         if any(entry != 0 for entry in entries):
             terms.append(rf"{name}^{{{power}}} " + (latex(value) if entries[1:] else rf"\left({latex(value)}\right)"))
     return "\n+ ".join([*terms, rf"O({name}^{{{max(coefficients) + 1}}})"])
+
+
+def latex_bias(coefficients: Mapping[str, Any]) -> str:
+    values = {order: sp.Float(c, 10) if isinstance(c, float) else c for order, c in coefficients.items()}
+    terms = [rf"{tex} \left({latex(values[order])}\right)" for order, (_, tex) in BIAS_ORDERS.items()]
+    return "\n+ ".join([*terms, r"O(\eta^{3\alpha} + \eta^{1+\alpha})"])
 
 
 def python(coefficients: Mapping[Any, Any]) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from inspect import getdoc
+from inspect import getdoc, signature
 from typing import TypeVar
 
 from checks.results import Note, Result, Weight
@@ -26,12 +26,18 @@ class Check:
         return " ".join((getdoc(self.run) or "").split("\n\n")[0].split())
 
     @property
+    def simulates(self) -> bool:
+        """Whether `--full` changes what it does."""
+        return "full" in signature(self.run).parameters
+
+    @property
     def blocks(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((self.anchor, *self.reads, *self.assumes)))
 
 
 CHECKS: dict[str, Check] = {}
 NOTES: list[Note] = []
+EXERCISED: dict[str, tuple[str, ...]] = {}
 
 
 def check(
@@ -59,3 +65,8 @@ def check(
 
 def note(label: str, text: str) -> None:
     NOTES.append(Note(label, text))
+
+
+def exercised(label: str, *ids: str) -> None:
+    """A definition or a verbal remark asserts nothing to check. These claims put it to use."""
+    EXERCISED[label] = ids

@@ -1,13 +1,16 @@
 """What a check returns, and what a run returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from enum import Enum, IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checks.manuscript import Place
 from theory.verdict import Verdict
+
+if TYPE_CHECKING:
+    from checks.tables import Comparison
 
 
 class Weight(IntEnum):
@@ -37,6 +40,10 @@ class Result:
     statement: str = ""  # what the paper says, in our words
     rests_on: tuple[str, ...] = ()
     weight: Weight = Weight.CONCLUSION
+
+    @property
+    def cells(self) -> Sequence["Comparison"]:
+        return tuple(self.evidence.get("cells", ()))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from checks.claims import CHECKS
+from checks.claims import CHECKS, EXERCISED
 from checks.paper import Paper
 from checks.registry import Check
 from checks.results import Result
@@ -41,6 +41,8 @@ class Selection:
         if name is None:
             close = get_close_matches(text, list(CHECKS), n=1)
             raise InputError(f"no claim is called {text!r}" + (f"; did you mean {close[0]}?" if close else ""))
+        if name in EXERCISED:
+            return list(EXERCISED[name])
         for names, fields in (([name], ("anchor", "reads")), ([name, paper[name].parent], ("blocks",))):
             for field in fields:
                 found = [c.id for c in CHECKS.values() if {*names} & {*_tuple(getattr(c, field))}]

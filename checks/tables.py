@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from checks.formulas.lexer import Unreadable
-from checks.manuscript import Cell, Place, Table
+from checks.manuscript import Cell, Table
 from checks.results import Result
 from theory.verdict import Verdict, weakest
 
 AGREES, DISAGREES = 4, 5  # standard errors
 
+_LABELS = ("method", "envelope", r"\ell_b", "referencequantile")
 _PLAIN = r"-?\d{1,20}(?:\.\d{1,20})?"
 _SCALED = re.compile(rf"({_PLAIN})(?:\\(?:times|cdot)10\^\{{(-?\d{{1,2}})\}}|e([-+]?\d{{1,2}}))?")
 
@@ -30,10 +31,11 @@ class Printed:
     half_digit: float
     error: float | None = None
 
-    def distance(self, computed: float, error: float = 0.0) -> float:
-        """In standard errors, after the rounding and the computation's own error are taken off."""
+    def distance(self, computed: float, error: float = 0.0, noise: float = 0.0) -> float:
+        """In standard errors, ours (`noise`) included, after the rounding and our error bound are taken off."""
         gap = max(0.0, abs(computed - self.value) - self.half_digit - error - 1e-12 * abs(computed))
-        return gap / self.error if self.error else math.inf if gap else 0.0
+        spread = math.hypot(self.error or 0, noise)
+        return gap / spread if spread else math.inf if gap else 0.0
 
 
 def read_printed(text: str) -> Printed:
@@ -56,31 +58,50 @@ def read_printed(text: str) -> Printed:
 
 @dataclass(frozen=True)
 class Row:
+    table: str
     columns: tuple[str, ...]
     cells: tuple[Cell, ...]
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The columns that say which row this is."""
+        return tuple(c for c in self.columns if key(c) in _LABELS) or self.columns[:1]
+
+    @property
+    def name(self) -> str:
+        return " , ".join(self.at(column).text for column in sorted(self.labels, reverse=True))
+
+    def at(self, column: str) -> Cell:
+        return self.cells[self.columns.index(column)]
+
     def column(self, *words: str) -> str:
         """The one heading that holds all the words. A word after '!' must be absent."""
+        if len(words) == 1 and words[0] in self.columns:
+            return words[0]
         found = [c for c in self.columns if all((key(w.lstrip("!")) in key(c)) != w.startswith("!") for w in words)]
         if len(found) != 1:
             raise Unreadable(f"the table has {len(found)} columns headed '{' '.join(words)}', not one")
         return found[0]
 
     def cell(self, *words: str) -> Cell:
-        return self.cells[self.columns.index(self.column(*words))]
+        return self.at(self.column(*words))
 
     def number(self, *words: str) -> Printed:
         return read_printed(self.cell(*words).text)
 
 
-def rows(table: Table) -> Iterator[Row]:
+def rows(name: str, table: Table) -> Iterator[Row]:
     if not table.rows or any(len(cells) != len(table.columns) for cells in table.rows):
         raise Unreadable("the table has no rows, or rows of unequal length")
-    return (Row(table.columns, cells) for cells in table.rows)
+    found = [Row(name, table.columns, cells) for cells in table.rows]
+    if len({key(row.name) for row in found}) < len(found) or len(set(table.columns)) < len(table.columns):
+        raise Unreadable("two of its rows or columns have the same heading")
+    return iter(found)
 
 
 @dataclass(frozen=True)
 class Comparison:
+    table: str
     row: str
     column: str
     printed: str
@@ -88,17 +109,19 @@ class Comparison:
     error: float
     distance: float  # in standard errors; infinite outside the rounding interval of a cell without one
     verdict: Verdict
-    place: Place | None
     remark: str = ""
 
-    def __str__(self) -> str:
+    @property
+    def found(self) -> str:
         far = f", {self.distance:.1f} SE away" if 0 < self.distance < math.inf else ""
-        found = self.remark or f"computed {self.computed:.{_digits(self.computed, self.error)}g}{far}"
-        return f"{readable(self.row)}, {readable(self.column)}: printed {readable(self.printed)}, {found}"
+        return self.remark or f"computed {self.computed:.{_digits(self.computed, self.error)}g}{far}"
+
+    def __str__(self) -> str:
+        return f"{readable(self.row)}, {readable(self.column)}: printed {readable(self.printed)}, {self.found}"
 
 
 def _digits(value: float, error: float) -> int:
-    return max(2, min(6, int(math.log10(abs(value) / error)))) if error > 0 and 0 < abs(value) < math.inf else 6
+    return max(3, min(6, int(math.log10(abs(value) / error)))) if error > 0 and 0 < abs(value) < math.inf else 6
 
 
 def readable(text: str) -> str:
@@ -116,17 +139,20 @@ def readable(text: str) -> str:
     return " ".join(re.sub(r"\s*([\^_×%.|=-])\s*", r"\1", text).replace("( ", "(").replace(" )", ")").split())
 
 
-def compare(name: str, row: Row, words: tuple[str, ...], computed: float, error: float = 0.0) -> Comparison:
+def compare(
+    row: Row, words: tuple[str, ...], computed: float, error: float = 0.0, *, noise: float = 0.0, exact: bool = False
+) -> Comparison:
+    """Agreement needs our error to be below the cell's, unless it is `exact`: the rounding of other cells."""
     cell = row.cell(*words)
     printed = read_printed(cell.text)
-    distance = printed.distance(computed, error) if math.isfinite(computed + error) else math.nan
+    distance = printed.distance(computed, error, noise) if math.isfinite(computed + error + noise) else math.nan
     verdict = Verdict.REFUTED if distance > DISAGREES else Verdict.UNDETERMINED
-    if distance <= AGREES and error <= max(printed.half_digit + (printed.error or 0), 1e-9):
+    if distance <= AGREES and (exact or error <= max(printed.half_digit + (printed.error or 0), 1e-9)):
         verdict = Verdict.SUPPORTED
-    return Comparison(name, row.column(*words), cell.text, computed, error, distance, verdict, cell.place)
+    return Comparison(row.table, row.name, row.column(*words), cell.text, computed, error + noise, distance, verdict)
 
 
-def summarise(cells: Iterable[Comparison], scope: str, *, facet: str = "", fix: str = "") -> Result:
+def summarise(cells: Iterable[Comparison], scope: str, *, fix: str = "") -> Result:
     cells = list(cells)
     verdict = weakest(cell.verdict for cell in cells)
     worst = [cell for cell in cells if cell.verdict is verdict and not verdict.holds]
@@ -138,6 +164,4 @@ def summarise(cells: Iterable[Comparison], scope: str, *, facet: str = "", fix: 
         {"cells": cells},
         tuple(map(str, cells)),
         fix=(fix or "Print the computed value.") if worst else "",
-        facet=facet,
-        place=worst[0].place if worst else None,
     )

@@ -18,6 +18,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def fresh_cache(tmp_path_factory, worker_id):
+    """One for each run of the suite, which its workers share."""
+    base = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAMED_CACHE", str((base if worker_id == "master" else base.parent) / "cache"))
+        yield
+
+
 @pytest.fixture(scope="session")
 def paper_path():
     path = Path(__file__).parents[2] / "shared" / "paper.tex"

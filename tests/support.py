@@ -28,7 +28,7 @@ def within(samples, exact, errors=5):
     return abs(np.mean(samples) - exact) <= errors * np.std(samples) / np.sqrt(len(samples)) + 1e-12 * abs(exact)
 
 
-def _changed(name, paper, **fields):
+def changed(name, paper, **fields):
     paper = paper or published()
     return replace(paper, entries={**paper.entries, name: replace(paper[name], **fields)})
 
@@ -39,19 +39,24 @@ def formula(name, old, new, paper=None):
         " ".join(t) for t in ((paper or published())[name].formula, tokenize_math(old), tokenize_math(new))
     )
     assert f" {old} " in f" {text} " or not old, text
-    return _changed(name, paper, formula=tokenize_math(f" {text} ".replace(f" {old} ", f" {new} ", 1) if old else new))
+    return changed(name, paper, formula=tokenize_math(f" {text} ".replace(f" {old} ", f" {new} ", 1) if old else new))
 
 
 def cell(name, old, new, paper=None):
     table = (paper or published())[name].table
     rows = tuple(tuple(replace(c, text=c.text.replace(old, new)) for c in row) for row in table.rows)
     assert rows != table.rows
-    return _changed(name, paper, table=replace(table, rows=rows))
+    return changed(name, paper, table=replace(table, rows=rows))
 
 
 def stated(name, paper=None, **values):
     kept = [(key, value) for key, value in (paper or published())[name].parameters if key not in values]
-    return _changed(name, paper, parameters=(*kept, *((key, Fraction(v)) for key, v in values.items())))
+    return changed(name, paper, parameters=(*kept, *((key, Fraction(v)) for key, v in values.items())))
+
+
+def given(name, paper=None, **values):
+    """As tamed.toml would."""
+    return changed(name, paper, given=values)
 
 
 def results(id, paper=None, **assertion):

@@ -1,14 +1,23 @@
 """Every check says `refuted` when it is handed a false statement."""
 
+from dataclasses import replace
+from fractions import Fraction
+
 import pytest
-from support import cell, formula, stated, verdict
+from support import cell, changed, formula, given, results, stated, verdict
 
 from checks.claims import CHECKS
+from checks.claims.catalogue import synthetic
 from checks.claims.mean_shift import ABSOLUTE, SCALAR, TWO_POINT, VECTOR
 from theory import Kernel, Regression
 
 SCALES = "tab:envelope-range-diagnostic"
 FAILURE = "eq:random-denominator-centering-failure"
+TABLE_4, PILOT, SHRINKAGE = "tab:fixed-eta-p-scan", "tab:quartic-d50-pilot", "tab:quartic-poly-shrinkage"
+TABLE_6, TABLE_7 = "tab:quartic-regression-diagnostic", "tab:quartic-larger-instance"
+TABLE_8, IDENTITY = "tab:quartic-envelope-implementation", "prop:poisson-residual-identity"
+ONE_STEP, NOISY = "prop:onestep-residual-decomposition", "thm:sg-stationary-error-decomposition"
+HALF = stated("experiment:2", alpha="1/2")
 
 
 def kernels(potential="x^4/4", envelope="3*x^2"):
@@ -67,6 +76,50 @@ FALSE = [
     ("experiment:1", stated("experiment:1", mu=0)),
     (SCALES, cell(SCALES, "1.66", "1.67")),
     (SCALES, stated("experiment:4", eta="0.02")),
+    ("assump:gibbs-unique/gibbs-solves-it", {"diffusion": 2}),
+    *(
+        (id, kernels(envelope="eta^-alpha"))  # a denominator that does not tend to 1
+        for id in (
+            "lem:compact-generator-consistency",
+            "thm:weak-consistency",
+            "cor:poly-observable-consistency",
+            "thm:sg-weak-consistency",
+            "cor:sg-observable-consistency",
+        )
+    ),
+    ("lem:ui-observable", {"excess": "0"}),
+    ("thm:sg-weak-consistency/covariance", {"order": 2}),
+    ("prose:mini-batch-scaling", {"power": 0.5}),
+    (IDENTITY, formula("eq:poisson-certificate", r"H-\pi_z(H)", r"\pi_z(H)-H")),
+    (IDENTITY, formula("eq:poisson-certificate", "-", "+")),
+    (IDENTITY, formula("eq:poisson-residual-identity", "u_H-u_H", "u_H+u_H")),
+    (IDENTITY, formula("eq:poisson-residual-bound", r"\le", r"\ge")),
+    (f"{IDENTITY}/numerical", {"sign": -1}),
+    ("assump:poisson-regularity", {"observables": ("exp(x^2)",)}),
+    (f"{ONE_STEP}/euler", {"order": 1.5}),
+    (f"{ONE_STEP}/envelope", {"order": 0.9}),
+    (f"{NOISY}/oracle", {"order": 1.5}),
+    (ONE_STEP, formula(f"{ONE_STEP}#2", r"\eta^\alpha", r"\eta")),
+    ("cor:stationary-bias-decomposition", formula("eq:stationary-bias-decomposition", r"\eta^{\gamma/2}+", "")),
+    (NOISY, formula("eq:sg-stationary-bias-decomposition", r"\eta^\alpha", r"\eta^{2\alpha}")),
+    ("experiment:2", {"better": "random", "worse": "deterministic"}),
+    ("experiment:3", {"factor": 0.25}),
+    ("experiment:4", {"best": "global-hard"}),
+    (f"{TABLE_4}/random", cell(TABLE_4, "8.13", "9.13")),
+    (f"{TABLE_4}/global-hard", cell(TABLE_4, r"7.55 \pm 0.13", "unstable")),
+    (f"{TABLE_4}/global-soft", cell(TABLE_4, r"0.540 \pm 0.0046", "unstable")),
+    (f"{TABLE_4}/local-soft", cell(TABLE_4, "0.121", "0.221")),
+    (f"{TABLE_6}/arithmetic", cell(TABLE_6, "0.518", "0.528")),
+    (f"{TABLE_6}/arithmetic", stated("experiment:5", reference="1.42")),
+    (f"{TABLE_7}/arithmetic", cell(TABLE_7, "4.814", "4.914")),
+    (f"{TABLE_8}/arithmetic", cell(TABLE_8, "42.501", "42.601")),
+    (f"{PILOT}/arithmetic", cell(PILOT, "0.09", "0.19")),
+    (f"{TABLE_6}/ranking", cell(TABLE_6, "0.036", "1.036", cell(TABLE_6, "0.063", "1.063"))),
+    (f"{TABLE_7}/ranking", cell(TABLE_7, "6.56", "66.56")),
+    (f"{TABLE_8}/ranking", cell(TABLE_8, "0.084", "84")),
+    (f"{TABLE_6}/reference", given("experiment:5", beta=Fraction(1, 2))),
+    (f"{TABLE_7}/reference", given(TABLE_7, beta=Fraction(1, 2))),
+    (SHRINKAGE, cell(SHRINKAGE, "0.107", "0.109")),
 ]
 
 # The published statement is the false one, and this is a true one in its place.
@@ -82,6 +135,23 @@ MENDED = [
     ),
     ("experiment:1/variance-formula", stated("experiment:1", mu=30)),
     (f"{SCALES}/soft-preserves", {"methods": ("local-soft",)}),
+    (f"{TABLE_4}/local-hard", cell(TABLE_4, r"0.0928 \pm 0.0062", r"1.9 \pm 0.3")),
+    (f"{TABLE_4}/hybrid", cell(TABLE_4, "0.322", "0.43")),
+    ("prose:soft-rows-are-stationary", {"methods": ("global-hard",)}),
+    ("prose:noise-coupling", {"uncoupled": "hybrid"}),
+    ("prose:local-hard-threshold", {"active": 0.0005}),
+]
+
+# The published statement turns on what it leaves unstated: a false completion, and a true one.
+OPEN = [
+    ("tab:observable-denominator-coupling", given("experiment:2", envelope="abs(x)^3"), HALF),
+    ("tab:batch-size-scaling", cell("tab:batch-size-scaling", "0.0944", "0.0954"), HALF),
+    (f"{PILOT}/reference", given("experiment:7", beta=Fraction(1)), given("experiment:7", beta=Fraction(2))),
+    (
+        f"{PILOT}/ranking",
+        cell(PILOT, "3.13", "93.13"),
+        cell(PILOT, r"9.76 \times", r"97.6 \times", cell(PILOT, "1.77", "9", cell(PILOT, "1.89", "9"))),
+    ),
 ]
 
 
@@ -105,5 +175,29 @@ def test_published_statement_is_not_refuted(id):
     assert verdict(id).holds
 
 
+@pytest.mark.parametrize("id, false, true", OPEN, ids=[id for id, *_ in OPEN])
+def test_stating_more_gives_a_verdict(id, false, true):
+    assert [verdict(id, paper) for paper in (None, false, true)] == ["undetermined", "refuted", "supported"]
+
+
+@pytest.mark.parametrize(
+    "table, block", [(TABLE_6, "experiment:5"), (TABLE_7, TABLE_7), (TABLE_8, "experiment:5"), (PILOT, "experiment:7")]
+)
+def test_risks_that_the_data_does_not_give_are_refuted(table, block):
+    paper = stated("experiment:7", n=20, d=2, batch=5, eta="0.01")
+    sizes = (("n", 20), ("d", 2), ("batch", 5)) * 2
+    paper = changed("experiment:5", paper, parameters=(*sizes, ("ridge", Fraction(1, 5))))
+    paper = given("experiment:6", stated("experiment:6", paper, n=20, d=2), C_z=1)
+    known = {"data": synthetic(20, 2, None), "beta": 1, "theta": 1, "R": 5, "S": 50, "ridge": 1}
+    paper = given(block, paper, **known, eta=Fraction(1, 100))
+    paper = changed(table, paper, table=replace(paper[table].table, rows=paper[table].table.rows[:1]))
+    (found,) = results(f"{table}/cells", paper)
+    assert (verdict(f"{table}/cells"), found.verdict) == ("undetermined", "refuted")
+    for printed in found.cells:
+        paper = cell(table, printed.printed, rf"{printed.computed:.3f} \pm 0.02", paper)
+    assert verdict(f"{table}/cells", paper) == "supported"
+
+
 def test_no_check_is_left_out():
-    assert {id for id, _ in FALSE + MENDED} == set(CHECKS)
+    with_data = {f"{table}/cells" for table in (TABLE_6, TABLE_7, TABLE_8, PILOT)}
+    assert {id for id, *_ in FALSE + MENDED + OPEN} | with_data == set(CHECKS)

@@ -1,11 +1,10 @@
 """Assumptions 3.1–3.3, (3.9) and 7.1, and Example 3.4. An assumption's claim is that the paper's models meet it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import sympy as sp
 
-from checks.claims.catalogue import HYBRID, catalogue, synthetic
+from checks.claims.catalogue import HYBRID, Kernels, catalogue, synthetic
 from checks.claims.displays import by_proof
 from checks.conditions import LABELS, condition_result, quartic_risk
 from checks.paper import Paper
@@ -17,8 +16,6 @@ from theory.kernel import Kernel
 from theory.proofs import identity, inequality
 from theory.regression import Regression
 from theory.verdict import Verdict, weakest
-
-Kernels = Mapping[str, Kernel]
 
 
 def regression(envelope: str = "{a}", eta: str = "0.005") -> Kernel:

@@ -1,11 +1,14 @@
 """The models on which the general statements are tried."""
 
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
 
 from theory.kernel import Kernel
 from theory.regression import Regression
+
+Kernels = Mapping[str, Kernel]
 
 # A potential, its dimension, and an envelope that bounds its Hessian.
 MODELS = {

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from checks.claims.assumptions import Kernels, regression
-from checks.claims.catalogue import HYBRID, catalogue
+from checks.claims.assumptions import regression
+from checks.claims.catalogue import HYBRID, Kernels, catalogue
 from checks.conditions import by_certificates
 from checks.paper import Paper
 from checks.registry import check, note

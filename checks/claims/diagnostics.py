@@ -70,13 +70,12 @@ def _scales(paper: Paper) -> Iterator[Comparison]:
     if len(levels) < 2:
         raise Unreadable("Experiment 4 does not state its intermediate and far-tail scales")
     for row in paper.rows(SCALES):
-        name = row.cell("method").text
         kernel = radial_kernel(paper, method(row), paper.parameter("p", RADIAL))
         quantile = gibbs_quantile(kernel, "grad", REFERENCE_QUANTILE)
         factor, nudged = (scale_at(kernel, quantile.value + e).retained for e in (0, quantile.error))
-        yield compare(name, row, ("reference",), factor, abs(nudged - factor))
+        yield compare(row, ("reference",), factor, abs(nudged - factor))
         for word, level in zip(("intermediate", "tail"), levels, strict=False):
-            yield compare(name, row, (word,), scale_at(kernel, float(level)).step)
+            yield compare(row, (word,), scale_at(kernel, float(level)).step)
 
 
 @check(SCALES, reads=[SCALES, RADIAL])

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from checks.cache import cached
 from checks.claims.assumptions import regression
 from checks.claims.protocols import P_SCAN, RADIAL, envelope, exponents, radial_kernel
 from checks.conditions import by_certificates
@@ -72,7 +73,7 @@ def bounded_drift(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> 
                 text = envelope(name, indicator.replace("abs(x)", "r"), R=inner, S=outer, theta="1/2")
                 kernels[f"Experiment {number}, {name}, synthetic data"] = regression(text)
     return by_certificates(
-        {name: drift_bound(kernel, 2, weak=True) for name, kernel in kernels.items()},
+        {name: cached(drift_bound)(kernel, 2, weak=True) for name, kernel in kernels.items()},
         "The missing lemma holds for the hard-tailed kernels of Experiments 2–6: QV ≤ V − cη‖x‖ + Cη for V = 1 + ‖x‖². "
         "So each has an invariant law, with E‖x‖ ≤ C/c.",
         f"{len(kernels)} kernels with deterministic denominators, each at its own η; q = 2",
@@ -83,7 +84,9 @@ def bounded_drift(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> 
 def transience(paper: Paper, methods: tuple[str, ...] = ("global-soft", "local-soft", "untamed")) -> Result:
     """Our addition: Experiment 4's soft-only chains are transient, as the untamed one is."""
     found = {
-        f"{name}, p = {p}": escape_bound(radial_kernel(paper, name, p)) for name in methods for p in exponents(paper)
+        f"{name}, p = {p}": cached(escape_bound)(radial_kernel(paper, name, p))
+        for name in methods
+        for p in exponents(paper)
     }
     summary = "Past a certified radius each step lands further out, so these chains have no invariant law."
     return by_certificates(found, summary, f"{', '.join(methods)}, at each p of Table 4")

@@ -5,12 +5,11 @@ from functools import cache
 import sympy as sp
 
 from checks.claims.displays import by_displays, by_proof
-from checks.claims.notation import ALPHA, MODEL, STATE, Q, lyapunov
+from checks.claims.notation import ALPHA, MEASURES, MODEL, STATE, Q, lyapunov
 from checks.claims.step_bounds import ASSUMPTIONS, GROWTH, PATHS, RANGES
 from checks.formulas.context import PATH, Bound, Context
-from checks.formulas.lexer import MEASURE
 from checks.paper import Paper
-from checks.registry import check, note
+from checks.registry import check, exercised, note
 from checks.results import Result, Weight
 from theory import drift_constants
 from theory.instances import Instance
@@ -196,7 +195,7 @@ def invariant_moments(paper: Paper) -> Result:
     moment = Mean(Length(STATE) ** Q)
     # For b = −x and A = 1 the invariant law is normal, and its moments tend to positive limits.
     context = Context(
-        {**MODEL, r"\pi_\eta(\,\mathrm{d}x)": MEASURE},
+        {**MODEL, **MEASURES},
         [Instance({Q: 2, ALPHA: sp.Rational(1, 4), ETA: 1 / PATH, STATE: 1}, label="b = −x, A = 1")],
         Randomness(frozenset({STATE})),
         bounds=[Bound(moment, moment, _OFFSET / _RATE)],
@@ -214,3 +213,4 @@ note(
     "thm:invariant-measure",
     "The proof cancels the mean of V before it is known to be finite. Apply the drift inequality to min(V, n) instead.",
 )
+exercised("def:admissible", "thm:invariant-measure", "thm:weak-consistency")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from checks.formulas.lexer import SymbolTable
+from checks.formulas.lexer import MEASURE, SymbolTable
 from checks.formulas.parser import BigO, LittleO
 from theory.normal_form import Length, Mean, Trace, Vector
 from theory.symbols import ETA
@@ -13,6 +13,7 @@ ALPHA, BETA, THETA, Q, GAMMA = sp.symbols("alpha beta theta q gamma", positive=T
 LAMBDA = sp.Symbol("lambda", positive=True)
 ENVELOPE, INDICATOR = sp.symbols("A Abar", positive=True)
 STATE, DRIFT, TAMED, NOISE, ERROR, DRAW = map(Vector, ("x", "b", "bT", "xi", "zeta", "g"))
+_LAWS = (r"\pi_\eta", r"\pi_\eta^{\mathrm{sg}}")
 DENOMINATOR = 1 + ETA**ALPHA * ENVELOPE
 
 
@@ -52,3 +53,6 @@ MOMENTS: SymbolTable = {
     **spelled(Trace, r"\mathrm{tr}(", r"\mathrm{Tr}("),
     r"\mathrm{Var}(": lambda value: Mean(value**2) - Mean(value) ** 2,
 }
+MEASURES = spelled(
+    MEASURE, *(form.replace("LAW", law) for law in _LAWS for form in (r"\mathrm{d}LAW", r"LAW(\mathrm{d}x)"))
+)

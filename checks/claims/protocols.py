@@ -1,15 +1,20 @@
 """The kernels that the experiments describe, built from the parameters that the text states."""
 
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from checks.formulas.lexer import Unreadable
 from checks.paper import Paper
 from checks.parameters import read_value
-from checks.tables import Row, key
+from checks.tables import Printed, Row, key
 from theory.kernel import Kernel
 
 RADIAL = "experiment:4"
+ALPHA_STATED = "subsec:exact-gradient-recursion"  # it gives α for every experiment that does not
 P_SCAN = "tab:fixed-eta-p-scan"
+DIAGNOSTIC, LARGER = "tab:quartic-regression-diagnostic", "tab:quartic-larger-instance"
+PROXY, PILOT = "tab:quartic-envelope-implementation", "tab:quartic-d50-pilot"
 
 # Each method, with `{a}` for the growth indicator.
 _ENVELOPES = {
@@ -56,8 +61,8 @@ def radial_kernel(paper: Paper, name: str, p: Fraction, override: str = "") -> K
 
 def heading_value(heading: str, name: str) -> Fraction | None:
     """The number in a column heading such as p = 8."""
-    found = (part.removeprefix(f"{name} = ") for part in heading.split(" / ") if part.startswith(f"{name} = "))
-    return read_value(next(found, ""))
+    parts = (part.lstrip("\\").partition(" = ") for part in heading.split(" / "))
+    return read_value(next((number for symbol, _, number in parts if symbol == name), ""))
 
 
 def exponents(paper: Paper) -> dict[Fraction, str]:
@@ -67,3 +72,54 @@ def exponents(paper: Paper) -> dict[Fraction, str]:
     if len(found) != len(headings) or not found:
         raise Unreadable("each column of the table must be headed by its own p")
     return found
+
+
+def label(row: Row) -> str:
+    """The method, and in Table 8 its indicator too."""
+    if row.table != PROXY:
+        return method(row)
+    if (indicator := key(row.cell("envelope").text)) not in ("ideal", "poly"):
+        raise Unreadable(f"the envelope '{indicator}' is neither ideal nor poly")
+    return f"{method(row)}, {indicator}"
+
+
+@dataclass(frozen=True)
+class Run:
+    """A regression table: where its parameters stand, and which rows the text calls closer to the reference."""
+
+    sources: tuple[str, ...]
+    closer: tuple[str, ...]
+    farther: tuple[str, ...]
+    instance: int = 0  # Experiment 5 describes two, one after the other
+
+    def setting(self, paper: Paper, name: str) -> Any:
+        return paper.setting(name, LARGER) if self.instance else paper.setting(name, *self.sources)
+
+    def stated(self, paper: Paper, name: str) -> Fraction:
+        for source in self.sources:
+            if found := paper.values(name, source)[self.instance :]:
+                return found[0]
+        raise Unreadable(f"{paper[self.sources[0]].heading} does not state {name.replace('_', ' ')}")
+
+    def reference(self, paper: Paper) -> Printed | None:
+        found = [v for source in self.sources for v in paper.values("reference", source)[self.instance :]]
+        if not found:
+            return None
+        digits = next((k for k in range(20) if (found[0] * 10**k).denominator == 1), 20)
+        return Printed(float(found[0]), 10.0**-digits / 2)
+
+    @staticmethod
+    def groups(row: Row) -> list[tuple[str, ...]]:
+        """The headings, such as η = 0.005, under which a risk and its error stand."""
+        if not (found := [tuple(c.split(" / ")[:-1]) for c in row.columns if "risk" in key(c)]):
+            raise Unreadable("the table has no column of risks")
+        return found
+
+
+_SELECTIVE, _GLOBAL = ("local-hard", "hybrid"), ("random", "global-hard")
+RUNS = {
+    DIAGNOSTIC: Run(("experiment:5",), _SELECTIVE, _GLOBAL),
+    LARGER: Run(("experiment:5",), _SELECTIVE, _GLOBAL, instance=1),
+    PROXY: Run(("experiment:6", "experiment:5"), ("local-hard, poly", "hybrid, poly"), ("global-hard, poly",)),
+    PILOT: Run(("experiment:7",), ("hybrid",), (*_GLOBAL, "local-hard")),
+}

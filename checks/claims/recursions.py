@@ -27,7 +27,7 @@ from checks.formulas.equations import find_difference
 from checks.formulas.judge import read
 from checks.formulas.lexer import Unreadable
 from checks.paper import Paper
-from checks.registry import check
+from checks.registry import check, exercised
 from checks.results import Result, Weight
 from theory import envelopes
 from theory.instances import Instance
@@ -134,6 +134,8 @@ def centring(paper: Paper) -> Result:
     derived = by_proof((), "The denominator leaves the expectation.", "all d, all unbiased oracles")
     return by_displays(paper.displays("eq:sg-centered-tamed-drift"), _context(stochastic=True), derived)
 
+
+exercised("tab:comparison", "eq:oracle-preservation", "eq:sg-centered-tamed-drift")
 
 _FAILURE = "eq:random-denominator-centering-failure"
 

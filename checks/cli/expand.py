@@ -1,11 +1,15 @@
 """Commands that generate coefficients."""
 
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from checks.cli.output import Json, emit, say
+from checks.cli.options import with_kernel
+from checks.cli.output import Json, columns, emit, say
+
+if TYPE_CHECKING:
+    from theory.kernel import Kernel
 
 app = typer.Typer(help="Generate expansion coefficients.")
 
@@ -90,3 +94,39 @@ def vector(
         if style is Format.text and any(c != 0 for c in found.coefficients[k])
     ]
     return _show(title, variable, found.coefficients, style, *parts, found.legend)
+
+
+@app.command()
+@with_kernel
+def bias(
+    kernel: "Kernel",
+    observable: Annotated[str, typer.Option(help="H, a function of the state, F and grad.", metavar="EXPR")] = "F",
+    style: Style = Format.text,
+    json: Json = False,
+) -> None:
+    """Small-step expansion of the stationary bias π_η(H) − π(H)."""
+    from checks import printing
+    from numerics.bias import expand_bias
+
+    found = expand_bias(kernel, observable)
+    if json:
+        return emit(found, predicted=found.predicted(kernel))
+    if style is not Format.text:
+        exact = {**found.coefficients, **found.closed_forms}
+        return say(printing.latex_bias(exact) if style is Format.latex else printing.python(exact))
+    say(f"π_η(H) − π(H), for H = {observable} with π(H) = {found.gibbs:.10g}", bold=True)
+    columns(
+        (
+            f"  {shown}:",
+            f"{found.coefficients[order]:.10g}",
+            f"± {found.errors[order]:.0e}",
+            found.closed_forms.get(order, ""),
+        )
+        for order, (shown, _) in printing.BIAS_ORDERS.items()
+    )
+    if kernel.random_denominator:
+        say(f"The random denominator's mean shift makes {found.mean_shift:.10g} of the η^α coefficient.")
+    return say(
+        f"At η = {float(kernel.eta):g} these terms sum to {found.predicted(kernel):.6g}. "
+        "The rest is of order η^(3α), η^(1+α) and η²."
+    )

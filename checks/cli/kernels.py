@@ -1,5 +1,6 @@
 """Commands that describe what a kernel does."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,6 +9,7 @@ from checks.cli.options import with_kernel
 from checks.cli.output import INDENT, Json, columns, emit, paragraph, say
 
 if TYPE_CHECKING:
+    from numerics.estimate import Observed
     from theory.kernel import Kernel
 
 app = typer.Typer()
@@ -50,3 +52,46 @@ def regimes(
     say()
     rows = [(f"{s.quantile:.1%}" if s.quantile else "", s.gradient, s.retained, s.step) for s in found.scales]
     return columns([("quantile", "‖∇F‖", "retained drift", "step"), *rows])
+
+
+def _means(observables: Sequence["Observed"]) -> list[tuple[str, ...]]:
+    def shown(h: "Observed") -> tuple[str, ...]:
+        known = h.value is not None and h.gibbs is not None
+        numbers = (h.value, h.error, h.gibbs, (h.value or 0) - (h.gibbs or 0) if known else None)
+        return (h.expr, *("" if n is None else f"{n:.{1 if i == 1 else 10}g}" for i, n in enumerate(numbers)))
+
+    return [("", "mean", "error", "Gibbs", "bias"), *map(shown, observables)]
+
+
+@app.command()
+@with_kernel
+def stationary(
+    kernel: "Kernel",
+    observable: Annotated[
+        list[str] | None,
+        typer.Option(help="A function of the state, F and grad. Repeatable. [default: F]", metavar="EXPR"),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """The invariant law, from the transition density and without sampling."""
+    from numerics.estimate import Observed
+    from numerics.invariant import stationary
+
+    found = stationary(kernel, observable or ["F"])
+    if json:
+        return emit(found)
+    if found.status == "ok":
+        others = [
+            Observed("mean drift shift", found.mean_shift, found.mean_shift_error, None),
+            Observed("η-noise variance", found.noise_variance, found.noise_variance_error, None),
+            *(Observed(f"{name} mass", mass.value, mass.error, None) for name, mass in found.mass.items()),
+        ]
+        return columns(_means([*found.observables, *others]))
+    if not (stay := found.metastable):
+        return paragraph(f"{found.status}: {found.reason}. Try `tamed simulate`.")
+    time = f"about {stay.escape_time:.2g}" if stay.escape_time else "over 1e200"
+    paragraph(
+        f"transient: {found.reason}, so it has no invariant law. It leaves [{stay.region[0]:.4g}, "
+        f"{stay.region[1]:.4g}] after {time} steps. Until then its metastable averages are:"
+    )
+    return columns(_means(stay.observables))

@@ -53,12 +53,13 @@ def verify(
     paper: Annotated[Path | None, typer.Argument(help="Without it, the published version.")] = None,
     only: Annotated[list[str] | None, typer.Option(help="A label, an id or a number, with its facets.")] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 if any claim is refuted.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Simulate the experiments too. It takes minutes.")] = False,
     json: Json = False,
 ) -> int:
     """Compute a verdict on each claim of the paper."""
     from checks.ledger import verify
 
-    ledger = verify(paper, only or ())
+    ledger = verify(paper, only or (), full=full)
     if json:
         emit(ledger)
     else:

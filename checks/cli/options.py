@@ -13,6 +13,9 @@ from checks.cli.output import warn
 if TYPE_CHECKING:
     from theory.kernel import Kernel
 
+# These commands speak of all small steps, and need no particular one.
+_ANY_STEP = {"assumptions": "1", "bias": "0.001"}
+
 
 def _kernel(
     potential: Annotated[str | None, Option(help="F in x, in r = ‖x‖, or in x1…xd.", metavar="EXPR")] = None,
@@ -57,10 +60,7 @@ def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def run(**options: Any) -> Any:
-        # A statement about all small steps needs no particular one.
-        options["eta"] = (
-            options["eta"] or options.get("eta_max") or ("1" if command.__name__ == "assumptions" else None)
-        )
+        options["eta"] = options["eta"] or options.get("eta_max") or _ANY_STEP.get(command.__name__)
         kernel = _kernel(**{name: options.pop(name) for name in shared})
         status = command(kernel, **options)
         for note in kernel.notes:

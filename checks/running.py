@@ -1,0 +1,82 @@
+"""Run checks: from the cache where it can, and else in parallel."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from checks import cache
+from checks.claims import CHECKS
+from checks.formulas.lexer import Unreadable
+from checks.manuscript import Place
+from checks.paper import Paper
+from checks.registry import Check
+from checks.results import Result
+from theory.errors import InputError, Undecided
+from theory.verdict import Verdict
+
+Progress = Callable[[int, int], None]
+_WORTH_WORKERS = 12  # checks; a worker takes as long to start as several of them take to run
+
+
+def run_check(check: Check, paper: Paper, *, full: bool = False) -> list[Result]:
+    """What cannot be read or decided is `undetermined`. Any other exception is a bug, and is raised."""
+    try:
+        found = check.run(paper.only(check.reads), **({"full": full} if check.simulates else {}))
+        return [found] if isinstance(found, Result) else list(found)
+    except (Unreadable, InputError) as why:
+        return [Result(Verdict.UNDETERMINED, f"It needs review: {why}.", "not read", review=True)]
+    except Undecided as why:
+        return [Result(Verdict.UNDETERMINED, f"Not decided: {why}.", "not decided")]
+
+
+def _portable(paper: Paper) -> Paper:
+    """With names for line numbers and display numbers, so that moving a statement does not change its key."""
+    entries = {}
+    for name, entry in paper.entries.items():
+        table = entry.table and replace(
+            entry.table, rows=tuple(tuple(replace(c, place=Place(name, 0)) for c in row) for row in entry.table.rows)
+        )
+        entries[name] = replace(entry, place=Place(name, 0), number=entry.number and f"⟦{name}⟧", table=table)
+    return replace(paper, entries=entries)
+
+
+def _located(result: Result, paper: Paper) -> Result:
+    def numbered(text: str) -> str:
+        return re.sub("⟦(.*?)⟧", lambda m: paper[m[1]].number if m[1] in paper.entries else m[0], text)
+
+    place = paper[result.place.file].place if result.place else None
+    if cell := next((c for c in result.cells if c.verdict is result.verdict and not c.verdict.holds), None):
+        place = next(row for row in paper.rows(cell.table) if row.name == cell.row).at(cell.column).place
+    return replace(result, place=place, summary=numbered(result.summary), steps=tuple(map(numbered, result.steps)))
+
+
+_Task = tuple[str, Paper, bool]
+
+
+def _compute(task: _Task) -> tuple[str, list[Result]]:
+    id, paper, full = task
+    cache.store(task, results := run_check(CHECKS[id], paper, full=full))
+    return id, results
+
+
+def _compute_all(tasks: Sequence[_Task]) -> Iterator[tuple[str, list[Result]]]:
+    if len(tasks) < _WORTH_WORKERS:
+        yield from map(_compute, tasks)
+    else:
+        from joblib import Parallel, cpu_count, delayed
+
+        workers = Parallel(n_jobs=min(8, cpu_count()), return_as="generator_unordered", batch_size=1)
+        yield from workers(delayed(_compute)(task) for task in reversed(tasks))  # the experiments take longest
+
+
+def run_checks(
+    checks: Sequence[Check], paper: Paper, *, full: bool = False, progress: Progress | None = None
+) -> dict[str, list[Result]]:
+    tasks = [(c.id, _portable(paper.only(c.reads)), full and c.simulates) for c in checks]
+    done = {task[0]: cache.load(task) for task in tasks}
+    missing = [task for task in tasks if done[task[0]] is None]
+    for count, (id, results) in enumerate(_compute_all(missing), start=1):
+        done[id] = results
+        if progress:
+            progress(count, len(missing))
+    return {id: [_located(result, paper) for result in results] for id, results in done.items()}

@@ -1,0 +1,88 @@
+"""`tamed.toml`: what the paper leaves unstated. docs/revisions.md gives the format."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from checks.data import read_data
+from checks.manuscript.source import decode
+from checks.paper import Paper
+from theory.errors import InputError
+from theory.expressions import read_number
+from theory.kernel import Kernel
+
+NAME, FORMAT, MAX_BYTES = "tamed.toml", 1, 100_000
+
+_QUARTIC = ("envelope", "random_envelope", "beta")
+_REGRESSION = ("data", "beta", "theta", "R", "S")
+# Each section, with the block that it completes and the keys that it takes.
+_SECTIONS = {
+    "2": ("experiment:2", _QUARTIC),
+    "3": ("experiment:3", _QUARTIC),
+    "4": ("experiment:4", ("random_envelope",)),
+    "5": ("experiment:5", _REGRESSION),
+    "5-larger": ("tab:quartic-larger-instance", (*_REGRESSION, "eta", "ridge")),
+    "6": ("experiment:6", ("theta", "C_z")),
+    "7": ("experiment:7", ("data", "beta", "R", "S", "ridge")),
+}
+_EVERYWHERE = ("beta", "theta")
+
+
+def with_settings(paper: Paper, path: Path) -> Paper:
+    """The paper, completed by the file if there is one."""
+    if not path.exists():
+        return paper
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"larger than the limit of {MAX_BYTES} bytes")
+        return _completed(paper, tomllib.loads(decode(path.read_bytes())), path.parent)
+    except (OSError, RecursionError, tomllib.TOMLDecodeError, InputError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _known(table: object, keys: tuple[str, ...], prefix: str) -> Mapping[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"{prefix.rstrip('.')} must be a [section]")
+    if unknown := [key for key in table if key not in keys]:
+        raise InputError(f"unknown key {prefix + unknown[0]!r}; the keys there are {', '.join(keys)}")
+    return table
+
+
+def _completed(paper: Paper, document: Mapping[str, Any], folder: Path) -> Paper:
+    if document.get("format", FORMAT) != FORMAT:
+        raise InputError(f"it has format {document['format']!r}, and this release reads format {FORMAT}")
+    _known(document, ("format", *_EVERYWHERE, "experiment"), "")
+    sections = _known(document.get("experiment", {}), tuple(_SECTIONS), "experiment.")
+    defaults = {key: _value(key, document[key], folder) for key in _EVERYWHERE if key in document}
+    entries = dict(paper.entries)
+    for section, (name, keys) in _SECTIONS.items():
+        table = _known(sections.get(section, {}), keys, f"experiment.{section}.")
+        given = {key: _value(key, value, folder) for key, value in table.items()}
+        if name not in entries:
+            continue
+        for key, value in given.items():
+            if (stated := paper.values(key, name)) and value not in stated:
+                raise InputError(f"experiment.{section}.{key} contradicts the manuscript's {float(stated[0]):g}")
+        inherits = section in ("3", "6")  # from the experiment before
+        entries[name] = replace(entries[name], given=given if inherits else defaults | given)
+    return replace(paper, entries=entries)
+
+
+def _value(key: str, value: object, folder: Path) -> object:
+    if key == "data" or key.endswith("envelope"):
+        if not isinstance(value, str):
+            raise InputError(f"{key} must be text in quotes")
+        if key == "data":
+            return read_data(folder / value)
+        if Kernel.read("r^4", envelope=value, eta="0.01", sigma=1).random_denominator != key.startswith("random"):
+            raise InputError(f"{key} must {'' if key.startswith('random') else 'not '}use g, the norm of the draw")
+        return value
+    number = read_number(str(value), key)
+    if not number.is_Rational or number < 0 or (number == 0 and key not in ("R", "S", "ridge")):
+        raise InputError(f"{key} must be a positive decimal or fraction, not {value}")
+    if key == "theta" and number > 1:
+        raise InputError(f"theta must be in (0, 1], not {value}")
+    return Fraction(number.p, number.q)
