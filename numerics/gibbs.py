@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -19,6 +20,7 @@ _DEPTH = 300.0  # the density is dropped where it is e^−300 of its peak
 _SCAN = np.geomspace(1e-12, 1e12, 6001)
 
 
+@lru_cache(maxsize=256)  # SymPy is slow to rebuild a maximum
 def profile(kernel: Kernel, ray: Ray, expr: sp.Expr) -> sp.Expr:
     """An observable or an envelope as a function of r alone."""
     return ray.restrict(sphere_average(expr.subs(ETA, kernel.eta), kernel.dim))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -42,6 +43,7 @@ def values(kernel: Kernel, expr: sp.Expr, x: Array) -> Array:
     return along(kernel, lambda ray: profile(kernel, ray, expr), x)
 
 
+@lru_cache(maxsize=16)
 def typical_denominator(kernel: Kernel) -> sp.Expr:
     """With a draw of its root mean square size."""
     return kernel.denominator.xreplace({G: sp.sqrt(GRAD**2 + kernel.dim * kernel.sigma**2)})
@@ -88,9 +90,13 @@ def landing(dim: int, means: Array, variance: Array) -> Array:
 
 
 def _log_bessel(order: float, z: Array) -> Array:
-    """log(I(z)·e^−z). Where that underflows the order is large, and Debye's expansion is accurate."""
+    """log(I(z)·e^−z). Hankel's series is quick for large z, and Debye's serves where the value underflows."""
+    k, far = np.arange(1, 17), z > 30 + order**2
+    terms = np.cumprod([1, *(((2 * k - 1) ** 2 - 4 * order**2) / (8 * k))])
+    logs = np.empty_like(z)
+    logs[far] = np.log(np.polyval(terms[::-1], 1 / z[far]) / np.sqrt(2 * np.pi * z[far]))
     with np.errstate(divide="ignore"):
-        logs = np.log(ive(order, np.minimum(z, 1e9))) - np.log(np.maximum(z / 1e9, 1)) / 2
+        logs[~far] = np.log(ive(order, z[~far]))
     if (tiny := logs < -650).any():
         root = np.hypot(order, z[tiny])
         p = (order / root) ** 2

@@ -115,7 +115,7 @@ class Kernel:
         if self.random_denominator:
             raise Undecided("this method needs a deterministic denominator, and this one uses g")
 
-    @property
+    @cached_property
     def denominator(self) -> sp.Expr:
         """1 + η^α A, with η left as a symbol. Without oracle noise, the draw is the gradient."""
         envelope = self.envelope if self.random_denominator else self.envelope.xreplace({G: GRAD})

@@ -12,6 +12,7 @@ from checks.paper import Paper
 from checks.registry import check, exercised, note
 from checks.results import Result, Weight
 from theory import drift_constants
+from theory.asymptotics import eventual_sign
 from theory.instances import Instance
 from theory.kernel import Kernel
 from theory.lyapunov import DIM, MEAN_SQUARE, VARIANCE, gaussian_norm_moment, moment_after_step
@@ -31,8 +32,13 @@ def _drift_context(operator: str, envelope: str, sigma: int = 0) -> Context:
     instances = []
     for path in PATHS:
         kernel = Kernel.read("x^4/4", envelope=envelope, eta=1, alpha=path[ALPHA], sigma=sigma)
+        point = {R: path[STATE], ETA: path[ETA]}
         for q in (2, 4):
-            after = 1 + moment_after_step(kernel, kernel.rays[0], q).xreplace({R: path[STATE], ETA: path[ETA]})
+            moment = moment_after_step(kernel, kernel.rays[0], q)
+            # Choose each branch first: SymPy is slow to compare polynomials of this degree.
+            gaps = {kink: (kink.args[1] - kink.args[0]).xreplace(point) for kink in moment.atoms(sp.Max)}
+            branches = {kink: kink.args[eventual_sign(gap, PATH) > 0] for kink, gap in gaps.items()}
+            after = 1 + moment.xreplace(branches).xreplace(point)
             instances.append(Instance({**path, Q: q, _AFTER: after}, label=f"b = −x³, A = {envelope}, σ = {sigma}"))
     bound = Bound(_AFTER, _AFTER, (1 - _RATE * ETA) * lyapunov(STATE) + _OFFSET * ETA)
     return Context({**MODEL, f"{operator}V_q(x)": _AFTER}, instances, bounds=[bound], parameters=_RANGES)
