@@ -6,11 +6,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from checks.conditions import assumptions
     from checks.data import read_data
-    from checks.ledger import verify
+    from checks.ledger import lock, verify
     from checks.manuscript import read_manuscript
 
-__all__ = ["assumptions", "read_data", "read_manuscript", "verify"]
-_HOMES = {"assumptions": "conditions", "read_data": "data", "read_manuscript": "manuscript", "verify": "ledger"}
+__all__ = ["assumptions", "lock", "read_data", "read_manuscript", "verify"]
+_HOMES = {
+    "assumptions": "conditions",
+    "lock": "ledger",
+    "read_data": "data",
+    "read_manuscript": "manuscript",
+    "verify": "ledger",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Manuscript, Place, Table
 from checks.parameters import assignments
-from checks.tables import Row, rows
+from checks.tables import Comparison, Row, rows
 
 _NOT_STATEMENTS = ("section", "experiment", "proof", "equation", "table", "figure")
 
@@ -25,7 +25,7 @@ class Entry:
     formula: tuple[str, ...] = ()
     table: Table | None = None
     parameters: tuple[tuple[str, Fraction], ...] = ()  # in the order stated
-    given: Mapping[str, Any] = field(default_factory=dict)  # by tamed.toml
+    given: Mapping[str, Any] = field(default_factory=dict)  # by tamed.toml, and an envelope by the text
 
     @property
     def is_statement(self) -> bool:
@@ -45,14 +45,19 @@ class Paper:
     entries: Mapping[str, Entry] = field(default_factory=dict)
 
     @classmethod
-    def from_manuscript(cls, manuscript: Manuscript) -> "Paper":
-        entries: dict[str, Entry] = {}
+    def from_manuscript(cls, manuscript: Manuscript, names: Mapping[str, str] | None = None) -> "Paper":
+        """`names` gives the published name of each block that has another."""
+        known, entries = names or {}, {}
         for block in manuscript.blocks:
+            name = known.get(block.name, block.name + "'" * (block.name in known.values()))
+            parent = block.parent and known.get(block.parent, block.parent)
             formula = block.tokens if block.kind == "equation" else ()
-            stated = tuple((a.name, a.value) for a in assignments(block))
-            entries[block.name] = Entry(
-                block.name, block.kind, block.number, block.parent, block.place, formula, block.table, stated
-            )
+            stated = [(a.name, a.value) for a in assignments(block)]
+            numbers = tuple((key, value) for key, value in stated if isinstance(value, Fraction))
+            entries[name] = Entry(name, block.kind, block.number, parent, block.place, formula, block.table, numbers)
+            if texts := {key: value for key, value in stated if isinstance(value, str)}:
+                passage = parent if formula and parent else name
+                entries[passage] = replace(entries[passage], given=texts)
         return cls(entries)
 
     def __getitem__(self, name: str) -> Entry:
@@ -70,6 +75,9 @@ class Paper:
         if (table := self[name].table) is None:
             raise Unreadable(f"{name} holds no table")
         return rows(name, table)
+
+    def place_of(self, cell: Comparison) -> Place:
+        return next(row for row in self.rows(cell.table) if row.name == cell.row).at(cell.column).place
 
     def values(self, parameter: str, name: str) -> list[Fraction]:
         """Every value that the block's text gives the parameter, and then those in its displays."""

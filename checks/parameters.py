@@ -25,6 +25,8 @@ _NUMBER = re.compile(
     rf"|\\frac \{{ (?P<over>{_DECIMAL}) \}} \{{ (?P<under>{_DECIMAL}) \}})?"
     r"(?:(?:(?<=[\d}]) \\(?:times|cdot) |(?<![\d}]))10 \^ \{ (?P<scale>(?:- )?\d{1,2}) \})?"
 )
+_ENVELOPE_NAMES = ("A ( x )", r"A _ { \eta } ( x )")
+_ENVELOPE = re.compile(rf"(1 \+ )?(?:({_DECIMAL}) )?(?:\\?\| x \\?\||x(?= \^ \{{ [2468])) \^ \{{ (\d) \}}")
 
 
 def read_value(text: str) -> Fraction | None:
@@ -39,7 +41,7 @@ def read_value(text: str) -> Fraction | None:
 @dataclass(frozen=True)
 class Assignment:
     name: str
-    value: Fraction
+    value: Fraction | str  # text for an envelope
     start: int  # the span of the block's tokens
     stop: int
 
@@ -53,6 +55,9 @@ def assignments(block: Block) -> Iterator[Assignment]:
             name, _, number = " ".join(block.tokens[start:stop]).partition(" = ")
             if in_math and name in _NAMES and (value := read_value(number)) is not None:
                 yield Assignment(_NAMES[name], value, start, stop)
+            elif in_math and name in _ENVELOPE_NAMES and (power := _ENVELOPE.fullmatch(number)):
+                one, factor, exponent = power.groups("")
+                yield Assignment("envelope", f"{one}{factor and factor + '*'}abs(x)^{exponent}", start, stop)
             elif in_math and not number and (value := read_value(name)) is not None:
                 if block.tokens[start - 4 : start - 1] == ("standard", "error", "about"):
                     yield Assignment("reference_error", value, start, stop)

@@ -1,6 +1,6 @@
 """The published version's statements, as shipped: its numbering, and what the checks read of it.
 
-`python -m checks.record PAPER.tex` writes the record again, as a new check may need.
+`python -m checks.record PAPER.tex` writes it and the published baseline again, as a new check needs.
 """
 
 import json
@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from checks.files import write_atomically
 from checks.manuscript import Cell, Place, Table, read_manuscript
 from checks.paper import Entry, Paper
 
@@ -51,4 +52,11 @@ def record_text(paper: Paper) -> str:
 
 
 if __name__ == "__main__":
-    PATH.write_text(record_text(Paper.from_manuscript(read_manuscript(Path(sys.argv[1])))), encoding="utf-8")
+    from checks.ledger import verify
+    from checks.revision import baseline, fingerprints
+
+    manuscript = read_manuscript(Path(sys.argv[1]))
+    write_atomically(PATH, record_text(Paper.from_manuscript(manuscript)).encode())
+    for run in (False, True):  # the ledger needs a baseline in order to run
+        accepted = baseline.Baseline.of(fingerprints.version(manuscript).prints, verify().claims if run else ())
+        write_atomically(baseline.PUBLISHED, baseline.lock_text(accepted).encode())

@@ -8,6 +8,7 @@ from typing import TypeVar
 from checks.results import Note, Result, Weight
 
 Function = Callable[..., Result | Iterable[Result]]
+Quote = tuple[str, str]  # a block, and a few tokens that pick out a sentence of it
 _F = TypeVar("_F", bound=Function)
 
 
@@ -18,12 +19,18 @@ class Check:
     anchor: str  # the block that gives the claim its number
     reads: tuple[str, ...]  # blocks whose displays, cells or parameters are the check's input
     assumes: tuple[str, ...]  # blocks whose wording it takes to be as published
+    says: tuple[Quote, ...]  # where the text makes a claim in words; without them the claim is withdrawn
+    provided: tuple[Quote, ...]  # single sentences of a section that it takes to be as published
     rests_on: tuple[str, ...]
     weight: Weight
 
     @property
     def statement(self) -> str:
         return " ".join((getdoc(self.run) or "").split("\n\n")[0].split())
+
+    @property
+    def module(self) -> str:
+        return str(getattr(self.run, "func", self.run).__module__)
 
     @property
     def simulates(self) -> bool:
@@ -46,6 +53,8 @@ def check(
     anchor: str = "",
     reads: Iterable[str] = (),
     assumes: Iterable[str] = (),
+    says: Iterable[Quote] = (),
+    provided: Iterable[Quote] = (),
     rests_on: Iterable[str] = (),
     weight: Weight = Weight.CONCLUSION,
 ) -> Callable[[_F], _F]:
@@ -57,7 +66,9 @@ def check(
     def register(run: _F) -> _F:
         if id in CHECKS:
             raise ValueError(f"two checks have the id {id}")
-        CHECKS[id] = Check(id, run, anchor or id.split("/")[0], (*reads,), (*assumes,), (*rests_on,), weight)
+        CHECKS[id] = Check(
+            id, run, anchor or id.split("/")[0], (*reads,), (*assumes,), (*says,), (*provided,), (*rests_on,), weight
+        )
         return run
 
     return register

@@ -34,6 +34,7 @@ class Result:
     facet: str = ""
     place: Place | None = None
     review: bool = False  # something could not be interpreted, so a person must look
+    waits_for: tuple[str, ...] = ()  # the reworded blocks or failed claims that keep it undetermined
     id: str = ""
     number: str = ""
     heading: str = ""  # such as "Proposition 2.4"

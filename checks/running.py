@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from checks import cache
 from checks.claims import CHECKS
@@ -15,7 +16,7 @@ from theory.errors import InputError, Undecided
 from theory.verdict import Verdict
 
 Progress = Callable[[int, int], None]
-_WORTH_WORKERS = 12  # checks; a worker takes as long to start as several of them take to run
+_WORTH_WORKERS = 6  # modules; a worker takes seconds to start
 
 
 def run_check(check: Check, paper: Paper, *, full: bool = False) -> list[Result]:
@@ -46,27 +47,32 @@ def _located(result: Result, paper: Paper) -> Result:
 
     place = paper[result.place.file].place if result.place else None
     if cell := next((c for c in result.cells if c.verdict is result.verdict and not c.verdict.holds), None):
-        place = next(row for row in paper.rows(cell.table) if row.name == cell.row).at(cell.column).place
+        place = paper.place_of(cell)
     return replace(result, place=place, summary=numbered(result.summary), steps=tuple(map(numbered, result.steps)))
 
 
 _Task = tuple[str, Paper, bool]
 
 
-def _compute(task: _Task) -> tuple[str, list[Result]]:
-    id, paper, full = task
-    cache.store(task, results := run_check(CHECKS[id], paper, full=full))
-    return id, results
+def _compute(tasks: Sequence[_Task]) -> dict[str, list[Result]]:
+    done = {}
+    for task in tasks:
+        id, paper, full = task
+        done[id] = run_check(CHECKS[id], paper, full=full)
+        cache.store(task, done[id])
+    return done
 
 
-def _compute_all(tasks: Sequence[_Task]) -> Iterator[tuple[str, list[Result]]]:
-    if len(tasks) < _WORTH_WORKERS:
-        yield from map(_compute, tasks)
+def _compute_all(tasks: Sequence[_Task]) -> Iterator[dict[str, list[Result]]]:
+    """The checks of one module share their solves, so they go to one worker."""
+    groups = [list(group) for _, group in groupby(tasks, lambda task: CHECKS[task[0]].module)]
+    if len(groups) < _WORTH_WORKERS and not any(full for *_, full in tasks):
+        yield from map(_compute, groups)
     else:
         from joblib import Parallel, cpu_count, delayed
 
-        workers = Parallel(n_jobs=min(8, cpu_count()), return_as="generator_unordered", batch_size=1)
-        yield from workers(delayed(_compute)(task) for task in reversed(tasks))  # the experiments take longest
+        workers = Parallel(n_jobs=min(len(groups), cpu_count()), return_as="generator_unordered", batch_size=1)
+        yield from workers(delayed(_compute)(group) for group in reversed(groups))  # the experiments take longest
 
 
 def run_checks(
@@ -75,8 +81,8 @@ def run_checks(
     tasks = [(c.id, _portable(paper.only(c.reads)), full and c.simulates) for c in checks]
     done = {task[0]: cache.load(task) for task in tasks}
     missing = [task for task in tasks if done[task[0]] is None]
-    for count, (id, results) in enumerate(_compute_all(missing), start=1):
-        done[id] = results
+    for found in _compute_all(missing):
+        done |= found
         if progress:
-            progress(count, len(missing))
+            progress(sum(results is not None for results in done.values()), len(done))
     return {id: [_located(result, paper) for result in results] for id, results in done.items()}

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from checks.claims import CHECKS, EXERCISED
 from checks.paper import Paper
+from checks.record import published
 from checks.registry import Check
 from checks.results import Result
 from theory.errors import InputError
@@ -37,18 +38,19 @@ class Selection:
     def _resolve(self, text: str, paper: Paper) -> list[str]:
         if any(_within(id, text) or _within(text, id) for id in CHECKS):
             return [text]
-        name = text if text in paper.entries else self._by_number(text, paper)
+        name = text if text in paper.entries or text in published().entries else self._by_number(text, paper)
         if name is None:
             close = get_close_matches(text, list(CHECKS), n=1)
             raise InputError(f"no claim is called {text!r}" + (f"; did you mean {close[0]}?" if close else ""))
+        entry = paper.entries.get(name) or published()[name]
         if name in EXERCISED:
             return list(EXERCISED[name])
-        for names, fields in (([name], ("anchor", "reads")), ([name, paper[name].parent], ("blocks",))):
+        for names, fields in (([name], ("anchor", "reads")), ([name, entry.parent], ("blocks",))):
             for field in fields:
                 found = [c.id for c in CHECKS.values() if {*names} & {*_tuple(getattr(c, field))}]
                 if found:
                     return found
-        raise InputError(f"{paper[name].heading} ({name}) has no check")
+        raise InputError(f"{entry.heading} ({name}) has no check")
 
     @staticmethod
     def _by_number(text: str, paper: Paper) -> str | None:

@@ -66,8 +66,10 @@ def _completed(paper: Paper, document: Mapping[str, Any], folder: Path) -> Paper
         for key, value in given.items():
             if (stated := paper.values(key, name)) and value not in stated:
                 raise InputError(f"experiment.{section}.{key} contradicts the manuscript's {float(stated[0]):g}")
+        if clash := given.keys() & entries[name].given.keys():
+            raise InputError(f"experiment.{section}.{clash.pop()} is stated in the manuscript; remove it here")
         inherits = section in ("3", "6")  # from the experiment before
-        entries[name] = replace(entries[name], given=given if inherits else defaults | given)
+        entries[name] = replace(entries[name], given={**({} if inherits else defaults), **given, **entries[name].given})
     return replace(paper, entries=entries)
 
 

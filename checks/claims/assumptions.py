@@ -41,7 +41,12 @@ def lipschitz(paper: Paper, kernels: Kernels | None = None) -> Result:
     return _met("assump:poly-lip", kernels)
 
 
-@check("prose:lipschitz-equivalence", anchor="assump:poly-lip", weight=Weight.WORDING)
+@check(
+    "prose:lipschitz-equivalence",
+    anchor="assump:poly-lip",
+    says=[("assump:poly-lip", "equivalently"), ("eq:grad-b-growth", r"\le L")],
+    weight=Weight.WORDING,
+)
 def lipschitz_equivalence(paper: Paper, factor: int = 1) -> Result:
     """(3.2) is equivalent to (3.3), with the same L."""
     x, y = sp.symbols("x y", real=True)
@@ -58,7 +63,12 @@ def lipschitz_equivalence(paper: Paper, factor: int = 1) -> Result:
         witness = f"b = −x³ meets (3.2) with L = 3/2, but at x = 2, |b′| = {slope} exceeds {allowed}"
         summary = f'"Equivalently" needs another constant: {witness}.'
         return Result(
-            Verdict.REFUTED, summary, "with the same L", {"witness": witness}, (str(holds),), "Use 2L in (3.3)."
+            Verdict.REFUTED,
+            summary,
+            "with the same L",
+            {"witness": witness},
+            (str(holds),),
+            'Write "Moreover", or use 2L in (3.3).',
         )
     step = inequality("As y → x, (3.2) gives L(1+2‖x‖^r).", level * (1 + 2 * power), factor * level * (1 + power))
     return by_proof([step], f"(3.2) gives (3.3) with {factor}L.", "all d")

@@ -118,7 +118,7 @@ def covariance_condition(paper: Paper, order: float = 1) -> Result:
     return by_orders(terms, "The covariance term", order)
 
 
-@check("prose:mini-batch-scaling", anchor="sec:sg-extension")
+@check("prose:mini-batch-scaling", anchor="sec:sg-extension", says=[("sec:sg-extension", "suppose the mini batch")])
 def mini_batch_scaling(paper: Paper, power: float = 1) -> Result:
     """The variance of a mini-batch gradient falls like 1/ℓ with the batch size ℓ."""
     rng, state = np.random.default_rng(0), np.ones((1, 4))

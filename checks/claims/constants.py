@@ -82,7 +82,12 @@ def larger_alpha(paper: Paper, envelope: str = "{a}") -> Result:
     return _drifts(kernels, "The drift inequality is certified for α up to 0.95, so α < 1/2 is not necessary.")
 
 
-@check("prose:any-effectively-linear-envelope", anchor="subsec:exact-gradient-recursion", weight=Weight.READING)
+@check(
+    "prose:any-effectively-linear-envelope",
+    anchor="subsec:exact-gradient-recursion",
+    says=[("subsec:exact-gradient-recursion", "effective linearity condition")],
+    weight=Weight.READING,
+)
 def any_linear_envelope(paper: Paper, envelope: str = "hard(abs(x)^3, eta^-alpha)") -> Result:
     """Any localized envelope that is effectively linear may stand in for A, so that (4.4) holds for it."""
     kernel = Kernel.read("x^4/4", envelope=envelope, eta=_ETA_MAX)

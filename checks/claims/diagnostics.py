@@ -43,7 +43,12 @@ def one_step_shift(paper: Paper) -> Result:
     )
 
 
-@check(f"{ONE_STEP}/variance-formula", reads=[ONE_STEP], weight=Weight.WORDING)
+@check(
+    f"{ONE_STEP}/variance-formula",
+    reads=[ONE_STEP],
+    says=[(ONE_STEP, "ref:prop:gradient-dependent-denominator-bias")],
+    weight=Weight.WORDING,
+)
 def variance_formula(paper: Paper) -> Result:
     """The experiment illustrates Proposition 2.1, whose coefficient is −Var(g)."""
     law = _oracle(paper, 1)
@@ -84,7 +89,7 @@ def envelope_scales(paper: Paper) -> Result:
     return summarise(_scales(paper), "Gibbs quantile by quadrature; the stated parameters")
 
 
-@check(f"{SCALES}/soft-preserves", reads=[RADIAL], weight=Weight.READING)
+@check(f"{SCALES}/soft-preserves", reads=[RADIAL], says=[(RADIAL, "soft denominators preserve")], weight=Weight.READING)
 def soft_preserves(paper: Paper, methods: tuple[str, ...] = ("global-soft", "local-soft")) -> Result:
     """Soft denominators preserve the reference region."""
     kernels = {name: radial_kernel(paper, name, paper.parameter("p", RADIAL)) for name in methods}

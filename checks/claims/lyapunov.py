@@ -164,7 +164,12 @@ for _label in ("prop:hybrid-moment-stability", "prop:sg-moment"):
     )
 
 
-@check("prose:drift-equivalence", anchor="prop:moment-stability", weight=Weight.WORDING)
+@check(
+    "prose:drift-equivalence",
+    anchor="prop:moment-stability",
+    says=[("prop:moment-stability", "equivalently")],
+    weight=Weight.WORDING,
+)
 def equivalence(paper: Paper, speed: int = 2) -> Result:
     """The moment bound (4.3) is equivalent to the drift inequality (4.4)."""
     step, start = ETA**speed, sp.Symbol("y", positive=True)
@@ -182,11 +187,11 @@ def equivalence(paper: Paper, speed: int = 2) -> Result:
     witness = f"{chain} meets (4.3), but (4.4) needs c ≤ {rate.as_leading_term(ETA)}, which tends to 0"
     return Result(
         Verdict.REFUTED,
-        f'"Equivalently" is too strong: (4.4) gives (4.3), but {witness}.',
+        f'"Equivalently" is too strong: (4.4) gives (4.3), and not conversely. {witness}.',
         "as an equivalence for Markov chains; under the proposition's hypotheses both hold",
         {"witness": witness},
         (str(bounded),),
-        'Write "This follows from".',
+        'Write "Moreover".',
     )
 
 

@@ -110,7 +110,7 @@ def absolute_expansion(paper: Paper) -> Result:
     return _scalar(paper, ABSOLUTE, positive=False)
 
 
-@check(f"{ABSOLUTE}/never-restored", weight=Weight.WORDING)
+@check(f"{ABSOLUTE}/never-restored", says=[(ABSOLUTE, "does not restore")], weight=Weight.WORDING)
 def never_restored(paper: Paper, values: tuple[int, ...] = (-2, -1, 1, 2)) -> Result:
     """An oracle that crosses zero still has a mean shift."""
     laws = [

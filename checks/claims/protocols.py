@@ -16,6 +16,18 @@ P_SCAN = "tab:fixed-eta-p-scan"
 DIAGNOSTIC, LARGER = "tab:quartic-regression-diagnostic", "tab:quartic-larger-instance"
 PROXY, PILOT = "tab:quartic-envelope-implementation", "tab:quartic-d50-pilot"
 
+# The passages that checks read for their parameters alone, and which ones.
+_QUARTIC = {"eta", "sigma", "alpha", "beta", "envelope"}
+_REGRESSION = {"eta", "alpha", "beta", "theta", "ridge", "batch", "n", "d", "R", "S", "reference", "reference_error"}
+PARAMETERS = {
+    ALPHA_STATED: {"alpha"},
+    "experiment:1": {"mu", "sigma"},
+    "experiment:2": _QUARTIC,
+    "experiment:3": _QUARTIC,
+    RADIAL: {"d", "eta", "alpha", "beta", "sigma", "R", "S", "theta", "p", "gradient"},
+    **{f"experiment:{number}": _REGRESSION for number in (5, 6, 7)},
+}
+
 # Each method, with `{a}` for the growth indicator.
 _ENVELOPES = {
     "untamed": "0",
@@ -90,6 +102,7 @@ class Run:
     sources: tuple[str, ...]
     closer: tuple[str, ...]
     farther: tuple[str, ...]
+    quote: str  # from the sentence that says so
     instance: int = 0  # Experiment 5 describes two, one after the other
 
     def setting(self, paper: Paper, name: str) -> Any:
@@ -118,8 +131,13 @@ class Run:
 
 _SELECTIVE, _GLOBAL = ("local-hard", "hybrid"), ("random", "global-hard")
 RUNS = {
-    DIAGNOSTIC: Run(("experiment:5",), _SELECTIVE, _GLOBAL),
-    LARGER: Run(("experiment:5",), _SELECTIVE, _GLOBAL, instance=1),
-    PROXY: Run(("experiment:6", "experiment:5"), ("local-hard, poly", "hybrid, poly"), ("global-hard, poly",)),
-    PILOT: Run(("experiment:7",), ("hybrid",), (*_GLOBAL, "local-hard")),
+    DIAGNOSTIC: Run(("experiment:5",), _SELECTIVE, _GLOBAL, "visibly farther"),
+    LARGER: Run(("experiment:5",), _SELECTIVE, _GLOBAL, "remain closer", instance=1),
+    PROXY: Run(
+        ("experiment:6", "experiment:5"),
+        ("local-hard, poly", "hybrid, poly"),
+        ("global-hard, poly",),
+        "works well once",
+    ),
+    PILOT: Run(("experiment:7",), ("hybrid",), (*_GLOBAL, "local-hard"), "is the best"),
 }

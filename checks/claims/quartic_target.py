@@ -1,5 +1,6 @@
 """Experiments 2 and 3. They do not state their envelope, so each natural reading of it is tried."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -46,10 +47,16 @@ class Reading:
         return f"A = {self.envelope} ({self.random_envelope} if random) at α = {float(self.alpha):g}"
 
 
+def _drawn(envelope: str) -> str:
+    """The same function of the gradient's norm |x|³, with the draw's norm in its place."""
+    text = re.sub(r"\b[xr]\b", "(g^(1/3))", envelope.replace("grad", "g"))
+    return dict(_ENVELOPES).get(envelope, text)
+
+
 def readings(paper: Paper, sources: tuple[str, ...]) -> list[Reading]:
     """At the stated α. An envelope in `tamed.toml` leaves only one."""
     envelope, random = (paper.setting(name, *sources) for name in ("envelope", "random_envelope"))
-    pairs = [(envelope, dict(_ENVELOPES).get(envelope, envelope.replace("grad", "g")))] if envelope else _ENVELOPES
+    pairs = [(envelope, _drawn(envelope))] if envelope else _ENVELOPES
     alpha, eta, sigma = (paper.parameter(name, *sources) for name in ("alpha", "eta", "sigma"))
     beta = paper.setting("beta", *sources) or Fraction(1)
     return [Reading(fixed, random or drawn, alpha, beta, eta, sigma) for fixed, drawn in pairs]
@@ -150,7 +157,12 @@ def _in_every_reading(found: dict[Reading, tuple[bool, str]], summary: str) -> R
     return Result(verdict, f"It fails for {failing[0]}", scope, {"witness": failing[0]}, steps)
 
 
-@check("experiment:2", reads=_SECOND, weight=Weight.READING)
+@check(
+    "experiment:2",
+    reads=_SECOND,
+    says=[("experiment:2", "smaller for the deterministic"), ("experiment:2", "variance is larger")],
+    weight=Weight.READING,
+)
 def coupling_ranking(paper: Paper, better: str = "deterministic", worse: str = "random") -> Result:
     """The deterministic denominator has the larger noise variance, and yet the smaller stationary errors."""
     found = {}
@@ -161,7 +173,7 @@ def coupling_ranking(paper: Paper, better: str = "deterministic", worse: str = "
     return _in_every_reading(found, "The stationary laws rank the two as the text does.")
 
 
-@check("experiment:3", reads=_THIRD, weight=Weight.READING)
+@check("experiment:3", reads=_THIRD, says=[("experiment:3", "nearly halved")], weight=Weight.READING)
 def batch_scaling(paper: Paper, factor: float = 0.5) -> Result:
     """Doubling the batch nearly halves the noise variance, and lowers the random denominator's shift, not to zero."""
     found = {}

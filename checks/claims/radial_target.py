@@ -58,6 +58,8 @@ def table_row(name: str, paper: Paper, full: bool = False) -> Result:
     for envelope in ("",) if name != "random" else (given,) if given else _RANDOM:
         found = {column: solution(paper, name, p, envelope) for p, column in exponents(paper).items()}
         tried[envelope] = found, [_cell(rows[0], column, law) for column, law in found.items()]
+        if all(cell.verdict.holds for cell in tried[envelope][1]):
+            break
     agreeing = {envelope: sum(c.verdict.holds for c in cells) for envelope, (_, cells) in tried.items()}
     envelope = max(agreeing, key=lambda e: agreeing[e])
     found, cells = tried[envelope]
@@ -87,7 +89,13 @@ for _name in METHODS:
     check(f"{P_SCAN}/{_name}", reads=[P_SCAN, RADIAL])(_row)
 
 
-@check("prose:soft-rows-are-stationary", anchor=RADIAL, reads=[P_SCAN, RADIAL], weight=Weight.READING)
+@check(
+    "prose:soft-rows-are-stationary",
+    anchor=RADIAL,
+    says=[(RADIAL, "estimates the stationary")],
+    reads=[P_SCAN, RADIAL],
+    weight=Weight.READING,
+)
 def stationary_entries(paper: Paper, methods: tuple[str, ...] = ("global-soft", "local-soft")) -> Result:
     """The entries of Table 4 that are not marked unstable estimate a stationary bias."""
     cells = [
@@ -114,7 +122,13 @@ def stationary_entries(paper: Paper, methods: tuple[str, ...] = ("global-soft", 
     )
 
 
-@check("prose:noise-coupling", anchor=RADIAL, reads=[P_SCAN, RADIAL], weight=Weight.READING)
+@check(
+    "prose:noise-coupling",
+    anchor=RADIAL,
+    says=[(RADIAL, "coupled to the")],
+    reads=[P_SCAN, RADIAL],
+    weight=Weight.READING,
+)
 def noise_coupling(paper: Paper, uncoupled: str = "global-hard") -> Result:
     """The random denominator has large errors because it is coupled to the oracle's noise."""
     shares = {
@@ -135,7 +149,7 @@ def noise_coupling(paper: Paper, uncoupled: str = "global-hard") -> Result:
     )
 
 
-@check(RADIAL, reads=[P_SCAN, RADIAL], weight=Weight.READING)
+@check(RADIAL, reads=[P_SCAN, RADIAL], says=[(RADIAL, "hybrid denominator combines")], weight=Weight.READING)
 def hybrid_is_best(paper: Paper, best: str = "hybrid") -> Result:
     """The hybrid rule avoids the failures of the rules with one component."""
     steps, beaten = [], []

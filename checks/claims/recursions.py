@@ -22,6 +22,7 @@ from checks.claims.notation import (
     at_state,
     spelled,
 )
+from checks.claims.protocols import ALPHA_STATED
 from checks.formulas.context import Context
 from checks.formulas.equations import find_difference
 from checks.formulas.judge import read
@@ -98,27 +99,43 @@ def localized_envelope(paper: Paper) -> Result:
     derived = by_proof((), "It is the envelope that every other check analyses and simulates.", "all parameters")
     return by_displays(
         paper.displays("eq:hybrid-envelope"),
-        Context(symbols, instances, definitions={ENVELOPE: whole}),
+        Context(symbols, instances, definitions={ENVELOPE: whole}, defines=ENVELOPE),
         derived,
     )
 
 
-@check("eq:tamed-drift", reads=["eq:tamed-drift"])
+@check("eq:tamed-drift", reads=["eq:tamed-drift"], provided=[(ALPHA_STATED, r"fix $ \alpha")])
 def tamed_drift(paper: Paper) -> Result:
     """The tamed drift is b/(1 + η^α A)."""
-    return by_displays(paper.displays("eq:tamed-drift"), _context(stochastic=False), by_proof((), _SAME, "all d"))
+    return by_displays(
+        paper.displays("eq:tamed-drift"),
+        replace(_context(stochastic=False), defines=TAMED),
+        by_proof((), _SAME, "all d"),
+    )
 
 
-@check("eq:tamed-chain", reads=["eq:tamed-chain"])
+@check(
+    "eq:tamed-chain",
+    reads=["eq:tamed-chain"],
+    provided=[(ALPHA_STATED, r"fix $ \alpha"), (ALPHA_STATED, "standard gaussian")],
+)
 def tamed_chain(paper: Paper) -> Result:
     """The chain takes an Euler step with the tamed drift."""
-    return by_displays(paper.displays("eq:tamed-chain"), _context(stochastic=False), by_proof((), _SAME, "all d"))
+    return by_displays(
+        paper.displays("eq:tamed-chain"),
+        replace(_context(stochastic=False), defines=_NEXT),
+        by_proof((), _SAME, "all d"),
+    )
 
 
 @check("eq:sg-tamed-kernel", reads=["eq:sg-tamed-kernel"], assumes=["eq:sg-oracle"])
 def stochastic_chain(paper: Paper) -> Result:
     """The stochastic-gradient chain divides the oracle's draw by the same denominator."""
-    return by_displays(paper.displays("eq:sg-tamed-kernel"), _context(stochastic=True), by_proof((), _SAME, "all d"))
+    return by_displays(
+        paper.displays("eq:sg-tamed-kernel"),
+        replace(_context(stochastic=True), defines=_NEXT),
+        by_proof((), _SAME, "all d"),
+    )
 
 
 @check("eq:sg-tamed-drift-decomposition", reads=["eq:sg-tamed-drift-decomposition"], assumes=["eq:sg-oracle"])
@@ -172,6 +189,7 @@ def centring_failure(paper: Paper) -> Result:
         + " printed the sides differ for a deterministic denominator too, and the display shows nothing.",
         scope="as a way to tell random denominators from deterministic ones",
         evidence={"printed": [tex(entry.formula)], "derived": derived, "witness": f"with Ã = A, {witness}"},
+        place=entry.place,
         fix=(
             "Put a minus sign before g. Experiments 2 and 3 write g = b + σU, which is the opposite convention to"
             " (7.1)."

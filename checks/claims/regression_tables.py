@@ -117,7 +117,8 @@ for _table, _run in RUNS.items():
         if (_table, _facet) != (PROXY, "reference"):  # it shares that of Table 6
             _check = partial(_function, _table)
             _check.__doc__ = _statement
-            check(f"{_table}/{_facet}", reads=[_table, *_run.sources], weight=_weight)(_check)
+            _says = [(_run.sources[0], _run.quote)] * (_facet == "ranking")
+            check(f"{_table}/{_facet}", reads=[_table, *_run.sources], says=_says, weight=_weight)(_check)
 
 
 def _factors(paper: Paper, offset: int) -> Iterator[Comparison]:
@@ -149,7 +150,13 @@ def shrinkage(paper: Paper) -> Result:
     return summarise(_factors(paper, 1), "the factors, given the printed scales, with A = 1 + Ā for the global rule")
 
 
-@check("prose:local-hard-threshold", anchor="experiment:6", reads=[SHRINKAGE, "experiment:6"], weight=Weight.READING)
+@check(
+    "prose:local-hard-threshold",
+    anchor="experiment:6",
+    says=[("experiment:6", r"active on about $ 46 \%")],
+    reads=[SHRINKAGE, "experiment:6"],
+    weight=Weight.READING,
+)
 def local_hard_threshold(paper: Paper, active: float = 0.46) -> Result:
     """With R = 25, the local hard rule is active on about 46% of the reference region."""
     outer = float(_first(paper, "S"))

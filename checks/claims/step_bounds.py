@@ -103,6 +103,7 @@ def localized_step(paper: Paper) -> Result:
 @check(
     "prose:soft-only",
     anchor="lem:hybrid-step-control",
+    says=[("section:envelope-compatibility-of-localized-rules", "do not satisfy")],
     rests_on=["def:hybrid-envelope"],
     weight=Weight.READING,
 )

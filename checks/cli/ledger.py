@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from checks.cli.output import INDENT, Json, columns, emit, paragraph, say
+from checks.cli.output import INDENT, Json, columns, emit, paragraph, progress_bar, say
 
 if TYPE_CHECKING:
     from checks.ledger import Ledger
@@ -25,15 +25,37 @@ def _in_brief(claims: Sequence["Result"]) -> str:
     return ", ".join(heading + (f" ×{n}" if n > 1 else "") for heading, n in counts.items())
 
 
+def _print_findings(claims: Sequence["Result"], *, detailed: bool) -> None:
+    """Claims with the same thing to say share an entry."""
+    groups: dict[tuple[str, str], list[Result]] = {}
+    for claim in claims:
+        text = f"{claim.summary} {claim.fix}" + f" Scope: {claim.scope}." * detailed
+        if claim.waits_for and not detailed:
+            text = f"Withheld, because of {', '.join(claim.waits_for)}."
+        groups.setdefault((claim.verdict, text), []).append(claim)
+    for (verdict, text), same in groups.items():
+        paragraph(f"{_in_brief(same) if same[1:] else _name(same[0])}: {text}", label=verdict, indent=INDENT)
+
+
+def _print_changes(ledger: "Ledger") -> None:
+    """One unwrapped line each, which an editor can jump from."""
+    for change in ledger.changes:
+        say(str(change), bold=change.fails)
+        details = {"printed": change.printed, "derived": change.derived, "downstream": ", ".join(change.downstream)}
+        for label, text in details.items():
+            if text:
+                paragraph(text, label=f"  {label}:", indent=INDENT)
+
+
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     from checks.ledger import findings
     from theory.verdict import Verdict
 
     say(f"tamed: {ledger.source}", bold=True)
     say()
-    for claim in [*findings(ledger.claims), *(c for c in ledger.claims if c.verdict.holds and detailed)]:
-        scope = f" Scope: {claim.scope}." if detailed else ""
-        paragraph(f"{_name(claim)}: {claim.summary} {claim.fix}{scope}", label=claim.verdict, indent=INDENT)
+    _print_findings(
+        [*findings(ledger.claims), *(c for c in ledger.claims if c.verdict.holds and detailed)], detailed=detailed
+    )
     say()
     for verdict in Verdict:
         if verdict.holds and not detailed and (claims := [c for c in ledger.claims if c.verdict is verdict]):
@@ -46,6 +68,15 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     counts = Counter(claim.verdict for claim in ledger.claims)
     say()
     say(", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]) + ". `tamed explain ID` shows the evidence.")
+    _print_changes(ledger)
+    if ledger.problems:
+        broken = sum(change.status == "broken" for change in ledger.problems)
+        say(
+            f"Against {ledger.baseline}: {broken} newly refuted, {len(ledger.problems) - broken} to review. "
+            "`tamed lock` accepts a revision."
+        )
+    elif ledger.source != "the published version":
+        say(f"Against {ledger.baseline}: nothing newly refuted, and nothing to review.")
 
 
 @app.command()
@@ -59,12 +90,28 @@ def verify(
     """Compute a verdict on each claim of the paper."""
     from checks.ledger import verify
 
-    ledger = verify(paper, only or (), full=full)
+    with progress_bar("checking") as progress:
+        ledger = verify(paper, only or (), full=full, progress=progress)
     if json:
         emit(ledger)
     else:
         _print_ledger(ledger, detailed=bool(only))
-    return int(strict and any(claim.verdict == "refuted" for claim in ledger.claims))
+    return int(bool(ledger.problems) or (strict and any(claim.verdict == "refuted" for claim in ledger.claims)))
+
+
+@app.command()
+def lock(paper: Path, json: Json = False) -> None:
+    """Accept this revision as the baseline, in tamed.lock beside it."""
+    from checks.ledger import lock
+
+    with progress_bar("checking") as progress:
+        ledger = lock(paper, progress=progress)
+    path, refuted = paper.with_name("tamed.lock"), [c.id for c in ledger.claims if c.verdict == "refuted"]
+    if json:
+        return emit({"lock": path, "accepted": ledger.problems, "refuted": refuted})
+    for change in ledger.problems:
+        say(f"accepted {change}")
+    return say(f"Wrote {path}. Its {len(refuted)} refuted claims are now known findings: printed, but no failure.")
 
 
 def print_evidence(claim: "Result") -> None:
@@ -114,12 +161,14 @@ def outline(paper: Path, json: Json = False) -> None:
     from checks.ledger import coverage
     from checks.manuscript import read_manuscript
     from checks.paper import Paper
+    from checks.revision.reading import published_names
 
     manuscript = read_manuscript(paper)
-    read = Paper.from_manuscript(manuscript)
+    names = published_names(manuscript)
+    read, own = Paper.from_manuscript(manuscript, names), {name: label for label, name in names.items()}
     items = [
         {
-            "name": name,
+            "name": own.get(name, name),
             "kind": read[name].kind,
             "number": read[name].number,
             "place": read[name].place,
@@ -136,4 +185,6 @@ def outline(paper: Path, json: Json = False) -> None:
             return "checked"
         return "by " + ", ".join(heads[:2]) + ", …" * bool(heads[2:]) if ids else "no check"
 
-    return columns((read[name].heading, name, covering(name, ids)) for name, ids in coverage(read).items())
+    return columns(
+        (read[name].heading, own.get(name, name), covering(name, ids)) for name, ids in coverage(read).items()
+    )

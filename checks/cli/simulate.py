@@ -1,15 +1,12 @@
 """The command that runs compiled chains."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
 from checks.cli.options import with_kernel
-from checks.cli.output import Json, columns, emit, say, warn
+from checks.cli.output import Json, columns, emit, progress_bar, say, warn
 
 if TYPE_CHECKING:
     from numerics.functions import Array
@@ -39,7 +36,7 @@ def simulate(
     """Stationary means from compiled chains, with standard errors."""
     from numerics import simulation
 
-    with _progress_bar() as progress:
+    with progress_bar("simulating") as progress:
         found = simulation.simulate(
             kernel,
             observable or ["F"],
@@ -91,16 +88,3 @@ def _table(found: "Simulation") -> None:
     ]
     shown = 5 if any(h.gibbs is not None for h in found.observables) else 3
     columns(row[:shown] for row in [("", "mean", "standard error", "Gibbs", "bias"), *cells])
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("compiling", total=None)
-        yield lambda done, total: bar.update(task, description="simulating", completed=done, total=total)

@@ -29,6 +29,7 @@ class Context:
     instances: Sequence[Instance]  # they satisfy the statement's hypotheses
     randomness: Randomness = field(default_factory=Randomness)
     definitions: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+    defines: sp.Expr | None = None  # what the display must speak of, if it is a definition
     symmetric: sp.Expr | None = None  # a noise whose sign does not matter
     bounds: Sequence[Bound] = ()
     parameters: Case = field(default_factory=dict)  # what generic constants may depend on, with ranges

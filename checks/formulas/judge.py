@@ -32,6 +32,8 @@ def read(tokens: tuple[str, ...], context: Context) -> tuple[Chain, ...]:
     chains = parse(tokens, context.symbols)
     if not all(chain.relations for chain in chains):
         raise Unreadable("a part of it asserts nothing")
+    if context.defines and [side.has(context.defines) for side in chains[0].sides].count(True) != 1:
+        raise Unreadable("it does not define the same quantity")
     for chain in chains[1:]:
         first = chain.sides[0]
         if set(chain.relations) != {"="} or (first.is_Symbol and first not in context.definitions):

@@ -1,0 +1,1 @@
+"""What has changed between two versions of the paper. docs/revisions.md gives the rules."""

@@ -1,0 +1,183 @@
+"""What is newly broken, fixed or in need of review, against a baseline."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from enum import StrEnum
+
+from checks.claims import CHECKS
+from checks.claims.protocols import PARAMETERS
+from checks.manuscript import Place
+from checks.paper import Paper
+from checks.results import Result
+from checks.revision.alignment import align, renamed
+from checks.revision.baseline import Baseline, cell_fault, faults
+from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key
+from checks.revision.wording import is_interpreted, readers
+from theory.verdict import Verdict
+
+
+class Status(StrEnum):
+    BROKEN = "broken"
+    REVIEW = "review"
+    FIXED = "fixed"
+    NOTED = "noted"
+
+
+@dataclass(frozen=True)
+class Change:
+    status: Status
+    name: str  # of a claim or a block
+    message: str
+    place: Place | None = None
+    downstream: tuple[str, ...] = ()  # the claims that rely on the block
+    printed: str = ""
+    derived: str = ""
+
+    @property
+    def fails(self) -> bool:
+        return self.status in (Status.BROKEN, Status.REVIEW)
+
+    def __str__(self) -> str:
+        return f"{self.place or 'published version'}: {self.status}: {self.message}"
+
+
+def downstream(name: str, parent: str | None = None) -> tuple[str, ...]:
+    """In the paper's order: the checks that rely on a block, and those that rest on them."""
+    found = {c.id for c in CHECKS.values() if {name, parent} & {*c.blocks}}
+    while more := {c.id for c in CHECKS.values() if found & {*c.rests_on}} - found:
+        found |= more
+    return tuple(id for id in CHECKS if id in found)
+
+
+def _broken(claim: Result, known: Sequence[str], paper: Paper) -> Change:
+    """At the first cell that is newly wrong, if the claim is about a table."""
+    message, place = claim.summary, claim.place
+    wrong = [cell for cell in claim.cells if cell.verdict is Verdict.REFUTED]
+    if (new := [cell for cell in wrong if cell_fault(cell) not in known]) and new != wrong:
+        message, place = f"{new[0]}.", paper.place_of(new[0])
+    printed, derived = "; ".join(claim.evidence.get("printed", ())), str(claim.evidence.get("derived", ""))
+    message = f"{claim.heading} [{claim.id}] is refuted. {message}"
+    return Change(Status.BROKEN, claim.id, message, place, (), printed, derived)
+
+
+def claim_changes(
+    claims: Sequence[Result], withdrawn: Sequence[str], paper: Paper, baseline: Baseline
+) -> Iterator[Change]:
+    for claim in claims:
+        known, name = baseline.claims.get(claim.id), f"{claim.heading} [{claim.id}]"
+        if claim.verdict is Verdict.REFUTED:
+            if not known or known.verdict is not Verdict.REFUTED or {*faults(claim)} - {*known.faults}:
+                yield _broken(claim, known.faults if known else (), paper)
+        elif known and claim.verdict.holds and not known.verdict.holds:
+            yield Change(Status.FIXED, claim.id, f"{name} was {known.verdict}, and is {claim.verdict}.", claim.place)
+        elif known and not claim.verdict.holds and known.verdict is not claim.verdict and not claim.waits_for:
+            yield Change(Status.REVIEW, claim.id, f"{name} was {known.verdict}. {claim.summary}", claim.place)
+    for id in withdrawn:
+        if (known := baseline.claims.get(id)) and not known.verdict.holds:
+            yield Change(Status.FIXED, id, f"[{id}] was {known.verdict}, and the text no longer claims it.")
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    version: Version
+    paper: Paper
+    results: Mapping[str, Sequence[Result]]  # by check, for those that ran
+
+    def title(self, name: str) -> str:
+        entry = self.paper[name]
+        if entry.number or not entry.parent:
+            return f"{entry.heading} [{self.version.prints[name].label or name}]"
+        return f"{entry.heading} in {self.title(entry.parent)}" if entry.kind == "equation" else f"[{name}]"
+
+    def review(self, name: str, what: str, place: Place | None = None) -> Change:
+        block = self.version.prints[name]
+        statement = block.parent if block.kind == "equation" and self.paper[block.parent or name].is_statement else None
+        claims = () if block.kind == "section" else downstream(name, statement)
+        return Change(
+            Status.REVIEW, name, f"{self.title(name)}: {what}", place or self.version.places[name, ""], claims
+        )
+
+    def undecided(self, name: str) -> Result | None:
+        """A check that reads the block, and could not decide."""
+        ids = (check.id for check in readers(name, self.version.prints[name]))
+        return next((r for id in ids for r in self.results.get(id, ()) if r.verdict is Verdict.UNDETERMINED), None)
+
+    def changes(self, name: str, old: Fingerprint | None) -> Iterator[Change]:
+        new, place = self.version.prints[name], self.version.places[name, ""]
+        if old and new.label != old.label:
+            was, now = (label or "no label" for label in (old.label, new.label))
+            yield Change(Status.NOTED, name, f"{self.paper[name].heading} is renamed from {was} to {now}.", place)
+        if is_interpreted(name, new):
+            if not old or old.text != new.text:
+                yield self._formula(name)
+        elif not old:
+            prose = new.kind in ("section", "figure") and not any(s.startswith(MATH) for s in new.text)
+            change = self.review(name, "it is new, and no check reads it.")
+            yield replace(change, status=Status.NOTED) if prose else change
+        else:
+            yield from self._text(name, new, old)
+            yield from self._numbers(name, new, old)
+
+    def _formula(self, name: str) -> Change:
+        if claim := self.undecided(name):
+            return self.review(name, f"the formula changed. {claim.summary}")
+        message = f"{self.title(name)}: the formula changed, and was checked again."
+        return Change(Status.NOTED, name, message, self.version.places[name, ""])
+
+    def _text(self, name: str, new: Fingerprint, old: Fingerprint) -> Iterator[Change]:
+        sentences = self.version.sentences[name]
+        for tag, i, j, k, m in SequenceMatcher(None, old.words, new.words, autojunk=False).get_opcodes():
+            if tag != "equal":
+                what = {"insert": "new text", "delete": "text is removed", "replace": "the wording changed"}[tag]
+                what = "the formula changed, and no check reads it" if new.kind == "equation" else what
+                change = self.review(
+                    name, f"{what}.", sentences[min(k, len(sentences) - 1)].place if sentences else None
+                )
+                only_words = not any(s.startswith(MATH) for s in (*old.text[i:j], *new.text[k:m]))
+                yield replace(change, status=Status.NOTED) if only_words and new.kind == "section" else change
+        if new.words == old.words and (new.refs, new.kind) != (old.refs, old.kind):
+            yield self.review(name, "it refers to something else." if new.kind == old.kind else f"it was a {old.kind}.")
+
+    def _numbers(self, name: str, new: Fingerprint, old: Fingerprint) -> Iterator[Change]:
+        if new.stated != old.stated:
+            added, gone = (
+                [s for s in a if a.count(s) > b.count(s)]
+                for a, b in ((new.stated, old.stated), (old.stated, new.stated))
+            )
+            what = f"it states {', '.join(added) or 'less'}" + f" instead of {', '.join(gone)}" * bool(gone)
+            read = {s.split()[0] for s in (*added, *gone)} <= PARAMETERS.get(name, set())
+            change = self.review(name, f"{what}.", self.version.places.get((name, "".join(added[:1]))))
+            yield replace(change, status=Status.NOTED, downstream=()) if read and not self.undecided(name) else change
+        if gone_cells := [cell for cell in old.cells if cell not in new.cells]:
+            yield self.review(name, f"a heading changed or cells are removed, such as {gone_cells[0]}.")
+        decided = {
+            cell_key(cell.row, cell.column)
+            for results in self.results.values()
+            for result in results
+            for cell in result.cells
+            if cell.table == name and Verdict.UNDETERMINED not in (result.verdict, cell.verdict)
+        }
+        for cell, value in new.cells.items():
+            if value != old.cells.get(cell) and (cell in old.cells or not gone_cells):
+                ending = "was checked again" if cell in decided else "no check can decide it"
+                change = self.review(name, f"the cell {cell} changed, and {ending}.", self.version.places[name, cell])
+                yield replace(change, status=Status.NOTED if cell in decided else change.status, downstream=())
+
+
+def block_changes(
+    version: Version, paper: Paper, results: Mapping[str, Sequence[Result]], baseline: Baseline
+) -> Iterator[Change]:
+    before = renamed(baseline.blocks, align(baseline.blocks, version.prints))
+    comparison = _Comparison(version, paper, results)
+    for name in version.prints:
+        yield from comparison.changes(name, before.get(name))
+    for name, block in before.items():
+        displays = [n for n, b in before.items() if b.parent == name and b.kind == "equation" and n in version.prints]
+        if name in version.prints and displays != [n for n in version.prints if n in displays]:
+            yield comparison.review(name, "its displays are in another order.")
+        elif name not in version.prints and (block.label or block.parent in version.prints or not block.parent):
+            prose = block.kind in ("section", "figure") and not any(s.startswith(MATH) for s in block.text)
+            place = version.places.get((block.parent or "", "")) or version.places["front", ""]
+            message = f"[{block.label or name}] is removed."
+            yield Change(Status.NOTED if prose else Status.REVIEW, name, message, place, downstream(name.rstrip("'")))

@@ -1,0 +1,57 @@
+"""A manuscript as a revision of the paper: its blocks under their published names."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from checks import settings
+from checks.manuscript import Manuscript, read_manuscript
+from checks.paper import Paper
+from checks.revision.alignment import align, under_names
+from checks.revision.baseline import published_baseline
+from checks.revision.fingerprints import Version, version
+from theory.errors import InputError
+
+
+@dataclass(frozen=True)
+class Revision:
+    paper: Paper
+    version: Version
+
+
+def _is_this_paper(found: Version) -> bool:
+    """A few labels or passages in common are no accident, unless the labels are those that anyone would choose."""
+    published = published_baseline().blocks.values()
+    ours = {block.label for block in found.prints.values() if block.label and block.kind != "section"}
+    shared = ours & {block.label for block in published}
+    texts = {block.text for block in found.prints.values() if block.kind != "section"} & {b.text for b in published}
+    return len(texts) >= 5 or len(shared) >= 10 or 2 * len(shared) > len(ours)
+
+
+def published_names(manuscript: Manuscript) -> dict[str, str]:
+    """Another paper's blocks get names that no check knows."""
+    found = version(manuscript)
+    if _is_this_paper(found):
+        return align(found.prints, published_baseline().blocks)
+    return {name: f"{name}'" for name in found.prints}
+
+
+def read_revision(path: Path) -> Revision:
+    manuscript = read_manuscript(path)
+    found = version(manuscript)
+    if not _is_this_paper(found):
+        raise InputError(
+            f"{path}: this is not the paper 'Deterministic Envelopes for Tamed SGLD', nor a revision of it: "
+            "its statements and labels are not the paper's"
+        )
+    names = align(found.prints, published_baseline().blocks)
+    found = under_names(found, names)
+
+    def published_references(text: str) -> str:
+        return re.sub(r"ref:(\S+)", lambda label: f"ref:{names.get(label[1], label[1])}", text)
+
+    sentences = {
+        n: tuple(replace(s, text=published_references(s.text)) for s in ss) for n, ss in found.sentences.items()
+    }
+    paper = settings.with_settings(Paper.from_manuscript(manuscript, names), path.with_name(settings.NAME))
+    return Revision(paper, replace(found, sentences=sentences))

@@ -1,0 +1,232 @@
+"""An author edits a manuscript, and runs `tamed verify`."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from checks import cache, lock, verify
+
+SHIFT, LEMMA, TABLE = (
+    "prop:gradient-dependent-denominator-bias",
+    "lem:effective-linear",
+    "tab:envelope-range-diagnostic",
+)
+EXPANSION = r"-\lambda\operatorname{Var}(g) + O(\lambda^2)"
+HARD, HYBRID = "Localized hard & $1.000$ & $50.0$ & $0.521$", "Hybrid & $1.000$ & $8.33$ & $0.515$"
+
+
+def verdicts(ledger):
+    return {claim.id: claim.verdict for claim in ledger.claims}
+
+
+def problems(ledger):
+    return [(change.status, change.name) for change in ledger.problems]
+
+
+def test_stored_lock_opens_and_matches_its_manuscript(note):
+    ledger = verify(note.path)
+    assert ledger.changes == ()
+    assert [verdicts(ledger)[id] for id in (SHIFT, LEMMA, TABLE)] == ["proved", "proved", "supported"]
+
+
+@pytest.mark.parametrize(
+    "old, new, claim, at",
+    [
+        (r"= -\lambda", r"= \lambda", SHIFT, r"\label{eq:variance"),
+        (r"O(\lambda^2)", r"O(\lambda^3)", SHIFT, r"\label{eq:variance"),
+        (r"C\eta^{1-\alpha}", r"C\eta", LEMMA, r"\label{eq:effective"),
+        (r"1+\eta^\alpha A", r"\eta^\alpha A", "eq:tamed-drift", r"\label{eq:tamed"),
+        ("8.33", "8.35", TABLE, "Hybrid &"),
+        ("R=100", "R=150", TABLE, "Hybrid &"),
+    ],
+)
+def test_wrong_edit_is_refuted_at_its_line(tamed, note, old, new, claim, at):
+    run = tamed("verify", note.edit((old, new)))
+    assert run.status == 1
+    assert f"\n{note.line(at)}: broken: " in run.out
+    assert problems(verify(note.path)) == [("broken", claim)]
+    assert ("printed:" in run.out and "derived:" in run.out) or "printed 8.3" in run.out
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        [(EXPANSION, r"O(\lambda^2) + \lambda(\mu^2 - \E[g^2])")],
+        [(r"O(\lambda^2)", r"\lambda^2(\E[g^3]-\mu^3) + O(\lambda^3)"), ("g^3<", "g^4<")],
+        [(r"C\eta^{1-\alpha}(1+\|x\|)", r"C\sqrt{\eta}(1+\|x\|^2)")],
+        [("Then small steps", "Then % or not\n  small\n steps"), (r"\le ", r"\;\leq\;")],
+        [
+            (r"\section{Two", r"\setcounter{section}{6}\section{Two"),
+            ("{lemma}\\label", "{proposition}\\label"),
+            ("end{lemma}", "end{proposition}"),
+        ],
+        [("assump:envelope", "hyp:A"), ("eq:effective-linear", "eq:step"), (TABLE, "tab:steps")],
+        [(HARD, "@"), (HYBRID, HARD), ("@", HYBRID)],
+        [
+            ("Intermediate step & Far-tail step", "Far-tail step & Intermediate step"),
+            ("$50.0$ & $0.521$", "$0.521$ & 50"),
+            ("$8.33$ & $0.515$", "$0.515$ & $8.33$"),
+        ],
+        [("R=100", "R=136"), ("8.33", "10.0")],
+        [("These notes are for tests.", "We thank our readers.")],
+    ],
+)
+def test_correct_rewrite_passes(note, edits):
+    ledger = verify(note.edit(*edits))
+    assert problems(ledger) == []
+    assert all(verdicts(ledger)[id].holds for id in (SHIFT, LEMMA, TABLE))
+
+
+@pytest.mark.parametrize(
+    "old, new, withheld",
+    [
+        ("A positive $g$", "Any $g$", SHIFT),
+        ("g^3<", "g^2<", SHIFT),
+        (EXPANSION, r"\Xi(g)", SHIFT),
+        (r"C_A (1+A(x))", r"C_A (1+A(x))^2", LEMMA),
+        ("below one half", "below two", LEMMA),
+        (r"Assumption~\ref{assump:envelope}", r"Assumption~\ref{eq:tamed-drift}", LEMMA),
+        (r"\frac{b(x)}{1+\eta^\alpha A_\eta(x)}", r"b^T_\eta(x)", "eq:tamed-drift"),
+        ("We look at", "We do not look at", TABLE),
+        ("Hybrid &", "Another rule &", TABLE),
+        ("$S=400$", "no threshold", TABLE),
+    ],
+)
+def test_what_cannot_be_interpreted_needs_review_until_locked(note, old, new, withheld):
+    ledger = verify(note.edit((old, new)))
+    assert {status for status, _ in problems(ledger)} == {"review"}
+    assert verdicts(ledger)[withheld] == "undetermined"
+    assert problems(verify(note.path, [withheld]))
+    lock(note.path)
+    ledger = verify(note.path)
+    assert (problems(ledger), verdicts(ledger)[withheld]) == ([], "undetermined")
+
+
+def test_labels_and_downstream_claims_are_listed(tamed, note):
+    extra = "\\begin{lemma}\\label{lem:extra}$1=2$.\\end{lemma}\n\\section{Numbers}"
+    start, stop = note.text.index(r"\begin{proposition}"), note.text.index(r"\section{Numbers}")
+    path = note.edit((note.text[start:stop], ""), ("lem:effective-linear", "lem:step"), ("Some $A", "No $A"))
+    out = tamed("verify", path).out
+    assert "renamed from lem:effective-linear to lem:step" in out
+    assert f"[{SHIFT}] is removed" in out
+    assert LEMMA in out.split("downstream:")[1]
+    ledger = verify(note.edit((r"\section{Numbers}", extra)))
+    assert (problems(ledger), ledger.unchecked) == ([("review", "lem:extra")], ("lem:extra",))
+
+
+def test_lock_makes_a_finding_known_but_not_a_second_one(tamed, note):
+    wrong = ("8.33", "9.33")
+    assert tamed("lock", note.edit(wrong)).status == 0
+    first = note.lock.read_bytes()
+    run = tamed("verify", note.path)
+    assert (run.status, "printed 9.33" in run.out, tamed("verify", note.path, "--strict").status) == (0, True, 1)
+    assert tamed("lock", note.path).status == 0
+    assert note.lock.read_bytes() == first
+    assert "printed 0.615" in str(verify(note.edit(wrong, ("0.515", "0.615"))).problems[0])
+    assert [(c.status, c.name) for c in verify(note.edit()).changes if c.status == "fixed"] == [("fixed", TABLE)]
+    note.lock.write_bytes(b"\xef\xbb\xbf" + first.replace(b"\n", b"\r\n"))
+    assert problems(verify(note.edit(wrong))) == []
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        ("", "corrupt"),
+        ("<<<<<<< HEAD", "corrupt"),
+        ("[]", "corrupt"),
+        ('{"format": 1, "claims": {}}', "corrupt"),
+        ('{"format": 1, "claims": {"a": ["true"]}, "blocks": {}}', "corrupt"),
+        ('{"format": 1, "claims": {}, "blocks": {"a": {"kind": 3}}}', "corrupt"),
+        ('{"format": 2}', "newer"),
+    ],
+)
+def test_bad_lock_is_an_error_and_is_left_alone(tamed, note, content, cause):
+    note.lock.write_text(content)
+    for command in ("verify", "lock"):
+        run = tamed(command, note.path)
+        assert (run.status, cause in run.err, run.err.count("\n"), note.lock.read_text()) == (2, True, 1, content)
+
+
+def test_another_paper_is_said_to_be_so(tamed, tmp_path):
+    body = r"\begin{equation}\label{eq:generator}x=1\end{equation}\begin{equation}\label{eq:mine}y=2\end{equation}"
+    (path := tmp_path / "other.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
+    run = tamed("verify", path)
+    assert (run.status, "not the paper" in run.err) == (2, True)
+    assert [item["claims"] for item in tamed("outline", path, "--json").json["items"]] == [[], []]
+
+
+def test_cache_survives_moved_lines_and_corruption(note, tmp_path, monkeypatch):
+    monkeypatch.setenv("TAMED_CACHE", str(tmp_path / "cache"))
+    first = verify(note.path, [SHIFT]).claims
+    stored = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").glob("*/*")}
+    moved, _ = verify(note.edit((r"\section{Two", "\n\\section{Before}\n\\section{Two")), [SHIFT]).claims
+    assert (moved.number, moved.place.line) == ("2.3", first[0].place.line + 2)
+    assert stored == {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").glob("*/*")} != {}
+    for path in stored:
+        path.write_bytes(path.read_bytes().replace(b"proved", b"refute"))
+    assert verify(note.edit(), [SHIFT]).claims == first
+    monkeypatch.setenv("TAMED_CACHE", os.devnull)  # nothing can be written there
+    assert verify(note.path, [SHIFT]).claims == first
+
+
+def test_cache_is_keyed_by_the_code(monkeypatch):
+    cache.store("key", 1)
+    assert cache.load("key") == 1
+    monkeypatch.setattr(cache, "_code", lambda: "other code")
+    assert cache.load("key") is None
+
+
+def test_interrupted_write_leaves_the_old_file(note, monkeypatch):
+    lock(note.path)
+    before = {path: path.read_bytes() for path in note.path.parent.iterdir()}
+
+    def interrupt(path, content):
+        with path.open("wb") as file:
+            file.write(content[:10])
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "write_bytes", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        lock(note.path)
+    assert {path: path.read_bytes() for path in note.path.parent.iterdir()} == before
+
+
+def test_paper_is_its_own_baseline(paper):
+    ledger = verify(paper.path)
+    assert (ledger.changes, ledger.unchecked) == ((), ())
+    assert verdicts(ledger) == verdicts(verify())
+
+
+@pytest.mark.parametrize(
+    "old, new, fixed",
+    [
+        (
+            r"stepsize is \(\eta=0.04\).",
+            r"stepsize is \(\eta=0.04\), with \(\alpha=1/2\).",
+            "tab:observable-denominator-coupling",
+        ),
+        (
+            r"stepsize is \(\eta=0.04\).",
+            r"stepsize is \(\eta=0.04\). We use \(A(x)=|x|^3\) and \(\alpha=0.5\).",
+            "tab:batch-size-scaling",
+        ),
+        (r"0.322\pm0.021", r"0.431\pm0.011", "tab:fixed-eta-p-scan/hybrid"),
+        (
+            "\\frac{g(x,U)}{1+\\eta^\\alpha \\wide",
+            "-\\frac{g(x,U)}{1+\\eta^\\alpha \\wide",
+            "eq:random-denominator-centering-failure",
+        ),
+        (r"Equivalently, with \(V_q", r"Moreover, with \(V_q", "prose:drift-equivalence"),
+        (r"_{\op}\le L(", r"_{\op}\le 2L(", "prose:lipschitz-equivalence"),
+        (
+            "It does not restore",
+            "It does not, in general, restore",
+            "remark:absolute-value-denominators/never-restored",
+        ),
+    ],
+)
+def test_suggested_fix_clears_its_finding(paper, old, new, fixed):
+    ledger = verify(paper.edit((old, new)), [fixed])
+    assert problems(ledger) == []
+    assert ("fixed", fixed) in [(change.status, change.name) for change in ledger.changes]
