@@ -23,7 +23,7 @@ NORM = r"\\\|[^|]*\\\|"
 # What no mutation may touch: labels, layout, and the digits in a name.
 INERT = re.compile(r"\\(?:label|ref|eqref|begin|end)\{[^}]*\}|%.*|\\[\[\]]|_\{?(?:k\+1|k\\ge0|\d)\}?|\^\{c_s,1\}")
 OPERATORS = {
-    "sign": [(r"\+", "-"), (r"(?<![{])-", "+")],
+    "sign": [(r"\+(?!O)", "-"), (r"(?<![{])-", "+")],
     "factor": [(r"(?<![\^\d.{])\d+(?:\.\d+)?", lambda m: f"{float(m[0]) + 1:g}"), (r"(?<![:<])=(?!-)", "=2 ")],
     "exponent": [
         (r"\^(\d)", lambda m: f"^{int(m[1]) + 1}"),

@@ -8,14 +8,16 @@ if TYPE_CHECKING:
     from checks.data import read_data
     from checks.ledger import lock, verify
     from checks.manuscript import read_manuscript
+    from checks.report import write_report
 
-__all__ = ["assumptions", "lock", "read_data", "read_manuscript", "verify"]
+__all__ = ["assumptions", "lock", "read_data", "read_manuscript", "verify", "write_report"]
 _HOMES = {
     "assumptions": "conditions",
     "lock": "ledger",
     "read_data": "data",
     "read_manuscript": "manuscript",
     "verify": "ledger",
+    "write_report": "report",
 }
 
 

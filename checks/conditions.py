@@ -27,7 +27,8 @@ def by_certificates(found: Mapping[str, Certificate], summary: str, scope: str) 
     steps = tuple(f"{name}: {certificate.summary}" for name, certificate in found.items())
     if verdict.holds:
         bounds = {name: [c.lower, c.upper] for name, c in found.items() if c.upper is not None}
-        return Result(verdict, summary, scope, {"enclosures": bounds}, steps)
+        rates = {name: c.rate for name, c in found.items() if c.rate is not None}
+        return Result(verdict, summary, scope, {"enclosures": bounds, "rates": rates}, steps)
     at, worst = next((i, c) for i, c in enumerate(found.values()) if c.verdict is verdict)
     return Result(verdict, steps[at].removeprefix(": "), scope, {"witness": worst.witness}, steps)
 

@@ -1,7 +1,7 @@
 """The verdicts on one version of the paper, and what is new about them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from checks.claims import CHECKS, EXERCISED, NOTES
@@ -20,6 +20,8 @@ from checks.selection import Selection
 from theory.errors import InputError
 from theory.verdict import Verdict, weakest
 
+PUBLISHED = "the published version"
+
 
 @dataclass(frozen=True)
 class Ledger:
@@ -30,6 +32,8 @@ class Ledger:
     unchecked: tuple[str, ...]
     exercised: Mapping[str, tuple[str, ...]]  # definitions and verbal remarks, with the claims that use them
     notes: tuple[Note, ...]
+    full: bool
+    paper: Paper = field(repr=False)
 
     @property
     def problems(self) -> tuple[Change, ...]:
@@ -131,7 +135,7 @@ def _baseline(manuscript: Path | None) -> tuple[str, Baseline]:
     path = manuscript and manuscript.with_name(lockfile.NAME)
     if path and (path.exists() or path.is_symlink()):
         return str(path), lockfile.read_lock(path)
-    return "the published version", published_baseline()
+    return PUBLISHED, published_baseline()
 
 
 def verify(
@@ -157,13 +161,15 @@ def verify(
     unchecked = [n for n, ids in coverage(paper).items() if not ids and paper[n].kind != "equation" and not only]
     anchors = {check.anchor for check in selection.checks} & paper.entries.keys()
     return Ledger(
-        str(path or "the published version"),
+        str(path or PUBLISHED),
         against,
         claims,
         tuple(sorted(changes, key=lambda change: list(Status).index(change.status))),
         tuple(unchecked),
         {name: ids for name, ids in EXERCISED.items() if name in paper.entries and not only},
         tuple(replace(note, heading=paper[note.label].heading) for note in NOTES if note.label in anchors),
+        full,
+        paper,
     )
 
 

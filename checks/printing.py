@@ -36,8 +36,10 @@ class _Python(StrPrinter):  # type: ignore[misc]
 
 
 class _Latex(LatexPrinter):  # type: ignore[misc]
-    def _print_Mean(self, mean: sp.Expr, exp: str | None = None) -> str:
-        return rf"\mathbb{{E}}\left[{self._print(mean.args[0])}\right]" + (f"^{{{exp}}}" if exp else "")
+    def _print_Function(self, call: sp.Expr, exp: str | None = None) -> str:
+        if call.func.__name__ != "Mean":
+            return str(super()._print_Function(call, exp))
+        return rf"\mathbb{{E}}\left[{self._print(call.args[0])}\right]" + (f"^{{{exp}}}" if exp else "")
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         if trace := re.fullmatch(r"tr(\d+)", symbol.name):

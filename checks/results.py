@@ -57,7 +57,7 @@ class Note:
 
 
 def plain(value: Any) -> Any:
-    """Strict JSON data: what is not finite becomes None, and a formula becomes its text."""
+    """Strict JSON data: what is not finite becomes None, and a formula becomes its text. Bulky fields are left out."""
     if isinstance(value, Enum):
         return value.value
     if value is None or isinstance(value, bool | int | str):
@@ -69,5 +69,5 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if is_dataclass(value) and not isinstance(value, Place):
-        return {f.name: plain(getattr(value, f.name)) for f in fields(value)}
+        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
     return str(value)

@@ -30,7 +30,7 @@ def run_check(check: Check, paper: Paper, *, full: bool = False) -> list[Result]
         return [Result(Verdict.UNDETERMINED, f"Not decided: {why}.", "not decided")]
 
 
-def _portable(paper: Paper) -> Paper:
+def portable(paper: Paper) -> Paper:
     """With names for line numbers and display numbers, so that moving a statement does not change its key."""
     entries = {}
     for name, entry in paper.entries.items():
@@ -78,7 +78,7 @@ def _compute_all(tasks: Sequence[_Task]) -> Iterator[dict[str, list[Result]]]:
 def run_checks(
     checks: Sequence[Check], paper: Paper, *, full: bool = False, progress: Progress | None = None
 ) -> dict[str, list[Result]]:
-    tasks = [(c.id, _portable(paper.only(c.reads)), full and c.simulates) for c in checks]
+    tasks = [(c.id, portable(paper.only(c.reads)), full and c.simulates) for c in checks]
     done = {task[0]: cache.load(task) for task in tasks}
     missing = [task for task in tasks if done[task[0]] is None]
     for found in _compute_all(missing):

@@ -14,6 +14,8 @@ from theory.verdict import Verdict, weakest
 AGREES, DISAGREES = 4, 5  # standard errors
 
 _LABELS = ("method", "envelope", r"\ell_b", "referencequantile")
+_SHOWN = {r"\pm": "±", r"\times": "×", r"\eta": "η", r"\Delta": "Δ", r"\ell": "ℓ", r"\%": "%", r"\|": "‖", "--": "–"}
+_SHOWN |= {r"\nabla": "∇", r"\bar { A }": "Ā"}
 _PLAIN = r"-?\d{1,20}(?:\.\d{1,20})?"
 _SCALED = re.compile(rf"({_PLAIN})(?:\\(?:times|cdot)10\^\{{(-?\d{{1,2}})\}}|e([-+]?\d{{1,2}}))?")
 
@@ -125,18 +127,11 @@ def _digits(value: float, error: float) -> int:
 
 
 def readable(text: str) -> str:
-    """Cell text for a terminal."""
-    for tex, shown in {
-        r"\pm": "±",
-        r"\times": "×",
-        r"\eta": "η",
-        r"\Delta": "Δ",
-        r"\ell": "ℓ",
-        r"\%": "%",
-    }.items():
+    """Cell text as plain text."""
+    for tex, shown in _SHOWN.items():
         text = text.replace(tex, shown)
-    text = re.sub(r"\\math[a-z]+|[{}]", "", text)
-    return " ".join(re.sub(r"\s*([\^_×%.|=-])\s*", r"\1", text).replace("( ", "(").replace(" )", ")").split())
+    text = " ".join(re.sub(r"\\math[a-z]+|[{}]", "", text).split())
+    return re.sub(r" ?([\^_×=-]) ?|(?<=[(∇]) | (?=[,.%)])", r"\1", re.sub(r"([|‖]) (.*) \1", r"\1\2\1", text))
 
 
 def compare(

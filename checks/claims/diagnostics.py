@@ -22,7 +22,7 @@ SCALES = "tab:envelope-range-diagnostic"
 REFERENCE_QUANTILE = 0.999
 
 
-def _oracle(paper: Paper, batch: int) -> Law:
+def one_step_oracle(paper: Paper, batch: int) -> Law:
     return Law.read(f"normal({paper.parameter('mu', ONE_STEP)}, {paper.parameter('sigma', ONE_STEP)}/sqrt({batch}))")
 
 
@@ -30,7 +30,7 @@ def _oracle(paper: Paper, batch: int) -> Law:
 def one_step_shift(paper: Paper) -> Result:
     """A random denominator shifts the mean of an unbiased Gaussian oracle."""
     grid = [(batch, lam) for batch in (1, 4, 16) for lam in ("0.01", "0.1", "1")]
-    shifts = {f"b = {b}, λ = {lam}": scalar_mean_shift(_oracle(paper, b), lam, digits=15) for b, lam in grid}
+    shifts = {f"b = {b}, λ = {lam}": scalar_mean_shift(one_step_oracle(paper, b), lam, digits=15) for b, lam in grid}
     evidence = {name: float(value) for name, (value, _) in shifts.items()}
     scope = "batch sizes 1, 4, 16; λ = 0.01, 0.1, 1"
     if absent := [name for name, (value, error) in shifts.items() if abs(value) <= 10 * error]:
@@ -51,7 +51,7 @@ def one_step_shift(paper: Paper) -> Result:
 )
 def variance_formula(paper: Paper) -> Result:
     """The experiment illustrates Proposition 2.1, whose coefficient is −Var(g)."""
-    law = _oracle(paper, 1)
+    law = one_step_oracle(paper, 1)
     mean, deviation = law.parameters
     coefficient = float(expand_scalar(1, law).coefficients[1])
     negative = float(sp.erfc(mean / (deviation * sp.sqrt(2))) / 2)

@@ -184,7 +184,10 @@ def equivalence(paper: Paper, speed: int = 2) -> Result:
     rate = sp.expand((1 - after.diff(start)) / ETA)
     if not bounded.holds or rate.subs(ETA, 0) > 0:
         return Result(Verdict.SUPPORTED, f"Both hold for {chain}.", "q = 2", steps=(str(bounded),))
-    witness = f"{chain} meets (4.3), but (4.4) needs c ≤ {rate.as_leading_term(ETA)}, which tends to 0"
+    witness = (
+        f"{chain} meets (4.3), but (4.4) needs c ≤ {str(rate.as_leading_term(ETA)).replace('*eta', 'η')}, which tends"
+        " to 0"
+    )
     return Result(
         Verdict.REFUTED,
         f'"Equivalently" is too strong: (4.4) gives (4.3), and not conversely. {witness}.',

@@ -56,6 +56,7 @@ def preservation(paper: Paper) -> Result:
         ENVELOPE: 5,
         LAMBDA: _THIRD,
         _V: 7,
+        DRAW: 7,
         DRIFT: -3,
     }
     context = Context(

@@ -23,6 +23,10 @@ _SECOND, _THIRD = ("experiment:2", ALPHA_STATED), ("experiment:3", "experiment:2
 _ENVELOPES = (("abs(x)^3", "g"), ("1 + abs(x)^3", "1 + g"), ("3*x^2", "3*g^(2/3)"))
 
 
+def _shown(envelope: str) -> str:
+    return re.sub(r"\bg\b", "|g|", envelope.replace("abs(x)", "|x|")).replace("*", "·")
+
+
 @dataclass(frozen=True)
 class Reading:
     envelope: str
@@ -44,7 +48,7 @@ class Reading:
         return solved(kernel, ("x^2", "F"))
 
     def __str__(self) -> str:
-        return f"A = {self.envelope} ({self.random_envelope} if random) at α = {float(self.alpha):g}"
+        return f"A = {_shown(self.envelope)} ({_shown(self.random_envelope)} if random) at α = {float(self.alpha):g}"
 
 
 def _drawn(envelope: str) -> str:
@@ -119,11 +123,18 @@ def _under_readings(
         result = replace(result, summary=summary, fix=fix, scope=f"each of {len(tried)} readings, β = {best.beta}")
     elif shown not in stated and result.verdict.holds:
         summary = (
-            f"The envelope is not stated. All {len(tried[best])} cells agree with A = {best.envelope} at α = 1/2, but "
-            f"at the stated α = {float(best_stated.alpha):g} the closest reading fits {_agreeing(tried[best_stated])}."
+            f"The envelope is not stated. All {len(tried[best])} cells agree with A = {_shown(best.envelope)} at α ="
+            f" 1/2, but at the stated α = {float(best_stated.alpha):g} the closest reading fits"
+            f" {_agreeing(tried[best_stated])}."
         )
         fix = "State the envelope and the α that was run; only the product η^α·A is identified."
-        result = replace(result, verdict=Verdict.UNDETERMINED, summary=summary, fix=fix)
+        result = replace(
+            result,
+            verdict=Verdict.UNDETERMINED,
+            summary=summary,
+            fix=fix,
+            evidence={"unstated": ["envelope"], **result.evidence},
+        )
     elif result.verdict.holds:
         result = replace(result, summary=f"All {len(tried[shown])} cells agree with {shown}.")
     result = replace(result, evidence={"readings": outcomes, **result.evidence})

@@ -63,12 +63,12 @@ def table_row(name: str, paper: Paper, full: bool = False) -> Result:
     agreeing = {envelope: sum(c.verdict.holds for c in cells) for envelope, (_, cells) in tried.items()}
     envelope = max(agreeing, key=lambda e: agreeing[e])
     found, cells = tried[envelope]
-    result = summarise(cells, f"the radial chain's transition density{envelope and f', with A = {envelope}'}")
+    result = summarise(cells, f"the radial chain's transition density{envelope and f'; A = {envelope} if random'}")
     if len(tried) > 1:
         readings = {f"A = {e}": f"{count} of {len(cells)} cells agree" for e, count in agreeing.items()}
         result = replace(result, evidence={"readings": readings, **result.evidence})
     if any(law.law.metastable for law in found.values()):
-        result = replace(result, scope=f"{result.scope}; metastable averages, since the chain is transient")
+        result = replace(result, scope=f"{result.scope}; metastable averages for a transient chain")
     low = [
         c
         for c in cells

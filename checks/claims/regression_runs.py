@@ -187,7 +187,9 @@ def cells(table: str, paper: Paper, full: bool = False) -> Iterator[Result]:
     scope = f"not stated: {', '.join(missing)}"
     if "data" not in missing:
         summary = f"The risks cannot be reproduced without {', '.join(missing)}."
-    yield Result(Verdict.UNDETERMINED, summary, scope, {"unstated": missing}, fix="Give them in tamed.toml.")
+    yield Result(
+        Verdict.UNDETERMINED, summary, scope, {"unstated": missing}, fix="State them, or give them in tamed.toml."
+    )
     if full and "data" in missing:
         yield _on_synthetic_data(table, paper)
 

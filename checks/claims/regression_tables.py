@@ -102,7 +102,7 @@ def reference_floor(table: str, paper: Paper) -> Result:
         verdict=Verdict.REFUTED if refuted else Verdict.UNDETERMINED,
         summary=f"The reference is impossible at β = {beta or 1}: {witness}. It needs β ≥ {needed:.3g}"
         + ("." if beta else ", and β is not stated."),
-        evidence={"witness": witness, "least beta": needed, **evidence},
+        evidence={"witness": witness, "least beta": needed, **evidence} | ({} if beta else {"unstated": ["beta"]}),
         fix="State β, or run the reference chains to equilibrium.",
     )
 

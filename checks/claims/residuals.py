@@ -141,5 +141,5 @@ def stochastic_bias(paper: Paper) -> Result:
 note(
     NOISY_BIAS,
     "Under Assumption 7.1 the covariance term is O(η) with a polynomial weight, so the Euler term η^(γ/2) already "
-    "covers it. `tamed expand bias` separates the two.",
+    "covers it. The bound does not separate the two.",
 )

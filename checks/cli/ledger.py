@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from checks.results import Result
 
 app = typer.Typer()
+Full = Annotated[bool, typer.Option("--full", help="Simulate the experiments too. It takes minutes.")]
 
 
 def _name(claim: "Result") -> str:
@@ -48,7 +49,7 @@ def _print_changes(ledger: "Ledger") -> None:
 
 
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
-    from checks.ledger import findings
+    from checks.ledger import PUBLISHED, findings
     from theory.verdict import Verdict
 
     say(f"tamed: {ledger.source}", bold=True)
@@ -75,7 +76,7 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
             f"Against {ledger.baseline}: {broken} newly refuted, {len(ledger.problems) - broken} to review. "
             "`tamed lock` accepts a revision."
         )
-    elif ledger.source != "the published version":
+    elif ledger.source != PUBLISHED:
         say(f"Against {ledger.baseline}: nothing newly refuted, and nothing to review.")
 
 
@@ -84,18 +85,30 @@ def verify(
     paper: Annotated[Path | None, typer.Argument(help="Without it, the published version.")] = None,
     only: Annotated[list[str] | None, typer.Option(help="A label, an id or a number, with its facets.")] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 if any claim is refuted.")] = False,
-    full: Annotated[bool, typer.Option("--full", help="Simulate the experiments too. It takes minutes.")] = False,
+    full: Full = False,
+    report: Annotated[
+        Path | None, typer.Option(help="Write index.html, errata.md, values.tex and the figures here.", metavar="DIR")
+    ] = None,
     json: Json = False,
 ) -> int:
     """Compute a verdict on each claim of the paper."""
     from checks.ledger import verify
+    from theory.errors import InputError
 
+    if report and not next(folder for folder in (report, *report.absolute().parents) if folder.exists()).is_dir():
+        raise InputError(f"{report}: not a folder")
     with progress_bar("checking") as progress:
         ledger = verify(paper, only or (), full=full, progress=progress)
+        if report:
+            from checks.report import write_report
+
+            write_report(ledger, report)
     if json:
         emit(ledger)
     else:
         _print_ledger(ledger, detailed=bool(only))
+        if report:
+            say(f"The report is in {report / 'index.html'}.")
     return int(bool(ledger.problems) or (strict and any(claim.verdict == "refuted" for claim in ledger.claims)))
 
 
@@ -129,7 +142,7 @@ def print_evidence(claim: "Result") -> None:
         paragraph(step, label=f"  {number}.", indent=6)
     for key, value in plain(claim.evidence).items():
         items = [f"{k}: {v}" for k, v in value.items()] if isinstance(value, dict) else value
-        if key != "cells" and value not in ("", [], None):
+        if key != "cells" and value not in ("", [], {}, None):
             paragraph(f"{key}: " + ("; ".join(map(str, items)) if isinstance(items, list) else str(value)), indent=2)
 
 
@@ -137,12 +150,13 @@ def print_evidence(claim: "Result") -> None:
 def explain(
     id: Annotated[str, typer.Argument(help="A label, an id or a number, such as 2.4 or 'Table 5'.")],
     paper: Annotated[Path | None, typer.Argument(help="Without it, the published version.")] = None,
+    full: Full = False,
     json: Json = False,
 ) -> None:
     """Show a claim's derivation or evidence, step by step."""
     from checks.ledger import verify
 
-    ledger = verify(paper, [id])
+    ledger = verify(paper, [id], full=full)
     if json:
         return emit(ledger)
     for claim in ledger.claims:

@@ -49,7 +49,7 @@ def simulate(
             progress=progress,
         )
     if json:
-        return emit({name: value for name, value in vars(found).items() if name != "states"})
+        return emit(found)
     if found.diverged_at is not None:
         return say(f"diverged: a chain escaped or overflowed at step {found.diverged_at} of {burn_in + steps}.")
     say(f"{chains} chain{'s' * (chains > 1)} of {steps} steps, after a burn-in of {burn_in}:")

@@ -1,0 +1,46 @@
+"""`errata.md`: the findings as a letter to the authors."""
+
+import re
+from collections.abc import Iterable
+
+from checks.ledger import Ledger, findings
+from checks.results import Result, Weight
+from theory.verdict import Verdict
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>&$~])", r"\\\1", " ".join(text.split()))
+
+
+def _section(title: str, items: Iterable[tuple[str, str]]) -> str:
+    """Items that say the same share a line."""
+    headings: dict[str, dict[str, None]] = {}
+    for heading, text in items:
+        headings.setdefault(text, {})[heading] = None
+    lines = [f"- **{_literal(', '.join(where))}.** {_literal(text)}\n" for text, where in headings.items()]
+    return f"\n## {title}\n\n{''.join(lines)}" if lines else ""
+
+
+def _item(claim: Result) -> tuple[str, str]:
+    return claim.heading, f"{claim.summary} {claim.fix and 'Suggestion: ' + claim.fix}"
+
+
+def errata(ledger: Ledger) -> str:
+    found = findings(ledger.claims)
+    refuted = [c for c in found if c.verdict is Verdict.REFUTED]
+    unread = [c for c in found if c.review or c.waits_for]
+    open_ = [c for c in found if c.verdict is Verdict.UNDETERMINED and c not in unread]
+    return (
+        "# Comments on *Deterministic Envelopes for Tamed SGLD*\n\nDear authors,\n\n"
+        f"We checked {len(ledger.claims)} claims of your paper by computer, and {len(ledger.claims) - len(found)} of "
+        "them hold within the scope of our checks. We hope that the points below are useful, and we would be glad "
+        "to hear where we have misread you. `index.html` has the evidence for each.\n"
+        + _section("Errors", (_item(c) for c in refuted if c.weight is not Weight.WORDING))
+        + _section("Small errors of wording", (_item(c) for c in refuted if c.weight is Weight.WORDING))
+        + _section("Results that turn on an unstated parameter", (_item(c) for c in open_ if "unstated" in c.evidence))
+        + _section("Results that the evidence leaves open", (_item(c) for c in open_ if "unstated" not in c.evidence))
+        + _section(
+            "Not checked in this revision", ((c.heading, "Our checks cannot interpret the new text.") for c in unread)
+        )
+        + _section("Notes that no machine checked", ((note.heading, note.text) for note in ledger.notes))
+    )

@@ -1,0 +1,48 @@
+"""`index.html`: one page that needs no network and no script."""
+
+import base64
+import math
+import shlex
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from checks.ledger import PUBLISHED, Ledger, findings
+from checks.report import typeset
+from checks.report.figures import Drawn
+from checks.report.tables import compared_tables
+from checks.results import Result
+from theory.verdict import Verdict
+
+
+def page(ledger: Ledger, figures: Sequence[Drawn]) -> str:
+    def command(claim: Result) -> str:
+        source = [ledger.source] * (ledger.source != PUBLISHED)
+        return shlex.join(["tamed", "explain", claim.id, *source, *["--full"] * ledger.full])
+
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "formula": typeset.formula,
+        "prose": typeset.prose,
+        "value": typeset.value,
+        "command": command,
+        "base64": lambda content: base64.b64encode(content).decode(),
+    }
+    environment.tests["finite"] = math.isfinite
+    counts = Counter(claim.verdict for claim in ledger.claims)
+    return environment.get_template("page.html.j2").render(
+        ledger=ledger,
+        findings=findings(ledger.claims),
+        counts={verdict: counts[verdict] for verdict in Verdict},
+        tables=list(compared_tables(ledger)),
+        figures=figures,
+        ids={claim.id for claim in ledger.claims},
+    )
