@@ -19,9 +19,9 @@ from checks.revision.wording import is_interpreted
 from theory import InputError
 
 EXACT_TABLES = {"2", "3", "4", "5"}
-NORM = r"\\\|[^|]*\\\|"
+NORM = r"\\\|(?!\^)[^|]*\\\|"
 # What no mutation may touch: labels, layout, and the digits in a name.
-INERT = re.compile(r"\\(?:label|ref|eqref|begin|end)\{[^}]*\}|%.*|\\[\[\]]|_\{?(?:k\+1|k\\ge0|\d)\}?|\^\{c_s,1\}")
+INERT = re.compile(r"\\(?:label|ref|eqref|begin|end)\{[^}]*\}|%.*|\\[\[\]]|_\{?(?:k\+1|k\\ge0|\d)\}?|\^\{c_s,1\}|_\+")
 OPERATORS = {
     "sign": [(r"\+(?!O)", "-"), (r"(?<![{])-", "+")],
     "factor": [(r"(?<![\^\d.{])\d+(?:\.\d+)?", lambda m: f"{float(m[0]) + 1:g}"), (r"(?<![:<])=(?!-)", "=2 ")],
@@ -33,7 +33,7 @@ OPERATORS = {
         (r"\\eta\^\\alpha", r"\\eta"),
         (r"\\eta(?<![_{]\\eta)(?![_^a-z])", r"\\eta^2"),
     ],
-    "norm power": [(rf"({NORM})(?![\^_])", r"\1^2")],
+    "norm power": [(rf"{NORM}(\^|_)?", lambda m: m[0] + "^2" * (not m[1]))],
     "reversed": [(r"\\le\b", r"\\ge"), (r"\\ne\b", "=")],
     "dropped term": [
         (r"(?<![\^_])1\+", ""),
@@ -49,8 +49,8 @@ def formula_mutants(lines, block):
         for operator, rules in OPERATORS.items():
             for pattern, replacement in rules:
                 for m in re.finditer(pattern, lines[n]):
-                    if not any(a <= m.start() < b for a, b in inert):
-                        new = replacement(m) if callable(replacement) else m.expand(replacement)
+                    new = replacement(m) if callable(replacement) else m.expand(replacement)
+                    if new != m[0] and not any(a <= m.start() < b for a, b in inert):
                         yield operator, n, lines[n][: m.start()] + new + lines[n][m.end() :]
 
 

@@ -48,6 +48,8 @@ FALSE = [
     ("lem:hybrid-step-control", formula("eq:localized-upper-growth", r"\|x\|^r", r"\|x\|^{r-1}")),
     ("prose:soft-only", {"theta": "1"}),
     ("lem:effective-linear", formula("eq:effective-linear", r"\le", r"\ge")),
+    ("lem:effective-linear", formula("eq:effective-linear", "1+", "")),
+    ("lem:hybrid-step-control", formula("eq:localized-upper-growth", r"1+\bar", r"\bar")),
     ("lem:poly-increment", formula("eq:poly-taylor", r"+C_q\|u\|^q", "")),
     ("prop:moment-stability", formula("eq:drift-condition", r"C_q\eta", r"C_q\eta^2")),
     (
@@ -201,3 +203,7 @@ def test_risks_that_the_data_does_not_give_are_refuted(table, block):
 def test_no_check_is_left_out():
     with_data = {f"{table}/cells" for table in (TABLE_6, TABLE_7, TABLE_8, PILOT)}
     assert {id for id, *_ in FALSE + MENDED + OPEN} | with_data == set(CHECKS)
+
+
+def test_reversed_bound_that_a_tiny_constant_would_satisfy_is_not_proved():
+    assert verdict("thm:invariant-measure", formula("eq:inv-moment-vq", r"\le", r"\ge")) == "undetermined"

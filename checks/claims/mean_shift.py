@@ -198,7 +198,7 @@ def _vector_contexts() -> tuple[Context, Context]:
     moved = _MU + _EPSILON * _XI
     in_epsilon = Context(
         symbols,
-        [Instance({_MU: column(3, 4), COVARIANCE: covariance, _XI: noise[0]}, law)],
+        [Instance({_MU: column(3, 4), COVARIANCE: covariance, _XI: xi}, law) for xi in noise],
         Randomness(frozenset({_XI}), noise=_XI),
         {_G: moved},
         small=_EPSILON,

@@ -49,19 +49,19 @@ PATHS = [
 
 
 def _quartic(envelope: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> list[Instance]:
-    """b = −x³ with Ā = 3x², for which r = 2, c_S = 1, C_A = 1/3 and C_b = 3 will do."""
+    """b = −x³ and b = 1/4 − x³ with Ā = 3x², for which r = 2, c_S = 1, C_A = 1/3 and C_b = 3 will do."""
     constants = {_ORDER: 2, _C_S: 1, _C_A: sp.Rational(1, 3), _C_B: 3}
     return [
         Instance(
             {
                 **p,
-                DRIFT: -(p[STATE] ** 3),
+                DRIFT: tilt - p[STATE] ** 3,
                 INDICATOR: (a := 3 * p[STATE] ** 2),
                 ENVELOPE: envelope(a, p[ETA] ** -p[ALPHA]),
                 **constants,
             }
         )
-        for p in PATHS
+        for tilt, p in [*((0, p) for p in PATHS), (sp.Rational(1, 4), {**PATHS[0], STATE: sp.S.Zero})]
     ]
 
 
@@ -76,7 +76,10 @@ def localized_step(paper: Paper) -> Result:
     growth = _C_B * (1 + Length(STATE) ** _ORDER)
     context = Context(
         {**_SYMBOLS, **spelled(ENVELOPE, r"A_\eta^{c_s,1}(x)")},
-        _quartic(envelopes.hard),
+        [
+            *_quartic(envelopes.hard),
+            Instance({INDICATOR: PATH**-2, ENVELOPE: 1 / PATH}, label="the hybrid rule with R = 0 and θ = 1/2"),
+        ],
         definitions={TAMED: DRIFT / DENOMINATOR},
         bounds=(
             Bound(Length(DRIFT), _STEP, _C_B * (1 + _C_S) * _LINEAR),

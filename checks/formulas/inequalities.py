@@ -28,7 +28,9 @@ def judge_inequality(
     if gap.has(Supremum) or rank(gap) is not Rank.SCALAR:
         raise Undecided("we compare only scalars, and bound a supremum only from above")
     generic = gap.atoms(Generic) - chosen
-    if not strict and _implied(gap, generic, dict.fromkeys(chosen), context):
+    # A capital C bounds from above. On the smaller side it could be taken tiny, and the statement would say nothing.
+    idle = any(constant.name.startswith("C") for constant in small.atoms(Generic) - chosen)
+    if not strict and not idle and _implied(gap, generic, dict.fromkeys(chosen), context):
         return Judgement(Verdict.PROVED, "the derived bound implies it")
     for instance in context.instances:
         with suppress(Undecided):
