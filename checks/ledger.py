@@ -175,6 +175,7 @@ def verify(
 
 def _concerns(edit: Change, done: Iterable[str], paper: Paper) -> bool:
     blocks = {name for id in done for name in (*CHECKS[id].blocks, *(b for b, _ in CHECKS[id].provided))}
+    blocks |= {f"proof:{name}" for name in blocks}
     entry = paper.entries.get(edit.name)
     return edit.name in blocks or bool(entry and entry.kind == "equation" and entry.parent in blocks)
 

@@ -49,7 +49,7 @@ FALSE = [
     ("prose:soft-only", {"theta": "1"}),
     ("lem:effective-linear", formula("eq:effective-linear", r"\le", r"\ge")),
     ("lem:effective-linear", formula("eq:effective-linear", "1+", "")),
-    ("lem:hybrid-step-control", formula("eq:localized-upper-growth", r"1+\bar", r"\bar")),
+    ("lem:hybrid-step-control", formula("eq:localized-upper-growth", r"1+\bar A", r"\bar A")),
     ("lem:poly-increment", formula("eq:poly-taylor", r"+C_q\|u\|^q", "")),
     ("prop:moment-stability", formula("eq:drift-condition", r"C_q\eta", r"C_q\eta^2")),
     (

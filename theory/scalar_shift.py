@@ -73,6 +73,7 @@ def expand_scalar(order: int, law: Law | str | None = None, *, signed: bool = Fa
         absolute = sp.Symbol(f"a{top}")
         legend = "mu = E G, " + ("mk = E G^k, for G ≥ 0" if positive else "sk = E[G|G|^(k-1)], ak = E|G|^k")
     gap = {n: moment - mean * sp.Abs(mean) ** (n - 1) for n, moment in moments.items()}
+    gap = {n: sp.factor_terms(sp.expand(value)) if value.is_polynomial() else value for n, value in gap.items()}
     signs = [c.subs(SIZE, 1) for c in factor_coefficients(order)]
     return Expansion(
         {k: signs[k] * gap[k + 1] for k in range(1, order + 1)},

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from checks.claims.catalogue import HYBRID, Kernels, catalogue, synthetic
+from checks.claims.catalogue import HYBRID, Kernels, catalogue, described, synthetic
 from checks.claims.displays import by_proof
 from checks.conditions import LABELS, condition_result, quartic_risk
 from checks.paper import Paper
@@ -25,7 +25,7 @@ def regression(envelope: str = "{a}", eta: str = "0.005") -> Kernel:
 
 def _met(label: str, kernels: Kernels | None, envelope: str = "{a}") -> Result:
     kernels = kernels or {**catalogue(envelope, sigma="2.5"), "synthetic regression": regression(envelope)}
-    scope = ", ".join(kernels)
+    scope = described(kernels)
     found = {name: condition_result(assumption(k, LABELS[label]), scope) for name, k in kernels.items()}
     verdict = weakest(result.verdict for result in found.values())
     steps = tuple(f"{name}: {result.summary}" for name, result in found.items())

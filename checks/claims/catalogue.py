@@ -29,6 +29,15 @@ def catalogue(envelope: str = "{a}", *names: str, eta: str = "0.04", **options: 
     }
 
 
+def described(kernels: Kernels) -> str:
+    """A scope. It says whose envelopes these are, because the experiments' own do not meet the assumptions."""
+    values = {
+        f"{symbol} = {float(v):g}" for k in kernels.values() for symbol, v in (("α", k.alpha), ("σ", k.sigma)) if v
+    }
+    localized = ", localized with R = 1, S = 2η^(−α), θ = 1/2" * any(k.thresholds for k in kernels.values())
+    return f"{', '.join(kernels)}; our Hessian envelopes{localized}, not the experiments'; {', '.join(sorted(values))}"
+
+
 @cache
 def synthetic(n: int, dim: int, batch: int | None, ridge: str = "0.2") -> Regression:
     """Covariates normal over √d, as Experiment 5 states; standard normal true weights and noise 0.3, which are ours."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from checks.claims.assumptions import regression
-from checks.claims.catalogue import HYBRID, Kernels, catalogue
+from checks.claims.catalogue import HYBRID, Kernels, catalogue, described
 from checks.conditions import by_certificates
 from checks.paper import Paper
 from checks.registry import check, note
@@ -17,7 +17,7 @@ _ETA_MAX = "0.04"
 
 def _steps(kernels: Kernels) -> Result:
     found = {name: step_bound(kernel, eta_max=1) for name, kernel in kernels.items()}
-    return by_certificates(found, "The smallest C is enclosed for each model.", f"{', '.join(kernels)}; all η ≤ 1")
+    return by_certificates(found, "The smallest C is enclosed for each model.", f"{described(kernels)}; all η ≤ 1")
 
 
 def _drifts(kernels: Kernels, summary: str = "", powers: Sequence[int] = (2,)) -> Result:
@@ -27,7 +27,7 @@ def _drifts(kernels: Kernels, summary: str = "", powers: Sequence[int] = (2,)) -
         for q in powers
     }
     scope = (
-        f"{', '.join(kernels)}; q = {', '.join(map(str, powers))}; all η ≤"
+        f"{described(kernels)}; q = {', '.join(map(str, powers))}; all η ≤"
         f" {float(min(k.eta for k in kernels.values())):g}"
     )
     return by_certificates(found, summary or "Each model has a certified c and C, uniformly in η.", scope)

@@ -50,7 +50,7 @@ def one_step_shift(paper: Paper) -> Result:
     weight=Weight.WORDING,
 )
 def variance_formula(paper: Paper) -> Result:
-    """The experiment illustrates Proposition 2.1, whose coefficient is −Var(g)."""
+    """The experiment illustrates Proposition 2.1, as well as Proposition 2.4."""
     law = one_step_oracle(paper, 1)
     mean, deviation = law.parameters
     coefficient = float(expand_scalar(1, law).coefficients[1])

@@ -24,7 +24,7 @@ def experiment_kernels(paper: Paper) -> dict[str, Kernel]:
     """Experiment 4's own kernels, and the other experiments' envelopes on a quartic in one dimension."""
     p = paper.parameter("p", RADIAL)
     kernels = {f"Experiment 4, {name}": radial_kernel(paper, name, p) for name in _HARD_TAILS}
-    kernels["Experiments 2 and 3, A = |x|³"] = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.04", sigma="2.5")
+    kernels["Experiments 2 and 3, if A = |x|³"] = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.04", sigma="2.5")
     for number, indicator, inner, outer in _REGRESSIONS:
         for name in _HARD_TAILS:
             text = envelope(name, indicator, R=inner, S=outer, theta="1/2")
@@ -39,7 +39,7 @@ def experiment_kernels(paper: Paper) -> dict[str, Kernel]:
     assumes=["experiment:5", "experiment:6", "eq:drift-condition"],
 )
 def experiments_within_theory(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> Result:
-    """The drift inequality (4.4) covers the hard-tailed envelopes that the experiments use."""
+    """Implicitly, the drift inequality (4.4) covers the hard-tailed envelopes that the experiments use."""
     kernels = kernels or experiment_kernels(paper)
     limits = {name: far_field(k, k.rays[0], sp.Integer(2), k.eta) for name, k in kernels.items()}
     steps = tuple(
@@ -51,7 +51,7 @@ def experiments_within_theory(paper: Paper, kernels: Mapping[str, Kernel] | None
         return Result(Verdict.SUPPORTED, "Each of them contracts far out.", "the far field, q = 2", steps=steps)
     return Result(
         Verdict.REFUTED,
-        "The experiments' envelopes grow with order r+1, where (3.5) and (3.9) allow r. The tamed drift is then "
+        "The envelopes of Experiments 4–6 grow with order r+1, where (3.5) and (3.9) allow r. The tamed drift is then "
         "bounded and (4.4) fails for every c > 0. That puts the experiments outside the hypotheses; it does not make "
         "Propositions 4.3, 4.6 or 7.2 false.",
         f"{len(failing)} of {len(kernels)} kernels; every q and every c > 0",
@@ -74,9 +74,10 @@ def bounded_drift(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> 
                 kernels[f"Experiment {number}, {name}, synthetic data"] = regression(text)
     return by_certificates(
         {name: cached(drift_bound)(kernel, 2, weak=True) for name, kernel in kernels.items()},
-        "The missing lemma holds for the hard-tailed kernels of Experiments 2–6: QV ≤ V − cη‖x‖ + Cη for V = 1 + ‖x‖². "
+        "The missing lemma holds for kernels modelled on Experiments 2–6: QV ≤ V − cη‖x‖ + Cη for V = 1 + ‖x‖². "
         "So each has an invariant law, with E‖x‖ ≤ C/c.",
-        f"{len(kernels)} kernels with deterministic denominators, each at its own η; q = 2",
+        f"q = 2, for {len(kernels)} kernels with deterministic denominators: Experiment 4 at the p of Table 5, "
+        "Experiments 2 and 3 if A = |x|³, and Experiments 5 and 6 on synthetic data with η = 0.005, C_z = 10, θ = 1/2",
     )
 
 
@@ -88,5 +89,10 @@ def transience(paper: Paper, methods: tuple[str, ...] = ("global-soft", "local-s
         for name in methods
         for p in exponents(paper)
     }
-    summary = "Past a certified radius each step lands further out, so these chains have no invariant law."
-    return by_certificates(found, summary, f"{', '.join(methods)}, at each p of Table 4")
+    summary = (
+        "Past a certified radius each step's mean lies further out, by a fixed factor, so these chains have no"
+        " invariant law."
+    )
+    return by_certificates(
+        found, summary, f"{', '.join(methods)}, at each p of Table 4; the escape that follows is a pencil argument"
+    )

@@ -12,19 +12,21 @@ from checks.paper import Paper
 from checks.registry import check, exercised, note
 from checks.results import Result, Weight
 from theory import drift_constants
-from theory.asymptotics import eventual_sign
+from theory.asymptotics import eventually
 from theory.instances import Instance
 from theory.kernel import Kernel
-from theory.lyapunov import DIM, MEAN_SQUARE, VARIANCE, gaussian_norm_moment, moment_after_step
+from theory.lyapunov import DIM, MEAN_SQUARE, VARIANCE, gaussian_norm_moment
 from theory.normal_form import Length, Mean, Randomness, Vector
 from theory.proofs import Step, above, between, inequality
-from theory.symbols import ETA, R
+from theory.symbols import ETA, X
 from theory.verdict import Verdict
 
 _AFTER = sp.Symbol("QV", positive=True)
 _RATE, _OFFSET = sp.symbols("rate offset", positive=True)
 _RANGES = {**RANGES, _RATE: _RATE, _OFFSET: _OFFSET}
-_SCOPE = "all d, real q ≥ 2, α < 1/2"
+_RANGE = "all d, real q ≥ 2, α < 1/2"
+_SCOPE = f"{_RANGE}, with the global envelope of Assumption 3.3"
+_DRIFT_ONLY = "the drift inequality, and not the invariant laws"
 
 
 def _drift_context(operator: str, envelope: str, sigma: int = 0) -> Context:
@@ -32,13 +34,13 @@ def _drift_context(operator: str, envelope: str, sigma: int = 0) -> Context:
     instances = []
     for path in PATHS:
         kernel = Kernel.read("x^4/4", envelope=envelope, eta=1, alpha=path[ALPHA], sigma=sigma)
-        point = {R: path[STATE], ETA: path[ETA]}
+        point = {X: path[STATE], ETA: path[ETA]}
+        # Along a path the denominator is one term or two, which SymPy handles far faster than a maximum.
+        denominator = sp.expand(eventually(kernel.denominator.xreplace(point), PATH))
+        mean = point[X] - point[ETA] * point[X] ** 3 / denominator
+        step = {MEAN_SQUARE: mean**2, VARIANCE: 2 * point[ETA] + (point[ETA] * sigma / denominator) ** 2, DIM: 1}
         for q in (2, 4):
-            moment = moment_after_step(kernel, kernel.rays[0], q)
-            # Choose each branch first: SymPy is slow to compare polynomials of this degree.
-            gaps = {kink: (kink.args[1] - kink.args[0]).xreplace(point) for kink in moment.atoms(sp.Max)}
-            branches = {kink: kink.args[eventual_sign(gap, PATH) > 0] for kink, gap in gaps.items()}
-            after = 1 + moment.xreplace(branches).xreplace(point)
+            after = 1 + gaussian_norm_moment(q).xreplace(step)
             instances.append(Instance({**path, Q: q, _AFTER: after}, label=f"b = −x³, A = {envelope}, σ = {sigma}"))
     bound = Bound(_AFTER, _AFTER, (1 - _RATE * ETA) * lyapunov(STATE) + _OFFSET * ETA)
     return Context({**MODEL, f"{operator}V_q(x)": _AFTER}, instances, bounds=[bound], parameters=_RANGES)
@@ -49,11 +51,11 @@ def _chain() -> tuple[Step, ...]:
     return tuple(step for steps in drift_constants.proof().values() for step in steps)
 
 
-def _derivation(first: Step, summary: str) -> Result:
+def _derivation(first: Step, summary: str, scope: str = _SCOPE) -> Result:
     symbols = sp.symbols("m b0 growth step oracle alpha beta d", positive=True)
     constants = drift_constants.derive(drift_constants.Hypotheses(*symbols), sp.Integer(2))
     evidence = {"for q = 2": {name: sp.simplify(getattr(constants, name)) for name in ("rate", "offset", "eta_max")}}
-    return by_proof((first, *_chain()), summary, _SCOPE, evidence)
+    return by_proof((first, *_chain()), summary, scope, evidence)
 
 
 def _growth(statement: str, envelope_bound: sp.Expr, growth: sp.Expr, power: sp.Symbol) -> Step:
@@ -83,7 +85,9 @@ _LOCAL = (
 )
 def drift(paper: Paper) -> Result:
     """Under Assumptions 3.1–3.3, QV_q ≤ (1 − cη)V_q + Cη for small η."""
-    derived = _derivation(_growth(*_GLOBAL), "Each link of (4.5)–(4.10) holds, with explicit c_q, C_q and η₀.")
+    derived = _derivation(
+        _growth(*_GLOBAL), "It holds by our explicit version of the chain (4.5)–(4.10), which gives c_q, C_q and η₀."
+    )
     return by_displays(paper.displays("eq:drift-condition"), _drift_context(r"Q_\eta ", "3*x^2"), derived)
 
 
@@ -125,7 +129,11 @@ def trajectory(paper: Paper) -> Result:
 )
 def localized_drift(paper: Paper) -> Result:
     """The same drift inequality holds for a localized envelope with a hard tail."""
-    derived = _derivation(_growth(*_LOCAL), "The drift inequality holds by the same chain, with Lemma 3.6's constants.")
+    derived = _derivation(
+        _growth(*_LOCAL),
+        "The drift inequality holds by the same chain, with Lemma 3.6's constants.",
+        f"{_DRIFT_ONLY}; {_RANGE}",
+    )
     context = _drift_context(r"Q_\eta^{c_s,1}", "hard(3*x^2, eta^-alpha)")
     return by_displays(paper.displays("eq:hybrid-drift-condition"), context, derived)
 
@@ -147,11 +155,16 @@ def stochastic_drift(paper: Paper) -> Result:
     derived = _derivation(
         _growth(*_GLOBAL),
         "The drift inequality holds by the same chain, with (7.7) bounding the oracle's increment.",
+        f"{_DRIFT_ONLY}; {_SCOPE} or a localized one with (3.10) and (3.11); q for which (7.7) holds",
     )
     context = _drift_context(r"Q_\eta^{\mathrm{sg}}", "3*x^2", sigma=1)
     return by_displays(paper.displays("eq:sg-drift-condition"), context, derived)
 
 
+note(
+    "prop:moment-stability",
+    "The proof fixes the margin λ_q/8 before (4.5) multiplies the remainder by C_q. The margin must be divided by C_q.",
+)
 note(
     "prop:hybrid-moment-stability",
     "The proof drops β⁻¹ from the noise. The constants change; the argument does not.",

@@ -99,10 +99,14 @@ def scalar_expansion(paper: Paper) -> Result:
     return _scalar(paper, SCALAR, positive=True)
 
 
+def _displays_only(result: Result) -> Result:
+    return replace(result, scope=f"the proof's displays, and not its argument; {result.scope}")
+
+
 @check(f"{SCALAR}/proof", reads=[f"proof:{SCALAR}"])
 def scalar_proof(paper: Paper) -> Result:
     """The proof expands each of the two terms to first order."""
-    return _scalar(paper, f"proof:{SCALAR}", positive=True)
+    return _displays_only(_scalar(paper, f"proof:{SCALAR}", positive=True))
 
 
 @check(ABSOLUTE, reads=[ABSOLUTE])
@@ -247,7 +251,7 @@ def vector_expansion(paper: Paper) -> Result:
 @check(f"{VECTOR}/proof", reads=[f"proof:{VECTOR}"])
 def vector_proof(paper: Paper) -> Result:
     """The proof expands the transform in λ and the norm in ε."""
-    return _vector(paper, f"proof:{VECTOR}")
+    return _displays_only(_vector(paper, f"proof:{VECTOR}"))
 
 
 @check(f"{VECTOR}/rotation", rests_on=[VECTOR])

@@ -63,7 +63,10 @@ def table_row(name: str, paper: Paper, full: bool = False) -> Result:
     agreeing = {envelope: sum(c.verdict.holds for c in cells) for envelope, (_, cells) in tried.items()}
     envelope = max(agreeing, key=lambda e: agreeing[e])
     found, cells = tried[envelope]
-    result = summarise(cells, f"the radial chain's transition density{envelope and f'; A = {envelope} if random'}")
+    result = summarise(
+        cells,
+        f"the stationary error, from the radial chain's transition density{envelope and f'; A = {envelope} if random'}",
+    )
     if len(tried) > 1:
         readings = {f"A = {e}": f"{count} of {len(cells)} cells agree" for e, count in agreeing.items()}
         result = replace(result, evidence={"readings": readings, **result.evidence})

@@ -32,13 +32,15 @@ from checks.registry import check, exercised
 from checks.results import Result, Weight
 from theory import envelopes
 from theory.instances import Instance
-from theory.normal_form import Randomness, Vector, is_zero, normal_form
-from theory.symbols import ETA
+from theory.kernel import Kernel
+from theory.lyapunov import moment_after_step
+from theory.normal_form import Length, Mean, Randomness, Vector, is_zero, normal_form
+from theory.proofs import identity
+from theory.symbols import ETA, R
 from theory.verdict import Verdict
 
 _NEXT, _NOISY, _SCALED = map(Vector, ("Y_next", "bhat", "epsilon"))
 _RANDOM_ENVELOPE = sp.Symbol("Atilde", positive=True)
-_SAME = "It is the kernel that every other check analyses and simulates."
 
 
 def _context(*, stochastic: bool) -> Context:
@@ -78,6 +80,20 @@ def _context(*, stochastic: bool) -> Context:
     )
 
 
+def _same_kernel() -> Result:
+    """Our transcription of the step, held against `Kernel`, from which the other checks derive."""
+    kernel = Kernel.read("x^6/6", envelope="1 + x^2", eta=1, alpha="1/3", beta=5, sigma=3)
+    model = {STATE: R, DRIFT: -(R**5), ENVELOPE: 1 + R**2, ALPHA: kernel.alpha, BETA: kernel.beta}
+    law = [(sp.S.One / 4, {ERROR: a * kernel.sigma, NOISE: b}) for a in (1, -1) for b in (1, -1)]
+    square = Instance(model, law).evaluate(Mean(Length(_context(stochastic=True).definitions[_NEXT]) ** 2))
+    step = identity(
+        "On a test model, our transcription has the mean square of the kernel that we analyse.",
+        sp.factor(square - moment_after_step(kernel, kernel.rays[0], 2)),
+        0,
+    )
+    return by_proof([step], "It is the definition that the other checks analyse and simulate.", "all d")
+
+
 @check("def:hybrid-envelope", reads=["eq:hybrid-envelope"])
 def localized_envelope(paper: Paper) -> Result:
     """The localized envelope is a soft term past R plus a hard term past S."""
@@ -110,7 +126,7 @@ def tamed_drift(paper: Paper) -> Result:
     return by_displays(
         paper.displays("eq:tamed-drift"),
         replace(_context(stochastic=False), defines=TAMED),
-        by_proof((), _SAME, "all d"),
+        _same_kernel(),
     )
 
 
@@ -124,7 +140,7 @@ def tamed_chain(paper: Paper) -> Result:
     return by_displays(
         paper.displays("eq:tamed-chain"),
         replace(_context(stochastic=False), defines=_NEXT),
-        by_proof((), _SAME, "all d"),
+        _same_kernel(),
     )
 
 
@@ -134,7 +150,7 @@ def stochastic_chain(paper: Paper) -> Result:
     return by_displays(
         paper.displays("eq:sg-tamed-kernel"),
         replace(_context(stochastic=True), defines=_NEXT),
-        by_proof((), _SAME, "all d"),
+        _same_kernel(),
     )
 
 

@@ -1,0 +1,59 @@
+"""Every `tamed` command and every piece of Python in the manual runs. Output that it shows is real."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from checks.record import published
+from checks.settings import with_settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = [
+    pytest.param(language, text, id=f"{page.stem}-{number}")
+    for page in PAGES
+    for number, (language, text) in enumerate(re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+    if language in ("pycon", "python", "toml") or re.search(r"^(\$ )?tamed ", text, re.MULTILINE)
+]
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize("language, text", BLOCKS)
+def test_example(language, text, tamed, tmp_path, monkeypatch, request):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("data.csv", np.random.default_rng(0).standard_normal((50, 5)) / 2, delimiter=",")
+    if "paper.tex" in text:
+        paper = request.getfixturevalue("paper_path").read_text(encoding="utf-8")
+        for old, new in re.findall(r"^\$ sed -i 's/(.*)/(.*)/' paper.tex", text, re.MULTILINE):
+            paper = paper.replace(old.replace("\\\\", "\\"), new.replace("\\\\", "\\"))
+        Path("paper.tex").write_text(paper, encoding="utf-8")
+    if language == "pycon":
+        test = doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
+        assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
+    elif language == "python":
+        exec(text, module := {})
+        for name, function in module.items():
+            if name.startswith("test_"):
+                function()
+    elif language == "toml":
+        Path("tamed.toml").write_text(text, encoding="utf-8")
+        assert with_settings(published(), Path("tamed.toml")) != published()
+    else:
+        for command, shown in re.findall(r"^(?:\$ )?tamed (.*)\n((?:(?!\$ |tamed ).*\n)*)", text, re.MULTILINE):
+            run = tamed(*shlex.split(command, comments=True))
+            assert run.status == int("newly refuted," in shown and "nothing" not in shown), run.err
+            for line in shown.splitlines() if language == "console" else ():
+                assert all(squeezed(part) in squeezed(run.out) for part in line.split("…"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
