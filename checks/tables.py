@@ -41,7 +41,7 @@ class Printed:
 
 
 def read_printed(text: str) -> Printed:
-    compact, scale = text.replace(" ", ""), 0
+    compact, scale = text.replace(" ", "").replace("+-", r"\pm"), 0
     if shared := re.fullmatch(r"\((.*)\)\\(?:times|cdot)10\^\{(-?\d{1,2})\}", compact):
         compact, scale = shared[1], int(shared[2])
     if compact.endswith(("\\%", "%")):

@@ -5,7 +5,7 @@ from functools import cache
 import sympy as sp
 
 from checks.claims.displays import by_displays, by_proof
-from checks.claims.notation import ALPHA, MEASURES, MODEL, STATE, Q, lyapunov
+from checks.claims.notation import ALPHA, MEASURES, MODEL, STATE, Q, lyapunov, spelled
 from checks.claims.step_bounds import ASSUMPTIONS, GROWTH, PATHS, RANGES
 from checks.formulas.context import PATH, Bound, Context
 from checks.paper import Paper
@@ -43,7 +43,12 @@ def _drift_context(operator: str, envelope: str, sigma: int = 0) -> Context:
             after = 1 + gaussian_norm_moment(q).xreplace(step)
             instances.append(Instance({**path, Q: q, _AFTER: after}, label=f"b = −x³, A = {envelope}, σ = {sigma}"))
     bound = Bound(_AFTER, _AFTER, (1 - _RATE * ETA) * lyapunov(STATE) + _OFFSET * ETA)
-    return Context({**MODEL, f"{operator}V_q(x)": _AFTER}, instances, bounds=[bound], parameters=_RANGES)
+    return Context(
+        {**MODEL, **spelled(_AFTER, f"{operator}V_q(x)", f"({operator}V_q)(x)")},
+        instances,
+        bounds=[bound],
+        parameters=_RANGES,
+    )
 
 
 @cache

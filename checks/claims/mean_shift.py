@@ -76,7 +76,12 @@ def _scalar(paper: Paper, block: str, *, positive: bool) -> Result:
     mean = sp.Symbol("mu", positive=True) if positive else sp.Symbol("mu", real=True)
     pairs = [(1, 4), (2, 11)] + ([] if positive else [(-3, 6), (5, -7)])
     context = Context(
-        {**MOMENTS, draw.name: draw, r"\mu": mean, rf"\mathrm{{Var}}[{draw}]": Mean(draw**2) - mean**2},
+        {
+            **MOMENTS,
+            draw.name: draw,
+            r"\mu": mean,
+            **spelled(Mean(draw**2) - mean**2, *(rf"\mathrm{{Var}}{of}" for of in (f"[{draw}]", f" {draw}"))),
+        },
         [Instance({mean: (a + 2 * b) * _THIRD}, [(_THIRD, {draw: a}), (2 * _THIRD, {draw: b})]) for a, b in pairs],
         Randomness(frozenset({draw}), {draw: mean}),
         small=LAMBDA,

@@ -54,6 +54,16 @@ def _ornstein_uhlenbeck(sigma: int, x: sp.Expr) -> list[Instance]:
     return instances
 
 
+def _linear() -> list[Instance]:
+    """The same chain with H = x and u = −x, whose gradient does not vanish where the drift does."""
+    point = {ETA: PATH**-40, ALPHA: sp.Rational(1, 10), ENVELOPE: sp.S.One, GAMMA: sp.S.One}
+    kept = (1 - ETA / DENOMINATOR).xreplace(point)
+    return [
+        Instance(point | {STATE: x, DRIFT: -x, _U: -x, _AFTER: -kept * x, _GENERATED: x}, label="F = x²/2, H = x")
+        for x in (sp.S.One, 1 / PATH)
+    ]
+
+
 def _context(*, integrated: bool, sigma: int = 0) -> Context:
     """The bound whose orders we measure. Stationary moments have positive limits, so one |x| stands for all."""
     symbols = {
@@ -73,7 +83,7 @@ def _context(*, integrated: bool, sigma: int = 0) -> Context:
     key = sp.Abs(_MEAN - _GIBBS if integrated else _AFTER - _U - ETA * _GENERATED)
     return Context(
         symbols,
-        _ornstein_uhlenbeck(sigma, _TYPICAL if integrated else sp.Integer(2)),
+        _ornstein_uhlenbeck(sigma, _TYPICAL) if integrated else [*_ornstein_uhlenbeck(0, sp.Integer(2)), *_linear()],
         Randomness(frozenset({STATE, DRIFT, ENVELOPE, _VARIANCE} if integrated else ())),
         bounds=[Bound(key, key, _CONSTANT * (Mean(large) if integrated else ETA * large))],
         parameters={ALPHA: between(0, sp.S.Half), GAMMA: between(0, 1), _WEIGHT: _WEIGHT, _CONSTANT: _CONSTANT},

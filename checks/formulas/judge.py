@@ -1,6 +1,7 @@
 """Decide a printed display by its meaning, link by link."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 
 import sympy as sp
@@ -21,13 +22,19 @@ _DOMAINS = (
     r"x,u\in\mathbb{R}^d",
     r"0<\eta\le\eta_0",
     r"\eta\in(0,\eta_0]",
+    *(f"{small}{arrow}0" for small in (r"\lambda", r"\varepsilon") for arrow in (r"\to", r"\downarrow")),
 )
+_LEADS = (",", r",\forall", r"\forall", r",\text{for all}", r"\text{for all}", r",\text{as}", r"\text{as}")
+
+
+@cache
+def _side_conditions() -> list[tuple[str, ...]]:
+    return [tokenize_math(f"{lead} {tex}") for tex in _DOMAINS for lead in _LEADS]
 
 
 def read(tokens: tuple[str, ...], context: Context) -> tuple[Chain, ...]:
     """The assertions of a display. A side condition that narrows or widens them is unreadable."""
-    domains = [(",", *every, *tokenize_math(tex)) for tex in _DOMAINS for every in ((), (r"\forall",))]
-    while domain := next((d for d in domains if tokens[-len(d) :] == d), None):
+    while domain := next((d for d in _side_conditions() if tokens[-len(d) :] == d), None):
         tokens = tokens[: -len(domain)]
     chains = parse(tokens, context.symbols)
     if not all(chain.relations for chain in chains):

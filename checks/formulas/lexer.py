@@ -43,6 +43,7 @@ _FIXED = {
     "_RPAREN": [")"],
     "_POSITIVE_PART": ["_ { + }", "^ { + }"],
     "_FRACTION": [r"\frac"],
+    "_MAX": [r"\max"],
     "_ROOT": [r"\sqrt"],
     "_LBRACKET": ["["],
     "_RBRACKET": ["]", r"\mid x ]", "| x ]"],  # every expectation here is given the state

@@ -81,8 +81,10 @@ class _Builder(Transformer[Token, Any]):
     def call(self, function: Callable[..., sp.Expr], *args: sp.Expr) -> sp.Expr:
         return function(*args)
 
-    def positive_part(self, inside: sp.Expr) -> sp.Expr:
-        return sp.Max(0, inside)
+    def larger(self, first: sp.Expr, second: sp.Expr = sp.S.Zero) -> sp.Expr:
+        if {_rank(first), _rank(second)} != {Rank.SCALAR} or sp.Tuple(first, second).has(sp.I):
+            raise TypeError("it takes a maximum of what is not a real number")
+        return sp.Max(first, second)
 
     def divide(self, top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
         if bottom == 0 or _rank(bottom) is not Rank.SCALAR:

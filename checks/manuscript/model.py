@@ -49,6 +49,7 @@ class Block:
     tokens: tuple[str, ...]
     places: tuple[Place, ...]
     table: Table | None
+    body: int  # where the tokens of the title end
 
 
 @dataclass(frozen=True)

@@ -84,4 +84,5 @@ def _finish(draft: Draft, names: dict[Draft, str]) -> Block:
         tokens=tuple(token.text for token in tokens),
         places=tuple(token.place for token in tokens),
         table=draft.table,
+        body=len(words(draft.title)),
     )

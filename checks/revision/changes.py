@@ -86,9 +86,9 @@ class _Comparison:
 
     def title(self, name: str) -> str:
         entry = self.paper[name]
-        if entry.number or not entry.parent:
+        if entry.number:
             return f"{entry.heading} [{self.version.prints[name].label or name}]"
-        return f"{entry.heading} in {self.title(entry.parent)}" if entry.kind == "equation" else f"[{name}]"
+        return f"A display in {self.title(entry.parent)}" if entry.formula and entry.parent else f"[{name}]"
 
     def review(self, name: str, what: str, place: Place | None = None) -> Change:
         block = self.version.prints[name]
@@ -134,7 +134,8 @@ class _Comparison:
                 change = self.review(
                     name, f"{what}.", sentences[min(k, len(sentences) - 1)].place if sentences else None
                 )
-                only_words = not any(s.startswith(MATH) for s in (*old.text[i:j], *new.text[k:m]))
+                # The front matter changes with the journal, and its numbers are addresses and subject codes.
+                only_words = name == "front" or not any(s.startswith(MATH) for s in (*old.text[i:j], *new.text[k:m]))
                 yield replace(change, status=Status.NOTED) if only_words and new.kind == "section" else change
         if new.words == old.words and (new.refs, new.kind) != (old.refs, old.kind):
             yield self.review(name, "it refers to something else." if new.kind == old.kind else f"it was a {old.kind}.")

@@ -16,7 +16,9 @@ from checks.tables import Row, key, read_printed, rows
 MATH = "$"  # marks the digest of a sentence that holds mathematics or a number
 
 _KINDS = {"lemma", "proposition", "theorem", "corollary"}
-_BEFORE_REFERENCE = re.compile(r"\b(lemma|proposition|theorem|corollary|equation|eq|inequality)s? (?=ref:)")
+# The word before a reference comes and goes with \cref.
+_NAMED = "|".join((*sorted(_KINDS), "assumption|definition|remark|example|section|table|figure|equation|inequality"))
+_BEFORE_REFERENCE = re.compile(rf"\b({_NAMED})s? (?=ref:)")
 _PUNCTUATION = {",", ";", ":", ".", "-", "--", "---", "'", '"'}
 # An experiment may state one more parameter in these words, and stay the same.
 _FILLER = {
@@ -80,11 +82,16 @@ class Version:
     places: Mapping[tuple[str, str], Place]  # of a block and one of its cells or parameters, or ""
 
 
+def _start(block: Block) -> int:
+    """A title in words asserts nothing. A caption may."""
+    return 0 if block.kind in ("table", "figure") or "$" in block.tokens[: block.body] else block.body
+
+
 def _sentences(block: Block, read: list[Assignment], *, loose: bool) -> Iterator[Sentence]:
     masked = {i for stated in read for i in range(stated.start, stated.stop)}
     words: list[tuple[str, bool]] = []
-    in_math, start = block.kind == "equation", 0
-    for i, token in enumerate((*block.tokens, "")):
+    in_math, start = block.kind == "equation", _start(block)
+    for i, token in enumerate((*block.tokens[start:], ""), start):
         in_math ^= token == "$"
         if token and (in_math or token not in _PUNCTUATION):
             word = token if in_math or token.startswith("ref:") else token.lower()
@@ -152,7 +159,7 @@ def version(manuscript: Manuscript) -> Version:
             block.parent,
             block.labels[0] if block.labels else "",
             tuple(sentence.digest for sentence in sentences[name]),
-            tuple(owners.get(t[4:], t[4:]) for t in block.tokens if t.startswith("ref:")),
+            tuple(owners.get(t[4:], t[4:]) for t in block.tokens[_start(block) :] if t.startswith("ref:")),
             tuple(text for text, _ in stated),
             {cell: value for cell, value, _ in cells},
         )

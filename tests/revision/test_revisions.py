@@ -69,6 +69,7 @@ def test_wrong_edit_is_refuted_at_its_line(tamed, note, old, new, claim, at):
             ("$8.33$ & $0.515$", "$0.515$ & $8.33$"),
         ],
         [("R=100", "R=136"), ("8.33", "10.0")],
+        [(r"Assumption~\ref", r"\Cref"), (r"\begin{lemma}", r"\begin{lemma}[Short steps]")],
         [("These notes are for tests.", "We thank our readers.")],
     ],
 )
