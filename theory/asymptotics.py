@@ -83,7 +83,11 @@ def _by_series(expr: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     try:
         coefficient, exponent = expr.xreplace({s: 1 / h}).leadterm(h)
     except (ValueError, NotImplementedError, sp.PoleError):
-        coefficient = sp.nan
-    if not coefficient.free_symbols <= expr.free_symbols - {s} or coefficient.has(sp.nan, sp.zoo, sp.oo):
+        coefficient = exponent = sp.nan
+    if (
+        exponent.free_symbols
+        or not coefficient.free_symbols <= expr.free_symbols - {s}
+        or coefficient.has(sp.nan, sp.zoo, sp.oo)
+    ):
         raise Undecided("the growth at infinity is not that of a power")
     return coefficient, -exponent

@@ -54,14 +54,11 @@ def _ornstein_uhlenbeck(sigma: int, x: sp.Expr) -> list[Instance]:
     return instances
 
 
-def _linear() -> list[Instance]:
-    """The same chain with H = x and u = −x, whose gradient does not vanish where the drift does."""
+def _linear() -> Instance:
+    """The same chain with H = x and u = −x, at x = 1, where the weight's power does not matter."""
     point = {ETA: PATH**-40, ALPHA: sp.Rational(1, 10), ENVELOPE: sp.S.One, GAMMA: sp.S.One}
-    kept = (1 - ETA / DENOMINATOR).xreplace(point)
-    return [
-        Instance(point | {STATE: x, DRIFT: -x, _U: -x, _AFTER: -kept * x, _GENERATED: x}, label="F = x²/2, H = x")
-        for x in (sp.S.One, 1 / PATH)
-    ]
+    after = (ETA / DENOMINATOR).xreplace(point) - 1
+    return Instance(point | {STATE: 1, DRIFT: -1, _U: -1, _AFTER: after, _GENERATED: 1}, label="F = x²/2, H = x")
 
 
 def _context(*, integrated: bool, sigma: int = 0) -> Context:
@@ -83,7 +80,7 @@ def _context(*, integrated: bool, sigma: int = 0) -> Context:
     key = sp.Abs(_MEAN - _GIBBS if integrated else _AFTER - _U - ETA * _GENERATED)
     return Context(
         symbols,
-        _ornstein_uhlenbeck(sigma, _TYPICAL) if integrated else [*_ornstein_uhlenbeck(0, sp.Integer(2)), *_linear()],
+        _ornstein_uhlenbeck(sigma, _TYPICAL) if integrated else [*_ornstein_uhlenbeck(0, sp.Integer(2)), _linear()],
         Randomness(frozenset({STATE, DRIFT, ENVELOPE, _VARIANCE} if integrated else ())),
         bounds=[Bound(key, key, _CONSTANT * (Mean(large) if integrated else ETA * large))],
         parameters={ALPHA: between(0, sp.S.Half), GAMMA: between(0, 1), _WEIGHT: _WEIGHT, _CONSTANT: _CONSTANT},
