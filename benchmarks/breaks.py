@@ -1,0 +1,234 @@
+"""Break each derivation on purpose, one line at a time, and see whether the tests notice.
+
+    python benchmarks/breaks.py [WORD]...
+
+Each break goes into a temporary copy of the tree. Words keep only the breaks whose file or tests mention one.
+The exit status is 1 if a break is missed or no longer applies, or if its tests do not pass without it (`no baseline`).
+"""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+TIMEOUT = 120  # seconds for one run of pytest
+# Shrinking a failure takes far longer than finding it.
+NO_SHRINKING = """
+settings.register_profile("unshrunk", settings(), phases=["explicit", "generate"])
+settings.load_profile("unshrunk")
+"""
+
+SHIFT = "tests/test_mean_shift.py -k "
+BOUNDS = "tests/test_bounds.py -k "
+CERTIFICATES = "tests/test_certificates.py -k "
+STATIONARY = "tests/test_stationary.py -k "
+STATEMENTS = "tests/test_false_statements.py -k "
+DERIVATIONS = "tests/test_derivations.py -k "
+
+# File, old text, new text, pytest arguments.
+BREAKS = [
+    ("theory/scalar_shift.py", "mean * sp.Abs(mean) ** (n - 1)", "mean**n", SHIFT + "is_the_next_term"),
+    ("theory/scalar_shift.py", "gap[top] if positive else", "gap[top] if True else", SHIFT + "remainder_bound"),
+    ("theory/vector_shift.py", "2 * scaled.diff(form)", "scaled.diff(form)", SHIFT + "gaussian_reference"),
+    ("theory/vector_shift.py", "+ ALONG * norm[k - 1]", "- ALONG * norm[k - 1]", SHIFT + "general_moments"),
+    ("theory/vector_expansion.py", "xi.dot(xi) - a**2", "xi.dot(xi)", SHIFT + "general_moments"),
+    ("theory/vector_expansion.py", "form(j) / NORM).items()", "form(j) / NORM**2).items()", DERIVATIONS + "shrinkage"),
+    ("theory/laws.py", "n**2 * b**2 / 2", "n * b**2 / 2", SHIFT + "is_the_next_term"),
+    ("theory/laws.py", "k * deviation**2 * before", "deviation**2 * before", SHIFT + "is_the_next_term"),
+    ("theory/step_bounds.py", "(*ends[1:], far)", "(*ends[1:],)", BOUNDS + "step_constant"),
+    (
+        "theory/step_bounds.py",
+        "profile.gradient / (1 + R)",
+        "profile.gradient / (2 + R)",
+        CERTIFICATES + "step_bound_meets",
+    ),
+    ("theory/lyapunov.py", "2 * DIM * term", "DIM * term", BOUNDS + "exact_moments"),
+    ("theory/lyapunov.py", "sp.Abs(contraction) ** q", "sp.Abs(contraction)", DERIVATIONS + "far_field"),
+    ("theory/lyapunov.py", "2**half * sp.rf", "sp.rf", DERIVATIONS + "chi_law"),
+    ("theory/drift_constants.py", "* 2 ** (q - 3)", "* 2 ** (q - 4)", STATEMENTS + "'published and poly-increment'"),
+    (
+        "theory/drift_constants.py",
+        "small ** (1 / (1 - 2 * h.alpha))",
+        "small ** (1 / (1 - h.alpha))",
+        DERIVATIONS + "rotates",
+    ),
+    ("theory/bias.py", "(kernel.dim - 1) * ray.slope", "kernel.dim * ray.slope", STATIONARY + "bias_coefficients"),
+    ("theory/bias.py", "beta**2 * f / 2", "beta * f / 2", STATIONARY + "leaves_a_remainder"),
+    ("theory/energy_floor.py", "Floor(sp.Integer(degree),", "Floor(sp.Integer(degree - 1),", STATIONARY + "floor"),
+    ("theory/energy_floor.py", "degree = max(", "degree = min(", STATIONARY + "floor"),
+    ("theory/proofs.py", "all(nonnegative(gap", "any(nonnegative(gap", BOUNDS + "prover"),
+    ("theory/proofs.py", "for part in (top, bottom)", "for part in (top,)", BOUNDS + "prover"),
+    ("theory/domination.py", "(-1,) if base == ETA", "(1,) if base == ETA", STATEMENTS + "prop:moment-stability"),
+    ("theory/domination.py", "len(ways) > 1", "len(ways) > 2", DERIVATIONS + "one_constant"),
+    ("theory/domination.py", "coefficient = -coefficient", "coefficient = +coefficient", DERIVATIONS + "inner_product"),
+    (
+        "theory/normal_form.py",
+        "return Trace(COVARIANCE)",
+        "return 2 * Trace(COVARIANCE)",
+        STATEMENTS + "'published and vector'",
+    ),
+    ("theory/normal_form.py", "Zero if len(legs) == 1", "Zero if len(legs) % 2", DERIVATIONS + "skewed"),
+    ("theory/asymptotics.py", "a / b, p - q", "a / b, p + q", BOUNDS + "leading_terms"),
+    ("theory/asymptotics.py", "sp.oo * _sign(coefficient)", "sp.oo", DERIVATIONS + "infinite_limits"),
+    ("theory/sphere.py", "sp.Rational(dim, 2)", "sp.Rational(dim + 1, 2)", STATIONARY + "gaussian_variance"),
+    ("theory/sphere.py", "sp.rf(sp.S.Half, p // 2)", "sp.S.Half ** (p // 2)", DERIVATIONS + "circle"),
+    (
+        "theory/envelopes.py",
+        "power(pos(a - inner), theta)",
+        "pos(power(a, theta) - inner)",
+        CERTIFICATES + "step_bound_meets",
+    ),
+    (
+        "theory/envelopes.py",
+        "read_soft(a, inner, theta) + read_hard",
+        "read_soft(a, inner, theta) + 2 * read_hard",
+        CERTIFICATES + "step_bound_is_sound",
+    ),
+    ("theory/piecewise.py", "(sign > 0) == isinstance", "(sign < 0) == isinstance", DERIVATIONS + "positive_point"),
+    (
+        "theory/piecewise.py",
+        "> 0:\n                return point**k",
+        "> 0:\n                return point",
+        DERIVATIONS + "positive_point",
+    ),
+    ("theory/profiles.py", "sp.Max(curvature, size / R)", "curvature", DERIVATIONS + "radial_hessian"),
+    (
+        "theory/profiles.py",
+        "* len(draws) - sum(draws) ** 2",
+        "* len(draws) + sum(draws) ** 2",
+        DERIVATIONS + "draw_spread",
+    ),
+    ("numerics/bounds.py", "else 1 + R**q", "else R**q", CERTIFICATES + "reference_drift"),
+    ("numerics/bounds.py", "- 1 - power * ratio)", "- 1 + power * ratio)", CERTIFICATES + "increment"),
+    ("numerics/assumptions.py", "p.hessian - p.least", "p.hessian / 2 - p.least", CERTIFICATES + "test_assumptions"),
+    ("numerics/assumptions.py", "return sp.sqrt(kernel.dim)", "return sp.S.One", DERIVATIONS + "oracle_constant"),
+    ("numerics/regression_bounds.py", "rounded(3 * top", "rounded(top", CERTIFICATES + "regression_constants"),
+    ("numerics/regression_bounds.py", "8 - 2 * self.offset**4", "8 + 2 * self.offset**4", DERIVATIONS + "worst_case"),
+    ("numerics/intervals.py", "high.upper() if", "high.lower() if", DERIVATIONS + "interval_products"),
+    (
+        "numerics/intervals.py",
+        "_times(a0 if b0 >= _0 else a1, b0)",
+        "_times(a0, b0)",
+        DERIVATIONS + "interval_products",
+    ),
+    (
+        "numerics/maximiser.py",
+        "(low, low) if slope[1] <= 0",
+        "(low, low) if slope[0] <= 0",
+        CERTIFICATES + "reference_drift",
+    ),
+    (
+        "numerics/maximiser.py",
+        "by_mean_value(chart.function, slopes)[1]",
+        "at_centre[chart.function][0][1]",
+        CERTIFICATES + "reference_drift",
+    ),
+    ("numerics/transition.py", "ahead**2 + eta**2 * across", "ahead**2", STATIONARY + "plain_chain"),
+    (
+        "numerics/transition.py",
+        "eta * kernel.dim * (sigma",
+        "eta * (sigma",
+        "tests/test_simulation.py -k agrees_with_the_solver",
+    ),
+    ("numerics/draws.py", "(d - 1) * np.log(norm)", "d * np.log(norm)", STATIONARY + "quartic_reference"),
+    ("numerics/draws.py", "shell = (d - 2) *", "shell = (d - 1) *", STATIONARY + "'radial_reference or plain_chain'"),
+    (
+        "numerics/elimination.py",
+        "window += entering @ exits",
+        "window += entering @ exits / 2",
+        STATIONARY + "reference_values",
+    ),
+    (
+        "numerics/elimination.py",
+        "lost[low:cut] += entering",
+        "lost[low:cut] += 0 * entering",
+        STATIONARY + "'transient or gaussian_variance'",
+    ),
+    (
+        "numerics/residuals.py",
+        "+ gradient * first(x)",
+        "- gradient * first(x)",
+        STATEMENTS + "'published and (numerical or euler)'",
+    ),
+    ("numerics/residuals.py", "-beta * side", "-side", DERIVATIONS + "poisson"),
+    ("numerics/metropolis.py", "(noise**2 - back**2)", "(back**2 - noise**2)", STATIONARY + "metropolis"),
+    ("numerics/metropolis.py", " and abs(virial.value - 1) <= 4 * virial.error", "", DERIVATIONS + "virial"),
+    ("numerics/orders.py", "/ np.diff(np.log(steps))", "/ np.diff(np.log2(steps))", DERIVATIONS + "measured_order"),
+    ("numerics/orders.py", "float(abs(last - before))", "0.0", STATEMENTS + "'euler or covariance'"),
+    (
+        "checks/formulas/equations.py",
+        "if any(is_zero(left - side,",
+        "if any(is_zero(side - side,",
+        STATEMENTS + "eq:tamed-drift",
+    ),
+    (
+        "checks/formulas/equations.py",
+        "sp.floor(order) + 1 if strict",
+        "sp.floor(order) if strict",
+        DERIVATIONS + "little_o",
+    ),
+    ("checks/formulas/inequalities.py", "not strict and not idle", "not strict", STATEMENTS + "reversed"),
+    (
+        "checks/formulas/inequalities.py",
+        " and nonnegative(multiple.xreplace(parameters))",
+        "",
+        STATEMENTS + "'effective-linear or reversed or prop:poisson'",
+    ),
+    ("checks/tables.py", ".exponent) / 2", ".exponent)", DERIVATIONS + "rounds_to"),
+    (
+        "checks/tables.py",
+        "math.hypot(self.error or 0, noise)",
+        "(self.error or 0) + noise",
+        DERIVATIONS + "unit_variance",
+    ),
+]
+
+
+@cache
+def run_tests(arguments: str, file: str = "", text: str = "") -> int | None:
+    """Pytest's exit status in a copy of the tree where `file` holds `text`, or None after a time-out."""
+    with tempfile.TemporaryDirectory() as folder:
+        for part in ("theory", "numerics", "checks", "tests"):
+            shutil.copytree(ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(ROOT / "pyproject.toml", folder)
+        with Path(folder, "tests", "conftest.py").open("a", encoding="utf-8") as conftest:
+            conftest.write(NO_SHRINKING)
+        if file:
+            Path(folder, file).write_text(text, encoding="utf-8")
+        command = [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", *shlex.split(arguments)]
+        env = {**os.environ, "PYTHONPATH": folder, "OPENBLAS_NUM_THREADS": "1"}
+        try:
+            return subprocess.run(command, cwd=folder, env=env, capture_output=True, timeout=TIMEOUT).returncode
+        except subprocess.TimeoutExpired:
+            return None
+
+
+def outcome(file: str, old: str, new: str, arguments: str) -> str:
+    source = (ROOT / file).read_text(encoding="utf-8")
+    if source.count(old) != 1:
+        return "stale"
+    if run_tests(arguments) != 0:
+        return "no baseline"
+    status = run_tests(arguments, file, source.replace(old, new))
+    # Only status 1 is a failed test: the others mean that the tests did not run.
+    return {0: "missed", 1: "noticed", None: "timed out"}.get(status, "did not run")
+
+
+def main(words: list[str]) -> int:
+    chosen = [row for row in BREAKS if not words or any(word in f"{row[0]} {row[3]}" for word in words)]
+    noticed = 0
+    for file, old, new, arguments in chosen:
+        found = outcome(file, old, new, arguments)
+        noticed += found == "noticed"
+        print(f"{found:11} {file}: {old!r} → {new!r}", flush=True)
+    print(f"{noticed} of {len(chosen)} breaks noticed")
+    return 0 if chosen and noticed == len(chosen) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
