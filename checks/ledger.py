@@ -80,7 +80,7 @@ def _named(check: Check, result: Result, paper: Paper) -> Result:
 
 
 def _withheld(result: Result, names: Sequence[str], paper: Paper) -> Result:
-    """The check's hypotheses are no longer the manuscript's, so neither is its verdict."""
+    """The check's hypotheses are not the manuscript's, so neither is its verdict."""
     shown = " and ".join(paper[n].heading if n in paper.entries else f"the removed {n}" for n in names)
     summary = f"It needs review: our check was written for the published wording of {shown}."
     if result.verdict is Verdict.REFUTED:
@@ -119,7 +119,7 @@ def _decide(
             done[id] = [
                 Result(
                     Verdict.UNDETERMINED,
-                    "This revision no longer makes the claim.",
+                    "This revision does not make the claim.",
                     "not decided",
                     waits_for=(check.anchor,),
                 )

@@ -16,6 +16,7 @@ _F = TypeVar("_F", bound=Function)
 class Check:
     id: str
     run: Function
+    statement: str  # what the paper says, in our words
     anchor: str  # the block that gives the claim its number
     reads: tuple[str, ...]  # blocks whose displays, cells or parameters are the check's input
     assumes: tuple[str, ...]  # blocks whose wording it takes to be as published
@@ -23,10 +24,6 @@ class Check:
     provided: tuple[Quote, ...]  # single sentences of a section that it takes to be as published
     rests_on: tuple[str, ...]
     weight: Weight
-
-    @property
-    def statement(self) -> str:
-        return " ".join((getdoc(self.run) or "").split("\n\n")[0].split())
 
     @property
     def module(self) -> str:
@@ -50,6 +47,7 @@ EXERCISED: dict[str, tuple[str, ...]] = {}
 def check(
     id: str,
     *,
+    statement: str = "",
     anchor: str = "",
     reads: Iterable[str] = (),
     assumes: Iterable[str] = (),
@@ -58,7 +56,7 @@ def check(
     rests_on: Iterable[str] = (),
     weight: Weight = Weight.CONCLUSION,
 ) -> Callable[[_F], _F]:
-    """Register a function of the `Paper`. Its docstring's first paragraph is what the paper says.
+    """Register a function of the `Paper`. Unless it is given, the statement is its docstring.
 
     A claim made in words is a keyword argument whose default is what the paper asserts.
     """
@@ -66,9 +64,8 @@ def check(
     def register(run: _F) -> _F:
         if id in CHECKS:
             raise ValueError(f"two checks have the id {id}")
-        CHECKS[id] = Check(
-            id, run, anchor or id.split("/")[0], (*reads,), (*assumes,), (*says,), (*provided,), (*rests_on,), weight
-        )
+        said, home = statement or " ".join((getdoc(run) or "").split()), anchor or id.split("/")[0]
+        CHECKS[id] = Check(id, run, said, home, (*reads,), (*assumes,), (*says,), (*provided,), (*rests_on,), weight)
         return run
 
     return register

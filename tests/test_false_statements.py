@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from support import cell, changed, formula, given, results, stated, verdict
 
+from checks import verify
 from checks.claims import CHECKS
 from checks.claims.catalogue import synthetic
 from checks.claims.mean_shift import ABSOLUTE, SCALAR, TWO_POINT, VECTOR
@@ -174,7 +175,7 @@ def test_finding_goes_when_the_statement_is_mended(id, change):
 
 @pytest.mark.parametrize("id", sorted({id for id, _ in FALSE}))
 def test_published_statement_is_not_refuted(id):
-    assert verdict(id).holds
+    assert next(claim for claim in verify(only=[id]).claims if claim.id == id).verdict.holds
 
 
 @pytest.mark.parametrize("id, false, true", OPEN, ids=[id for id, *_ in OPEN])

@@ -86,7 +86,7 @@ def test_authors_text_stays_text(ledger, tmp_path):
 
 def test_figure_that_a_revision_cannot_give_is_said_to_be_missing():
     figures = draw_figures(changed("experiment:4", published(), parameters=()))
-    assert [f.name for f in figures if not f.pdf] == ["step_sizes", "excursions"]
+    assert [f.name for f in figures if not f.pdf] == ["step-sizes", "excursions"]
 
 
 def test_report_folder_must_be_one(tamed, tmp_path):

@@ -87,9 +87,11 @@ def table_row(name: str, paper: Paper, full: bool = False) -> Result:
 
 
 for _name in METHODS:
-    _row = partial(table_row, _name)
-    _row.__doc__ = f"Table 4 gives the stationary risk error of the {_name.replace('-', ' ')} rule at each p."
-    check(f"{P_SCAN}/{_name}", reads=[P_SCAN, RADIAL])(_row)
+    check(
+        f"{P_SCAN}/{_name}",
+        statement=f"The table gives the stationary risk error of the {_name.replace('-', ' ')} rule at each p.",
+        reads=[P_SCAN, RADIAL],
+    )(partial(table_row, _name))
 
 
 @check(

@@ -195,7 +195,10 @@ def cells(table: str, paper: Paper, full: bool = False) -> Iterator[Result]:
 
 
 for _table, _run in RUNS.items():
-    _check = partial(cells, _table)
-    _check.__doc__ = "The table gives the stationary risk of each rule on quartic regression."
-    _reads = [_table, *_run.sources, ALPHA_STATED]
-    check(f"{_table}/cells", reads=_reads, assumes=["eq:quartic-regression-experiment"], weight=Weight.READING)(_check)
+    check(
+        f"{_table}/cells",
+        statement="The table gives the stationary risk of each rule on quartic regression.",
+        reads=[_table, *_run.sources, ALPHA_STATED],
+        assumes=["eq:quartic-regression-experiment"],
+        weight=Weight.READING,
+    )(partial(cells, _table))

@@ -107,18 +107,27 @@ def reference_floor(table: str, paper: Paper) -> Result:
     )
 
 
+def _register(table: str, run: Run) -> None:
+    reads = [table, *run.sources]
+    near, far = (" and ".join(names).replace("-", " ") for names in (run.closer, run.farther))
+    check(f"{table}/arithmetic", statement="Each error is the distance of its risk from the reference.", reads=reads)(
+        partial(arithmetic, table)
+    )
+    check(
+        f"{table}/ranking",
+        statement=f"The errors of {near} are below those of {far}.",
+        reads=reads,
+        says=[(run.sources[0], run.quote)],
+        weight=Weight.READING,
+    )(partial(ranking, table))
+    if table != PROXY:  # it shares the reference of Table 6
+        check(f"{table}/reference", statement="The reference estimates the Gibbs mean of the risk.", reads=reads)(
+            partial(reference_floor, table)
+        )
+
+
 for _table, _run in RUNS.items():
-    _near, _far = (" and ".join(names).replace("-", " ") for names in (_run.closer, _run.farther))
-    for _facet, _function, _weight, _statement in (
-        ("arithmetic", arithmetic, Weight.CONCLUSION, "Each error is the distance of its risk from the reference."),
-        ("ranking", ranking, Weight.READING, f"The errors of {_near} are below those of {_far}."),
-        ("reference", reference_floor, Weight.CONCLUSION, "The reference estimates the Gibbs mean of the risk."),
-    ):
-        if (_table, _facet) != (PROXY, "reference"):  # it shares that of Table 6
-            _check = partial(_function, _table)
-            _check.__doc__ = _statement
-            _says = [(_run.sources[0], _run.quote)] * (_facet == "ranking")
-            check(f"{_table}/{_facet}", reads=[_table, *_run.sources], says=_says, weight=_weight)(_check)
+    _register(_table, _run)
 
 
 def _factors(paper: Paper, offset: int) -> Iterator[Comparison]:

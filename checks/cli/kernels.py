@@ -73,7 +73,7 @@ def stationary(
     ] = None,
     json: Json = False,
 ) -> None:
-    """The invariant law, from the transition density and without sampling."""
+    """The invariant law, without sampling."""
     from numerics.estimate import Observed
     from numerics.invariant import stationary
 

@@ -114,7 +114,7 @@ def verify(
 
 @app.command()
 def lock(paper: Path, json: Json = False) -> None:
-    """Accept this revision as the baseline, in tamed.lock beside it."""
+    """Accept a revision as the baseline, in tamed.lock."""
     from checks.ledger import lock
 
     with progress_bar("checking") as progress:
@@ -141,9 +141,10 @@ def print_evidence(claim: "Result") -> None:
     for number, step in enumerate(claim.steps, start=1):
         paragraph(step, label=f"  {number}.", indent=6)
     for key, value in plain(claim.evidence).items():
-        items = [f"{k}: {v}" for k, v in value.items()] if isinstance(value, dict) else value
-        if key != "cells" and value not in ("", [], {}, None):
-            paragraph(f"{key}: " + ("; ".join(map(str, items)) if isinstance(items, list) else str(value)), indent=2)
+        if key not in ("cells", "orders") and value not in ("", [], {}, None):  # the steps have shown those two
+            items = [f"{k}: {v}" for k, v in value.items()] if isinstance(value, dict) else value
+            for k, item in enumerate(items if isinstance(items, list) else [items]):
+                paragraph(str(item), label="" if k else f"{key}: ", indent=max(INDENT, len(key) + 2))
 
 
 @app.command()
@@ -171,7 +172,7 @@ def explain(
 
 @app.command()
 def outline(paper: Path, json: Json = False) -> None:
-    """List a manuscript's statements, equations and tables, and what covers each."""
+    """List a manuscript's blocks, and what covers each."""
     from checks.ledger import coverage
     from checks.manuscript import read_manuscript
     from checks.paper import Paper

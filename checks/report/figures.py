@@ -197,7 +197,9 @@ def _draw(name: str, paper: Paper) -> Drawn:
         try:
             caption = draw(axes := figure.subplots(), paper)
         except (Unreadable, InputError, Undecided):
-            return Drawn(name, f"The figure of {name.replace('_', ' ')} cannot be drawn from this revision.")
+            return Drawn(
+                name.replace("_", "-"), f"The figure of {name.replace('_', ' ')} cannot be drawn from this revision."
+            )
         axes.legend()
         figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
         figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})

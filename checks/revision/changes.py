@@ -75,7 +75,7 @@ def claim_changes(
             yield Change(Status.REVIEW, claim.id, f"{name} was {known.verdict}. {claim.summary}", claim.place)
     for id in withdrawn:
         if (known := baseline.claims.get(id)) and not known.verdict.holds:
-            yield Change(Status.FIXED, id, f"[{id}] was {known.verdict}, and the text no longer claims it.")
+            yield Change(Status.FIXED, id, f"[{id}] was {known.verdict}, and the text has dropped the claim.")
 
 
 @dataclass(frozen=True)

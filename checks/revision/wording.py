@@ -43,7 +43,7 @@ def _quoted(version: Version, name: str, phrase: str) -> list[Sentence]:
 
 
 def is_withdrawn(check: Check, version: Version) -> bool:
-    """The revision no longer makes the claim."""
+    """The revision does not make the claim."""
     homes = {check.anchor, *(name for name in check.reads if name.startswith("proof:"))}
     return not homes <= version.prints.keys() or not all(_quoted(version, *quote) for quote in check.says)
 
