@@ -6,7 +6,6 @@ from contextlib import suppress
 import numpy as np
 import sympy as sp
 from numpy.polynomial import legendre
-from scipy.integrate import cumulative_trapezoid
 
 from numerics.functions import Array, kinks
 from numerics.gibbs import profile
@@ -62,6 +61,8 @@ def basin(kernel: Kernel) -> Span:
 
 def bulk(kernel: Kernel, within: Span) -> Span:
     """A first guess, from the diffusion that has the tamed drift."""
+    from scipy.integrate import cumulative_trapezoid  # slow to import
+
     scans = []
     for ray in kernel.rays:
         r = _RADII[: np.searchsorted(_RADII, abs(within[ray.side > 0]), side="right")]

@@ -6,7 +6,6 @@ from functools import lru_cache
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import brentq
 
 from numerics.estimate import Estimate
 from numerics.functions import Array, kinks, vectorised
@@ -106,6 +105,8 @@ def exceeds(expr: sp.Expr, level: sp.Expr) -> sp.Expr:
 
 
 def gibbs_quantile(kernel: Kernel, observable: str | sp.Expr, probability: float) -> Estimate:
+    from scipy.optimize import brentq  # slow to import
+
     expr = kernel.observable(observable) if isinstance(observable, str) else observable
     if expr.free_symbols - {ETA} != sphere_average(expr.subs(ETA, 1), kernel.dim).free_symbols:
         raise Undecided("for a radial kernel a quantile needs a radial observable")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from checks.formulas.lexer import Unreadable
@@ -27,6 +28,8 @@ PARAMETERS = {
     RADIAL: {"d", "eta", "alpha", "beta", "sigma", "R", "S", "theta", "p", "gradient"},
     **{f"experiment:{number}": _REGRESSION for number in (5, 6, 7)},
 }
+
+_kernel = lru_cache(maxsize=128)(Kernel.read)  # many checks ask for the same one
 
 # Each method, with `{a}` for the growth indicator.
 _ENVELOPES = {
@@ -60,7 +63,7 @@ def radial_kernel(paper: Paper, name: str, p: Fraction, override: str = "") -> K
     stated = {n: paper.parameter(n, RADIAL) for n in ("d", "eta", "alpha", "beta", "sigma", "R", "S", "theta")}
     if stated["d"].denominator != 1:
         raise Unreadable("the dimension is not a whole number")
-    return Kernel.read(
+    return _kernel(
         f"r^({p})/({p})",
         dim=int(stated["d"]),
         envelope=override or envelope(name, "grad", **stated),

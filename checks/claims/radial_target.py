@@ -58,8 +58,6 @@ def table_row(name: str, paper: Paper, full: bool = False) -> Result:
     for envelope in ("",) if name != "random" else (given,) if given else _RANDOM:
         found = {column: solution(paper, name, p, envelope) for p, column in exponents(paper).items()}
         tried[envelope] = found, [_cell(rows[0], column, law) for column, law in found.items()]
-        if all(cell.verdict.holds for cell in tried[envelope][1]):
-            break
     agreeing = {envelope: sum(c.verdict.holds for c in cells) for envelope, (_, cells) in tried.items()}
     envelope = max(agreeing, key=lambda e: agreeing[e])
     found, cells = tried[envelope]

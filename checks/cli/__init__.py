@@ -1,5 +1,6 @@
 """The `tamed` command. Commands import their mathematics when they run, so that --help is quick."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -31,6 +32,7 @@ def _fail(status: int, message: str) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """0 fine; 1 a regression, or something not established; 2 bad input; 3 an internal error."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    gc.set_threshold(100_000)  # imports and the reader make many small objects that stay alive
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
