@@ -1,9 +1,8 @@
 """Propositions 4.3, 4.6 and 7.2: the drift inequality, for every kernel that meets their hypotheses."""
 
-from functools import cache
-
 import sympy as sp
 
+from checks.cache import cached
 from checks.claims.displays import by_displays, by_proof
 from checks.claims.notation import ALPHA, MEASURES, MODEL, STATE, Q, lyapunov, spelled
 from checks.claims.step_bounds import ASSUMPTIONS, GROWTH, PATHS, RANGES
@@ -51,16 +50,18 @@ def _drift_context(operator: str, envelope: str, sigma: int = 0) -> Context:
     )
 
 
-@cache
-def _chain() -> tuple[Step, ...]:
-    return tuple(step for steps in drift_constants.proof().values() for step in steps)
+@cached
+def _chain() -> tuple[tuple[Step, ...], dict[str, sp.Expr]]:
+    """The steps, and the constants that they give for q = 2."""
+    symbols = sp.symbols("m b0 growth step oracle alpha beta d", positive=True)
+    constants = drift_constants.derive(drift_constants.Hypotheses(*symbols), sp.Integer(2))
+    steps = tuple(step for steps in drift_constants.proof().values() for step in steps)
+    return steps, {name: sp.simplify(getattr(constants, name)) for name in ("rate", "offset", "eta_max")}
 
 
 def _derivation(first: Step, summary: str, scope: str = _SCOPE) -> Result:
-    symbols = sp.symbols("m b0 growth step oracle alpha beta d", positive=True)
-    constants = drift_constants.derive(drift_constants.Hypotheses(*symbols), sp.Integer(2))
-    evidence = {"for q = 2": {name: sp.simplify(getattr(constants, name)) for name in ("rate", "offset", "eta_max")}}
-    return by_proof((first, *_chain()), summary, scope, evidence)
+    steps, constants = _chain()
+    return by_proof((first, *steps), summary, scope, {"for q = 2": constants})
 
 
 def _growth(statement: str, envelope_bound: sp.Expr, growth: sp.Expr, power: sp.Symbol) -> Step:

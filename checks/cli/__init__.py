@@ -32,7 +32,6 @@ def _fail(status: int, message: str) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """0 fine; 1 a regression, or something not established; 2 bad input; 3 an internal error."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    gc.set_threshold(100_000)  # imports and the reader make many small objects that stay alive
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -54,3 +53,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if os.environ.get("TAMED_DEBUG"):
             raise
         return _fail(3, f"internal error: {type(error).__name__}: {error} (set TAMED_DEBUG=1 for a traceback)")
+
+
+def run() -> int:
+    """`main`, for a process of its own. Imports leave so many live objects that collecting them takes a second."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    return status
