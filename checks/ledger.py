@@ -15,8 +15,9 @@ from checks.revision.baseline import Baseline, published_baseline
 from checks.revision.changes import Change, Status, block_changes, claim_changes
 from checks.revision.reading import Revision, read_revision
 from checks.revision.wording import is_withdrawn, reworded
-from checks.running import Progress, run_checks
+from checks.running import run_checks
 from checks.selection import Selection
+from numerics.simulation import Progress
 from theory.errors import InputError
 from theory.verdict import Verdict, weakest
 
@@ -147,7 +148,12 @@ def verify(
 ) -> Ledger:
     """The ledger of a manuscript, or else of the published version. `full` simulates the experiments too."""
     path = None if manuscript is None else Path(manuscript)
-    revision = read_revision(path) if path else None
+    return _ledger(path, read_revision(path) if path else None, only, full, progress)
+
+
+def _ledger(
+    path: Path | None, revision: Revision | None, only: Sequence[str], full: bool, progress: Progress | None
+) -> Ledger:
     paper, (against, baseline) = revision.paper if revision else published(), _baseline(path)
     selection = Selection([only] if isinstance(only, str) else only, paper)
     done = _decide(selection.checks, revision, full, progress)
@@ -192,7 +198,8 @@ def _merged(verdicts: list[Change], edits: list[Change]) -> list[Change]:
 def lock(manuscript: Path | str, *, progress: Progress | None = None) -> Ledger:
     """Accept the revision as the baseline. Returns the ledger as it stood against the one before."""
     path = Path(manuscript)
-    blocks, ledger = read_revision(path).version.prints, verify(path, progress=progress)
+    revision = read_revision(path)
+    blocks, ledger = revision.version.prints, _ledger(path, revision, (), False, progress)
     target = path.with_name(lockfile.NAME)
     try:
         write_atomically(target, lockfile.lock_text(Baseline.of(blocks, ledger.claims)).encode())

@@ -1,7 +1,7 @@
 """Run checks: from the cache where it can, and else in parallel."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -12,10 +12,10 @@ from checks.manuscript import Place
 from checks.paper import Paper
 from checks.registry import Check
 from checks.results import Result
+from numerics.simulation import Progress
 from theory.errors import InputError, Undecided
 from theory.verdict import Verdict
 
-Progress = Callable[[int, int], None]
 _WORTH_WORKERS = 6  # modules; a worker takes seconds to start
 
 
