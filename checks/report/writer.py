@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from checks.files import write_atomically
-from checks.ledger import Ledger
+from checks.ledger.verdicts import Ledger
 from checks.report.errata import errata
 from checks.report.figures import draw_figures
 from checks.report.page import page
