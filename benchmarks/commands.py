@@ -11,9 +11,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from checks.claims.protocols import radial_kernel
-from checks.claims.radial_target import METHODS
-from checks.record import published
+from checks.claims.s8_experiments.table_4_radial import METHODS
+from checks.paper.protocols import radial_kernel
+from checks.paper.record import published
 from numerics import stationary
 from theory import Kernel
 

@@ -12,9 +12,9 @@ from importlib.util import find_spec
 import numpy as np
 
 from numerics import simulate, stationary
-from numerics.stepper import threads
+from numerics.chains.stepper import threads
 from theory import Kernel
-from theory.regression import Regression
+from theory.model.regression import Regression
 
 ALPHA, SIGMA, RIDGE, POWER = 0.45, 3.0, 0.2, 14
 WIDTHS = (64, 256, 1024, 4096)

@@ -4,20 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from checks.conditions import assumptions
-    from checks.data import read_data
-    from checks.ledger import lock, verify
+    from checks.claims.conditions import assumptions
+    from checks.ledger.verdicts import lock, verify
     from checks.manuscript import read_manuscript
-    from checks.report import write_report
+    from checks.paper.data import read_data
+    from checks.report.writer import write_report
 
 __all__ = ["assumptions", "lock", "read_data", "read_manuscript", "verify", "write_report"]
 _HOMES = {
-    "assumptions": "conditions",
-    "lock": "ledger",
-    "read_data": "data",
+    "assumptions": "claims.conditions",
+    "lock": "ledger.verdicts",
+    "read_data": "paper.data",
     "read_manuscript": "manuscript",
-    "verify": "ledger",
-    "write_report": "report",
+    "verify": "ledger.verdicts",
+    "write_report": "report.writer",
 }
 
 

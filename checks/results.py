@@ -1,16 +1,14 @@
 """What a check returns, and what a run returns."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from enum import Enum, IntEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from checks.manuscript import Place
-from theory.verdict import Verdict
-
-if TYPE_CHECKING:
-    from checks.tables import Comparison
+from checks.paper.tables import Comparison
+from theory.verdict import Verdict, weakest
 
 
 class Weight(IntEnum):
@@ -43,7 +41,7 @@ class Result:
     weight: Weight = Weight.CONCLUSION
 
     @property
-    def cells(self) -> Sequence["Comparison"]:
+    def cells(self) -> Sequence[Comparison]:
         return tuple(self.evidence.get("cells", ()))
 
 
@@ -71,3 +69,18 @@ def plain(value: Any) -> Any:
     if is_dataclass(value) and not isinstance(value, Place):
         return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
     return str(value)
+
+
+def summarise(cells: Iterable[Comparison], scope: str, *, fix: str = "") -> Result:
+    cells = list(cells)
+    verdict = weakest(cell.verdict for cell in cells)
+    worst = [cell for cell in cells if cell.verdict is verdict and not verdict.holds]
+    more = f" ({len(worst) - 2} more cells too)" if len(worst) > 2 else ""
+    return Result(
+        verdict,
+        "; ".join(map(str, worst[:2])) + more + "." if worst else f"All {len(cells)} cells agree.",
+        scope,
+        {"cells": cells},
+        tuple(map(str, cells)),
+        fix=(fix or "Print the computed value.") if worst else "",
+    )

@@ -1,13 +1,13 @@
 """Numbers with error bars. Only these names are public."""
 
-from numerics.bias import expand_bias
-from numerics.bounds import drift_bound, increment_bound, step_bound
-from numerics.gibbs import gibbs_expectation, gibbs_quantile
-from numerics.invariant import stationary
-from numerics.mean_shift import scalar_mean_shift, vector_mean_shift
-from numerics.regime_diagnostics import regimes
+from numerics.certified.bounds import drift_bound, increment_bound, step_bound
+from numerics.chains.simulation import simulate
+from numerics.invariant.solver import stationary
+from numerics.quadrature.bias import expand_bias
+from numerics.quadrature.gibbs import gibbs_expectation, gibbs_quantile
+from numerics.quadrature.mean_shift import scalar_mean_shift, vector_mean_shift
+from numerics.quadrature.regime_diagnostics import regimes
 from numerics.sampling import sample
-from numerics.simulation import simulate
 
 __all__ = [
     "drift_bound",

@@ -6,9 +6,9 @@ import numpy as np
 import sympy as sp
 
 from numerics.functions import Array, vectorised
-from theory.kernel import Kernel, derivative
-from theory.regression import Regression
-from theory.symbols import ETA, GRAD, F, G, R
+from theory.model.kernel import Kernel, derivative
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, GRAD, F, G, R
 
 
 @lru_cache(maxsize=8)

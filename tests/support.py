@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from checks.claims import CHECKS
 from checks.manuscript import tokenize_math
-from checks.record import published
+from checks.paper.record import published
 from checks.results import Result
 from theory.verdict import weakest
 

@@ -1,9 +1,13 @@
-"""The paper's claims, in its order. Importing a module registers its checks."""
+"""A short function for each claim, in a folder for each part of the paper. Importing one registers its checks."""
 
 # isort: off
-from checks.claims import mean_shift, assumptions, recursions, step_bounds, lyapunov, constants  # noqa: F401
-from checks.claims import consistency, poisson, residuals, far_field, diagnostics  # noqa: F401
-from checks.claims import quartic_target, radial_target, regression_tables, regression_runs  # noqa: F401
-from checks.registry import CHECKS, EXERCISED, NOTES
+from checks.claims.s2_mean_shift import expansions  # noqa: F401
+from checks.claims.s3_model import assumptions, recursions  # noqa: F401
+from checks.claims.s4_stability import step_bounds, drift_inequality, constants  # noqa: F401
+from checks.claims.s5_to_7_limits import consistency, poisson, residuals  # noqa: F401
+from checks.claims.s4_stability import far_field  # noqa: F401
+from checks.claims.s8_experiments import experiment_1_table_5, tables_2_3_quartic, table_4_radial  # noqa: F401
+from checks.claims.s8_experiments import tables_6_to_10_printed, tables_6_to_10_rerun  # noqa: F401
+from checks.claims.registry import CHECKS, EXERCISED, NOTES
 
 __all__ = ["CHECKS", "EXERCISED", "NOTES"]

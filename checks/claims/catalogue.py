@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from theory.kernel import Kernel
-from theory.regression import Regression
+from theory.model.kernel import Kernel
+from theory.model.regression import Regression
 
 Kernels = Mapping[str, Kernel]
 

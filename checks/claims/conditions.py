@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from checks.record import published
+from checks.paper.record import published
 from checks.results import Result
-from numerics.assumptions import Condition, assumption
-from numerics.certificates import Certificate
-from numerics.regression_bounds import data_bounds
-from theory.kernel import Kernel
-from theory.regression import Regression
+from numerics.certified.assumptions import Condition, assumption
+from numerics.certified.certificates import Certificate
+from numerics.certified.regression_bounds import data_bounds
+from theory.model.kernel import Kernel
+from theory.model.regression import Regression
 from theory.verdict import Verdict, weakest
 
 LABELS = {

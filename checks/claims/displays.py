@@ -9,9 +9,9 @@ from checks.formulas.context import Context
 from checks.formulas.judge import judge
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import tokenize_math
-from checks.paper import Entry
+from checks.paper.entries import Entry
 from checks.results import Result
-from theory.proofs import Step
+from theory.logic.proofs import Step
 from theory.verdict import Verdict, weakest
 
 

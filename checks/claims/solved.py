@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 from checks.cache import cached
+from checks.paper.tables import DISAGREES
 from checks.results import Result
-from checks.tables import DISAGREES
+from numerics.chains.simulation import simulate
 from numerics.estimate import Estimate
-from numerics.invariant import Stationary, stationary
-from numerics.simulation import simulate
+from numerics.invariant.solver import Stationary, stationary
 from theory.errors import Undecided
-from theory.kernel import Kernel
+from theory.model.kernel import Kernel
 from theory.verdict import Verdict
 
 _CHAINS = 512

@@ -8,8 +8,8 @@ from checks.cli.options import with_kernel
 from checks.cli.output import INDENT, Json, emit, paragraph, say
 
 if TYPE_CHECKING:
-    from numerics.certificates import Certificate
-    from theory.kernel import Kernel
+    from numerics.certified.certificates import Certificate
+    from theory.model.kernel import Kernel
 
 app = typer.Typer(help="Certify an inequality for all x, with its smallest constant.")
 
@@ -41,7 +41,7 @@ def step(
     kernel: "Kernel", constant: Constant = None, eta_max: EtaMax = None, budget: Budget = _BUDGET, json: Json = False
 ) -> int:
     """The smallest C in η‖b‖/(1+η^α A) ≤ Cη^(1−α)(1+‖x‖)."""
-    from numerics.bounds import step_bound
+    from numerics.certified.bounds import step_bound
 
     return _show(step_bound(kernel, constant=constant, eta_max=eta_max, budget=budget), json)
 
@@ -49,7 +49,7 @@ def step(
 @app.command()
 def increment(q: Power, constant: Constant = None, budget: Budget = _BUDGET, json: Json = False) -> int:
     """The smallest C_q of Lemma 4.2."""
-    from numerics.bounds import increment_bound
+    from numerics.certified.bounds import increment_bound
 
     return _show(increment_bound(q, constant=constant, budget=budget), json)
 
@@ -67,6 +67,6 @@ def drift(
     json: Json = False,
 ) -> int:
     """The smallest C in QV ≤ (1 − cη)V + Cη."""
-    from numerics.bounds import drift_bound
+    from numerics.certified.bounds import drift_bound
 
     return _show(drift_bound(kernel, q, rate=rate, offset=offset, eta_max=eta_max, weak=weak, budget=budget), json)

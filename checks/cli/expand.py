@@ -9,7 +9,7 @@ from checks.cli.options import with_kernel
 from checks.cli.output import Json, columns, emit, say
 
 if TYPE_CHECKING:
-    from theory.kernel import Kernel
+    from theory.model.kernel import Kernel
 
 app = typer.Typer(help="Generate expansion coefficients.")
 
@@ -25,7 +25,7 @@ Style = Annotated[Format, typer.Option("--format", help="How to print the coeffi
 
 
 def _show(title: str, variable: str, coefficients: dict[int, Any], style: Format, *comments: str) -> None:
-    from checks import printing
+    from checks.report import printing
 
     if style is Format.text:
         say(title, bold=True)
@@ -51,8 +51,8 @@ def scalar(
     json: Json = False,
 ) -> None:
     """Powers of λ in E[G/(1+λ|G|)] − μ/(1+λ|μ|)."""
-    from checks.printing import readable
-    from theory.scalar_shift import expand_scalar
+    from checks.report.printing import readable
+    from theory.shift.scalar import expand_scalar
 
     found = expand_scalar(order, law, signed=signed)
     bound = readable(found.remainder_bound)
@@ -76,9 +76,9 @@ def vector(
     json: Json = False,
 ) -> None:
     """Powers of ε in E[G‖G‖] − μ‖μ‖, for G = μ + εξ."""
-    from checks.printing import text
+    from checks.report.printing import text
     from theory.errors import InputError
-    from theory.vector_expansion import expand_vector, expand_vector_in_lambda
+    from theory.shift.vector import expand_vector, expand_vector_in_lambda
 
     if in_lambda and (mean or cov or gaussian):
         raise InputError("--in-lambda is in general moments, so it takes no --mean, --cov or --gaussian")
@@ -105,8 +105,8 @@ def bias(
     json: Json = False,
 ) -> None:
     """Small-step expansion of the stationary bias π_η(H) − π(H)."""
-    from checks import printing
-    from numerics.bias import expand_bias
+    from checks.report import printing
+    from numerics.quadrature.bias import expand_bias
 
     found = expand_bias(kernel, observable)
     if json:

@@ -10,7 +10,7 @@ from checks.cli.output import INDENT, Json, columns, emit, paragraph, say
 
 if TYPE_CHECKING:
     from numerics.estimate import Observed
-    from theory.kernel import Kernel
+    from theory.model.kernel import Kernel
 
 app = typer.Typer()
 
@@ -19,7 +19,7 @@ app = typer.Typer()
 @with_kernel
 def assumptions(kernel: "Kernel", json: Json = False) -> None:
     """Decide Assumptions 3.1–3.3, (3.9) and 7.1, with constants."""
-    from checks.conditions import assumptions
+    from checks.claims.conditions import assumptions
 
     claims = assumptions(kernel)
     if json:
@@ -37,7 +37,7 @@ def regimes(
     json: Json = False,
 ) -> None:
     """Safe, soft and tail mass; retained drift; step sizes."""
-    from numerics.regime_diagnostics import regimes
+    from numerics.quadrature.regime_diagnostics import regimes
 
     found = regimes(kernel, at)
     if json:
@@ -75,7 +75,7 @@ def stationary(
 ) -> None:
     """The invariant law, without sampling."""
     from numerics.estimate import Observed
-    from numerics.invariant import stationary
+    from numerics.invariant.solver import stationary
 
     found = stationary(kernel, observable or ["F"])
     if json:

@@ -10,7 +10,7 @@ import typer
 from checks.cli.output import INDENT, Json, columns, emit, paragraph, progress_bar, say
 
 if TYPE_CHECKING:
-    from checks.ledger import Ledger
+    from checks.ledger.verdicts import Ledger
     from checks.results import Result
 
 app = typer.Typer()
@@ -49,7 +49,7 @@ def _print_changes(ledger: "Ledger") -> None:
 
 
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
-    from checks.ledger import PUBLISHED, findings
+    from checks.ledger.verdicts import PUBLISHED, findings
     from theory.verdict import Verdict
 
     say(f"tamed: {ledger.source}", bold=True)
@@ -92,7 +92,7 @@ def verify(
     json: Json = False,
 ) -> int:
     """Compute a verdict on each claim of the paper."""
-    from checks.ledger import verify
+    from checks.ledger.verdicts import verify
     from theory.errors import InputError
 
     if report and not next(folder for folder in (report, *report.absolute().parents) if folder.exists()).is_dir():
@@ -100,7 +100,7 @@ def verify(
     with progress_bar("checking") as progress:
         ledger = verify(paper, only or (), full=full, progress=progress)
         if report:
-            from checks.report import write_report
+            from checks.report.writer import write_report
 
             write_report(ledger, report)
     if json:
@@ -115,7 +115,7 @@ def verify(
 @app.command()
 def lock(paper: Path, json: Json = False) -> None:
     """Accept a revision as the baseline, in tamed.lock."""
-    from checks.ledger import lock
+    from checks.ledger.verdicts import lock
 
     with progress_bar("checking") as progress:
         ledger = lock(paper, progress=progress)
@@ -155,7 +155,7 @@ def explain(
     json: Json = False,
 ) -> None:
     """Show a claim's derivation or evidence, step by step."""
-    from checks.ledger import verify
+    from checks.ledger.verdicts import verify
 
     ledger = verify(paper, [id], full=full)
     if json:
@@ -173,9 +173,9 @@ def explain(
 @app.command()
 def outline(paper: Path, json: Json = False) -> None:
     """List a manuscript's blocks, and what covers each."""
-    from checks.ledger import coverage
+    from checks.ledger.verdicts import coverage
     from checks.manuscript import read_manuscript
-    from checks.paper import Paper
+    from checks.paper.entries import Paper
     from checks.revision.reading import published_names
 
     manuscript = read_manuscript(paper)

@@ -11,7 +11,7 @@ from typer import Option
 from checks.cli.output import warn
 
 if TYPE_CHECKING:
-    from theory.kernel import Kernel
+    from theory.model.kernel import Kernel
 
 # These commands speak of all small steps, and need no particular one.
 _ANY_STEP = {"assumptions": "1", "bias": "0.001"}
@@ -37,14 +37,14 @@ def _kernel(
     batch: Annotated[int | None, Option(help="With --data. Without it the gradient is exact.")] = None,
 ) -> "Kernel":
     from theory.errors import InputError
-    from theory.kernel import Kernel
+    from theory.model.kernel import Kernel
 
     if (potential is None) == (data is None):
         raise InputError("give either --potential or --data")
     if eta is None:
         raise InputError("give the step size with --eta")
     if data is not None:
-        from checks.data import read_data
+        from checks.paper.data import read_data
 
         model = read_data(data, ridge or 0, batch)
     elif ridge is not None or batch is not None:

@@ -9,9 +9,9 @@ from checks.cli.options import with_kernel
 from checks.cli.output import Json, columns, emit, progress_bar, say, warn
 
 if TYPE_CHECKING:
+    from numerics.chains.simulation import Simulation
     from numerics.functions import Array
-    from numerics.simulation import Simulation
-    from theory.kernel import Kernel
+    from theory.model.kernel import Kernel
 
 app = typer.Typer()
 
@@ -34,7 +34,7 @@ def simulate(
     json: Json = False,
 ) -> None:
     """Stationary means from compiled chains, with standard errors."""
-    from numerics import simulation
+    from numerics.chains import simulation
 
     with progress_bar("simulating") as progress:
         found = simulation.simulate(
@@ -63,7 +63,7 @@ def _point(text: str, dim: int) -> "Array":
     import numpy as np
 
     from theory.errors import InputError
-    from theory.expressions import read_number
+    from theory.model.expressions import read_number
 
     values = [float(read_number(part, "start")) for part in text.split(",")]
     if len(values) not in (1, dim):

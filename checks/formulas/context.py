@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from checks.formulas.lexer import SymbolTable
-from theory.instances import Instance
-from theory.normal_form import Randomness
-from theory.proofs import Case
+from theory.logic.instances import Instance
+from theory.logic.normal_form import Randomness
+from theory.logic.proofs import Case
 from theory.verdict import Verdict
 
 PATH = sp.Symbol("s", positive=True)  # a witness against a generic constant is a path s → ∞

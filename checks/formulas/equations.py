@@ -9,10 +9,10 @@ import sympy as sp
 
 from checks.formulas.context import ORDER, PATH, Context, Judgement
 from checks.formulas.parser import BigO, LittleO
-from theory.asymptotics import leading_term
 from theory.errors import Undecided
-from theory.instances import Instance
-from theory.normal_form import Length, Mean, expand_products, is_zero, normal_form
+from theory.logic.instances import Instance
+from theory.logic.normal_form import Length, Mean, expand_products, is_zero, normal_form
+from theory.model.asymptotics import leading_term
 from theory.verdict import Verdict
 
 MAX_ORDER = 8

@@ -12,11 +12,11 @@ import sympy as sp
 from checks.formulas.context import PATH, Context, Judgement
 from checks.formulas.lexer import Generic
 from checks.formulas.parser import Supremum
-from theory.asymptotics import eventual_sign
-from theory.domination import can_be_nonnegative
 from theory.errors import Undecided
-from theory.normal_form import Rank, normal_form, rank
-from theory.proofs import nonnegative
+from theory.logic.domination import can_be_nonnegative
+from theory.logic.normal_form import Rank, normal_form, rank
+from theory.logic.proofs import nonnegative
+from theory.model.asymptotics import eventual_sign
 from theory.verdict import Verdict
 
 

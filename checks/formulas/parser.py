@@ -13,8 +13,8 @@ from lark.lexer import Lexer
 
 from checks.formulas.lexer import SymbolTable, Unreadable, terminals
 from theory.errors import InputError
-from theory.expressions import power
-from theory.normal_form import Dot, Length, Mean, Rank, Trace, rank
+from theory.logic.normal_form import Dot, Length, Mean, Rank, Trace, rank
+from theory.model.expressions import power
 
 MAX_TOKENS = 1500
 MAX_EXPONENT = 30

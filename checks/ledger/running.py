@@ -7,12 +7,12 @@ from itertools import groupby
 
 from checks import cache
 from checks.claims import CHECKS
+from checks.claims.registry import Check
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Place
-from checks.paper import Paper
-from checks.registry import Check
+from checks.paper.entries import Paper
 from checks.results import Result
-from numerics.simulation import Progress
+from numerics.chains.simulation import Progress
 from theory.errors import InputError, Undecided
 from theory.verdict import Verdict
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from checks.claims import CHECKS, EXERCISED
-from checks.paper import Paper
-from checks.record import published
-from checks.registry import Check
+from checks.claims.registry import Check
+from checks.paper.entries import Paper
+from checks.paper.record import published
 from checks.results import Result
 from theory.errors import InputError
 

@@ -5,19 +5,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from checks.claims import CHECKS, EXERCISED, NOTES
+from checks.claims.registry import Check
 from checks.files import write_atomically
-from checks.paper import Paper
-from checks.record import published
-from checks.registry import Check
+from checks.ledger.running import run_checks
+from checks.ledger.selection import Selection
+from checks.paper.entries import Paper
+from checks.paper.record import published
 from checks.results import Note, Result
 from checks.revision import baseline as lockfile
 from checks.revision.baseline import Baseline, published_baseline
 from checks.revision.changes import Change, Status, block_changes, claim_changes
 from checks.revision.reading import Revision, read_revision
 from checks.revision.wording import is_withdrawn, reworded
-from checks.running import run_checks
-from checks.selection import Selection
-from numerics.simulation import Progress
+from numerics.chains.simulation import Progress
 from theory.errors import InputError
 from theory.verdict import Verdict, weakest
 

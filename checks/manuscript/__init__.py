@@ -1,7 +1,6 @@
 """Read a LaTeX manuscript, without running TeX, into named blocks of normalised tokens.
 
-The stages are `source` (bytes to tokens), `expand` (macros, conditionals, inputs), `tree` (nesting),
-`outline` (blocks and numbers) and `names`.
+The stages are `tex` (tokens, macros, nesting), `outline` (blocks), `counters` (their numbers) and `names`.
 """
 
 from checks.manuscript.model import Block, Cell, Manuscript, Place, Table

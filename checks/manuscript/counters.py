@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from checks.manuscript.nodes import Cursor, Node, error, options, spell
 from checks.manuscript.prose import plain, slug
-from checks.manuscript.source import lex
-from checks.manuscript.tree import parse
+from checks.manuscript.tex.source import lex
+from checks.manuscript.tex.tree import parse
 from checks.manuscript.vocabulary import KINDS, SECTION_LEVELS, commands
 
 _STYLES = commands("arabic alph Alph roman Roman @arabic @alph @Alph @roman @Roman")

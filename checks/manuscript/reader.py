@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from checks.manuscript.expand import Expander
 from checks.manuscript.formula import normalise, split_punctuation
 from checks.manuscript.model import Manuscript, Place
 from checks.manuscript.names import name_blocks
 from checks.manuscript.nodes import error
 from checks.manuscript.outline import Outline
-from checks.manuscript.source import Sources, lex
-from checks.manuscript.tree import parse
+from checks.manuscript.tex.expand import Expander
+from checks.manuscript.tex.source import Sources, lex
+from checks.manuscript.tex.tree import parse
 
 
 def read_manuscript(path: Path) -> Manuscript:

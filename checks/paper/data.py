@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from checks.manuscript.source import decode
+from checks.manuscript.tex.source import decode
 from theory.errors import InputError
-from theory.expressions import Number
-from theory.regression import Regression
+from theory.model.expressions import Number
+from theory.model.regression import Regression
 
 MAX_BYTES = 50_000_000
 MAX_CELLS = 2_000_000

@@ -7,8 +7,8 @@ from typing import Any
 
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Manuscript, Place, Table
-from checks.parameters import assignments
-from checks.tables import Comparison, Row, rows
+from checks.paper.parameters import assignments
+from checks.paper.tables import Comparison, Row, rows
 
 _NOT_STATEMENTS = ("section", "experiment", "proof", "equation", "table", "figure")
 

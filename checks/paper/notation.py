@@ -6,8 +6,8 @@ import sympy as sp
 
 from checks.formulas.lexer import MEASURE, SymbolTable
 from checks.formulas.parser import BigO, LittleO
-from theory.normal_form import Length, Mean, Trace, Vector
-from theory.symbols import ETA
+from theory.logic.normal_form import Length, Mean, Trace, Vector
+from theory.model.symbols import ETA
 
 ALPHA, BETA, THETA, Q, GAMMA = sp.symbols("alpha beta theta q gamma", positive=True)
 LAMBDA = sp.Symbol("lambda", positive=True)

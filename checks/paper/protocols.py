@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.parameters import read_value
-from checks.tables import Printed, Row, key
-from theory.kernel import Kernel
+from checks.paper.entries import Paper
+from checks.paper.parameters import read_value
+from checks.paper.tables import Printed, Row, key
+from theory.model.kernel import Kernel
 
 RADIAL = "experiment:4"
 ALPHA_STATED = "subsec:exact-gradient-recursion"  # it gives α for every experiment that does not

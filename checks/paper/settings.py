@@ -7,12 +7,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from checks.data import read_data
-from checks.manuscript.source import decode
-from checks.paper import Paper
+from checks.manuscript.tex.source import decode
+from checks.paper.data import read_data
+from checks.paper.entries import Paper
 from theory.errors import InputError
-from theory.expressions import read_number
-from theory.kernel import Kernel
+from theory.model.expressions import read_number
+from theory.model.kernel import Kernel
 
 NAME, FORMAT, MAX_BYTES = "tamed.toml", 1, 100_000
 

@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Cell, Table
-from checks.results import Result
-from theory.verdict import Verdict, weakest
+from theory.verdict import Verdict
 
 AGREES, DISAGREES = 4, 5  # standard errors
 
@@ -145,18 +144,3 @@ def compare(
     if distance <= AGREES and (exact or error <= max(printed.half_digit + (printed.error or 0), 1e-9)):
         verdict = Verdict.SUPPORTED
     return Comparison(row.table, row.name, row.column(*words), cell.text, computed, error + noise, distance, verdict)
-
-
-def summarise(cells: Iterable[Comparison], scope: str, *, fix: str = "") -> Result:
-    cells = list(cells)
-    verdict = weakest(cell.verdict for cell in cells)
-    worst = [cell for cell in cells if cell.verdict is verdict and not verdict.holds]
-    more = f" ({len(worst) - 2} more cells too)" if len(worst) > 2 else ""
-    return Result(
-        verdict,
-        "; ".join(map(str, worst[:2])) + more + "." if worst else f"All {len(cells)} cells agree.",
-        scope,
-        {"cells": cells},
-        tuple(map(str, cells)),
-        fix=(fix or "Print the computed value.") if worst else "",
-    )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from checks.ledger import Ledger, findings
+from checks.ledger.verdicts import Ledger, findings
 from checks.results import Result, Weight
 from theory.verdict import Verdict
 

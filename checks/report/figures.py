@@ -13,21 +13,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from checks.cache import cached
-from checks.claims.diagnostics import ONE_STEP, one_step_oracle
-from checks.claims.protocols import ALPHA_STATED, DIAGNOSTIC, RADIAL, RUNS, Run, heading_value, method, radial_kernel
-from checks.claims.quartic_target import readings
+from checks.claims.s8_experiments.experiment_1_table_5 import ONE_STEP, one_step_oracle
+from checks.claims.s8_experiments.tables_2_3_quartic import readings
 from checks.claims.solved import solved
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.running import portable
-from numerics.bias import expand_bias
-from numerics.invariant import invariant_laws
-from numerics.mean_shift import scalar_mean_shift
-from numerics.transition import typical_step, values
+from checks.ledger.running import portable
+from checks.paper.entries import Paper
+from checks.paper.protocols import ALPHA_STATED, DIAGNOSTIC, RADIAL, RUNS, Run, heading_value, method, radial_kernel
+from numerics.invariant.solver import invariant_laws
+from numerics.invariant.transition import typical_step, values
+from numerics.quadrature.bias import expand_bias
+from numerics.quadrature.mean_shift import scalar_mean_shift
 from theory.errors import InputError, Undecided
-from theory.kernel import Kernel
-from theory.symbols import GRAD, F
-from theory.vector_expansion import expand_vector
+from theory.model.kernel import Kernel
+from theory.model.symbols import GRAD, F
+from theory.shift.vector import expand_vector
 
 _SECOND = ("experiment:2", ALPHA_STATED)
 _STYLE: dict[str, Any] = {

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from checks.ledger import PUBLISHED, Ledger, findings
+from checks.ledger.verdicts import PUBLISHED, Ledger, findings
 from checks.report import typeset
 from checks.report.figures import Drawn
 from checks.report.tables import compared_tables

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from checks.formulas.lexer import Unreadable
-from checks.ledger import Ledger
-from checks.paper import Entry
-from checks.tables import Comparison, readable
+from checks.ledger.verdicts import Ledger
+from checks.paper.entries import Entry
+from checks.paper.tables import Comparison, readable
 
 
 @dataclass(frozen=True)

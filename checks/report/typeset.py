@@ -7,7 +7,7 @@ import sympy as sp
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup, escape
 
-from checks.printing import latex
+from checks.report.printing import latex
 from checks.results import plain
 
 _TAGS = {

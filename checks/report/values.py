@@ -8,14 +8,14 @@ from textwrap import wrap
 
 from pylatexenc.latexencode import unicode_to_latex
 
-from checks.ledger import Ledger
-from checks.printing import latex, latex_bias
+from checks.ledger.verdicts import Ledger
+from checks.paper.tables import Comparison
+from checks.report.printing import latex, latex_bias
 from checks.report.tables import Compared, compared_tables
-from checks.tables import Comparison
-from numerics.bias import expand_bias
-from theory.kernel import Kernel
-from theory.scalar_shift import expand_scalar
-from theory.vector_expansion import expand_vector
+from numerics.quadrature.bias import expand_bias
+from theory.model.kernel import Kernel
+from theory.shift.scalar import expand_scalar
+from theory.shift.vector import expand_vector
 from theory.verdict import Verdict
 
 _Macro = tuple[str, str, str]  # name, what it is, body

@@ -7,14 +7,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from checks.paper.tables import Comparison
 from checks.results import Result
 from checks.revision.fingerprints import Fingerprint, cell_key, digest
-from checks.tables import Comparison
 from theory.errors import InputError
 from theory.verdict import Verdict
 
 NAME, FORMAT, MAX_BYTES = "tamed.lock", 1, 20_000_000
-PUBLISHED = Path(__file__).parents[1] / "published.lock"
+PUBLISHED = Path(__file__).with_name("published.lock")
 
 
 @dataclass(frozen=True)

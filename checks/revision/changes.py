@@ -6,9 +6,9 @@ from difflib import SequenceMatcher
 from enum import StrEnum
 
 from checks.claims import CHECKS
-from checks.claims.protocols import PARAMETERS
 from checks.manuscript import Place
-from checks.paper import Paper
+from checks.paper.entries import Paper
+from checks.paper.protocols import PARAMETERS
 from checks.results import Result
 from checks.revision.alignment import align, renamed
 from checks.revision.baseline import Baseline, cell_fault, faults

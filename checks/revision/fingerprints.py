@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Block, Manuscript, Place
-from checks.parameters import Assignment, assignments
-from checks.tables import Row, key, read_printed, rows
+from checks.paper.parameters import Assignment, assignments
+from checks.paper.tables import Row, key, read_printed, rows
 
 MATH = "$"  # marks the digest of a sentence that holds mathematics or a number
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from checks import settings
 from checks.manuscript import Manuscript, read_manuscript
-from checks.paper import Paper
+from checks.paper import settings
+from checks.paper.entries import Paper
 from checks.revision.alignment import align, under_names
 from checks.revision.baseline import published_baseline
 from checks.revision.fingerprints import Version, version

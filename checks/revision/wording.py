@@ -7,8 +7,8 @@ accepting the revision does not change that.
 from collections.abc import Iterator, Mapping
 
 from checks.claims import CHECKS
-from checks.claims.protocols import PARAMETERS
-from checks.registry import Check
+from checks.claims.registry import Check
+from checks.paper.protocols import PARAMETERS
 from checks.revision.baseline import published_baseline
 from checks.revision.fingerprints import MATH, Fingerprint, Sentence, Version
 

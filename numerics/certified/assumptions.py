@@ -7,19 +7,20 @@ from functools import cached_property
 
 import sympy as sp
 
-from numerics.certificates import Certificate, certify_everywhere, or_undetermined, profiles
-from numerics.charts import enclose
-from numerics.intervals import decimal, rounded
-from numerics.maximiser import BUDGET
-from numerics.regression_bounds import data_bounds
-from theory import drift_constants, piecewise
-from theory.asymptotics import leading_term, limit
+from numerics.certified.certificates import Certificate, certify_everywhere, or_undetermined, profiles
+from numerics.certified.charts import enclose
+from numerics.certified.intervals import decimal, rounded
+from numerics.certified.maximiser import BUDGET
+from numerics.certified.regression_bounds import data_bounds
 from theory.errors import Undecided
-from theory.kernel import Kernel
-from theory.profiles import Profile, draw_spread
-from theory.regression import Regression
-from theory.step_bounds import step_ratio
-from theory.symbols import ETA, GRAD, G, R, X
+from theory.model import piecewise
+from theory.model.asymptotics import leading_term, limit
+from theory.model.kernel import Kernel
+from theory.model.profiles import Profile, draw_spread
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, GRAD, G, R, X
+from theory.stability import drift_inequality
+from theory.stability.step_bounds import step_ratio
 from theory.verdict import Verdict, weakest
 
 _QUICK = 600  # boxes, for a first try that has a fallback
@@ -191,10 +192,10 @@ def derived_constants(kernel: Kernel, q: sp.Expr) -> dict[str, str]:
     step = model.everywhere(lambda p: step_ratio(kernel, p), eta_max=sp.S.One).constant
     # The worst case for the gradient of a regression bounds each draw too.
     oracle = 2 * step if model.data else kernel.sigma * sp.sqrt((q - 1) * kernel.dim)
-    given = drift_constants.Hypotheses(
+    given = drift_inequality.Hypotheses(
         known["m"], known["b0"], growth, step, oracle, kernel.alpha, kernel.beta, sp.Integer(kernel.dim)
     )
-    found = drift_constants.derive(given, q)
+    found = drift_inequality.derive(given, q)
     return {
         "rate": decimal(enclose(found.rate)[0], 4),
         "offset": decimal(enclose(found.offset)[1], 4, up=True),

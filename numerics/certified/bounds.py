@@ -6,21 +6,21 @@ from dataclasses import replace
 
 import sympy as sp
 
-from numerics import regression_bounds
-from numerics.assumptions import derived_constants
-from numerics.certificates import Certificate, certify, certify_everywhere, or_undetermined, pieces, profiles
-from numerics.charts import HalfLine, enclose
-from numerics.intervals import rounded
-from numerics.maximiser import BUDGET, Piece
-from theory.asymptotics import limit
+from numerics.certified import regression_bounds
+from numerics.certified.assumptions import derived_constants
+from numerics.certified.certificates import Certificate, certify, certify_everywhere, or_undetermined, pieces, profiles
+from numerics.certified.charts import HalfLine, enclose
+from numerics.certified.intervals import rounded
+from numerics.certified.maximiser import BUDGET, Piece
 from theory.errors import InputError, Undecided
-from theory.expressions import Number, read_number, read_positive
-from theory.kernel import Kernel
-from theory.lyapunov import moment_rate_bounds, read_q, tamed_slope
-from theory.profiles import Profile
-from theory.regression import Regression
-from theory.step_bounds import step_ratio
-from theory.symbols import ETA, R
+from theory.model.asymptotics import limit
+from theory.model.expressions import Number, read_number, read_positive
+from theory.model.kernel import Kernel
+from theory.model.profiles import Profile
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, R
+from theory.stability.lyapunov import moment_rate_bounds, read_q, tamed_slope
+from theory.stability.step_bounds import step_ratio
 from theory.verdict import Verdict
 
 _Rates = Sequence[tuple[Profile, sp.Expr]]

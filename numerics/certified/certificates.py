@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from flint import arb
 
-from numerics import regression_bounds
-from numerics.charts import HalfLine, enclose
-from numerics.intervals import INF, decimal, rounded
-from numerics.maximiser import BUDGET, Piece, Supremum, maximise
+from numerics.certified import regression_bounds
+from numerics.certified.charts import HalfLine, enclose
+from numerics.certified.intervals import INF, decimal, rounded
+from numerics.certified.maximiser import BUDGET, Piece, Supremum, maximise
 from theory.errors import Undecided
-from theory.kernel import Kernel
-from theory.profiles import Profile, along_ray
-from theory.regression import Regression
-from theory.symbols import ETA, R, X
+from theory.model.kernel import Kernel
+from theory.model.profiles import Profile, along_ray
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, R, X
 from theory.verdict import Verdict
 
 SHARP = 1e-6

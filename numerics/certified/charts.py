@@ -13,8 +13,8 @@ from functools import cached_property, reduce
 import sympy as sp
 from flint import arb
 
-from numerics.intervals import INF, ZERO, Interval
-from numerics.tape import Tape
+from numerics.certified.intervals import INF, ZERO, Interval
+from numerics.certified.tape import Tape
 from theory.errors import Undecided
 
 MAX_CHARTS = 64

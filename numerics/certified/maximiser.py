@@ -11,9 +11,9 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb, ctx
 
-from numerics import intervals as iv
-from numerics.charts import Chart, Exponent, HalfLine, charts, enclose
-from numerics.intervals import INF, Interval
+from numerics.certified import intervals as iv
+from numerics.certified.charts import Chart, Exponent, HalfLine, charts, enclose
+from numerics.certified.intervals import INF, Interval
 
 BUDGET = 20_000  # boxes
 _RELATIVE, _ABSOLUTE = 8e-7, 1e-30

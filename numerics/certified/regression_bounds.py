@@ -7,14 +7,14 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
-from numerics.charts import enclose
-from numerics.intervals import rounded
-from theory.drift_constants import increment_constant
-from theory.kernel import Kernel
-from theory.lyapunov import noise_moment
-from theory.profiles import Profile, along_direction
-from theory.regression import Regression
-from theory.symbols import ETA, R, X
+from numerics.certified.charts import enclose
+from numerics.certified.intervals import rounded
+from theory.model.kernel import Kernel
+from theory.model.profiles import Profile, along_direction
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, R, X
+from theory.stability.drift_inequality import increment_constant
+from theory.stability.lyapunov import noise_moment
 
 _SQUARINGS = 14
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from flint import fmpq
 
-from numerics import intervals as iv
-from numerics.intervals import ONE, WHOLE, ZERO, Interval
+from numerics.certified import intervals as iv
+from numerics.certified.intervals import ONE, WHOLE, ZERO, Interval
 
 Gradient = tuple[Interval, ...] | None  # None for a constant
 Dual = tuple[Interval, Gradient]

@@ -14,13 +14,13 @@ import numpy as np
 import sympy as sp
 from numba import cfunc, types
 
+from numerics.chains.generator import OPTIONS
 from numerics.functions import Array
-from numerics.generator import OPTIONS
 from numerics.sampling import coordinate_index
 from theory.errors import InputError
-from theory.kernel import Kernel, derivative
-from theory.regression import Regression
-from theory.symbols import ETA, GRAD, F, G, R
+from theory.model.kernel import Kernel, derivative
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, GRAD, F, G, R
 
 # A block is one flat array of rows, with a lane for each chain. Fixed offsets let LLVM see that rows never overlap.
 # The rows: ‖x‖², ‖∇F‖², ‖g‖², F, F′(r)/r, η/denominator, the noise's scale, and then x₁, g₁, x₂, g₂, …

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from numerics.batch_means import BatchMeans, batch_ends
+from numerics.chains.batch_means import BatchMeans, batch_ends
 from numerics.estimate import Estimate
 from numerics.functions import Array
 from numerics.sampling import energy, gradient
-from theory.kernel import Kernel
+from theory.model.kernel import Kernel
 
 _ACCEPTANCE = 0.574  # optimal in high dimension (Roberts and Rosenthal, 1998)
 

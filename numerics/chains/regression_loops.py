@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from numerics.codegen import DRAW, ENERGY, GRAD2, PITCH, R2, STATE
+from numerics.chains.codegen import DRAW, ENERGY, GRAD2, PITCH, R2, STATE
+from numerics.chains.generator import INNER, Words, buffer, uniforms
 from numerics.functions import Array
-from numerics.generator import INNER, Words, buffer, uniforms
 from numerics.sampling import design
-from theory.regression import Regression
+from theory.model.regression import Regression
 
 _SUMS = INNER | {"fastmath": {"contract", "reassoc"}}  # reordering lets a sum run in SIMD registers
 _TILE = 2048  # entries in a tile of rows: it stays in cache, and BLAS does not start threads for it

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sympy as sp
 
-from numerics.batch_means import BatchMeans, batch_ends
+from numerics.chains.batch_means import BatchMeans, batch_ends
 from numerics.estimate import Observed
 from numerics.functions import Array
-from numerics.gibbs import gibbs_or_none
-from numerics.oracle_moments import affordable_states, has_noise, oracle_moments
+from numerics.quadrature.gibbs import gibbs_or_none
+from numerics.quadrature.oracle_moments import affordable_states, has_noise, oracle_moments
 from theory.errors import InputError
-from theory.kernel import Kernel
-from theory.symbols import ETA, GRAD, F, G, R, coordinates
+from theory.model.kernel import Kernel
+from theory.model.symbols import ETA, GRAD, F, G, R, coordinates
 
 if TYPE_CHECKING:
-    from numerics.stepper import Chains
+    from numerics.chains.stepper import Chains
 
 MAX_CHAINS, MAX_ENTRIES = 10**6, 2 * 10**7  # entries are chains × dim
 
@@ -86,7 +86,7 @@ def simulate(
 
     `diagnostics` asks for the mean shift and the noise variance. `progress` receives the steps done and their total.
     """
-    from numerics.stepper import Chains, threads  # Numba is slow to import
+    from numerics.chains.stepper import Chains, threads  # Numba is slow to import
 
     check_run(kernel, chains, steps, seed)
     if burn_in < 0:

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from numba import njit
 
-from numerics.codegen import (
+from numerics.chains.codegen import (
     DRAW,
     G2,
     GAIN,
@@ -21,13 +21,13 @@ from numerics.codegen import (
     gradient_loops,
     taming_loops,
 )
+from numerics.chains.generator import INNER, OPTIONS, Words, buffer, normals, seeded
+from numerics.chains.regression_loops import Scratch, Tiles, regression_oracle, scratch, tiled
 from numerics.functions import Array
-from numerics.generator import INNER, OPTIONS, Words, buffer, normals, seeded
-from numerics.regression_loops import Scratch, Tiles, regression_oracle, scratch, tiled
 from theory.errors import InputError
-from theory.kernel import Kernel
-from theory.regression import Regression
-from theory.symbols import GRAD, F
+from theory.model.kernel import Kernel
+from theory.model.regression import Regression
+from theory.model.symbols import GRAD, F
 
 ESCAPE = 1e12  # a chain has diverged once ‖x‖ is this many times the largest of 1, its start and its noise
 _WORK = 3e7  # coordinate updates between returns to Python, which is when Ctrl-C is heard

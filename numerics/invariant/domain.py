@@ -8,13 +8,13 @@ import sympy as sp
 from numpy.polynomial import legendre
 
 from numerics.functions import Array, kinks
-from numerics.gibbs import profile
-from numerics.panels import Panels
-from numerics.transition import BAND, landing, typical_denominator, typical_step, values
-from theory.asymptotics import limit
+from numerics.invariant.transition import BAND, landing, typical_denominator, typical_step, values
+from numerics.quadrature.gibbs import profile
+from numerics.quadrature.panels import Panels
 from theory.errors import Undecided
-from theory.kernel import Kernel
-from theory.symbols import R
+from theory.model.asymptotics import limit
+from theory.model.kernel import Kernel
+from theory.model.symbols import R
 
 MAX_PANELS = 4000
 _WIDTH = 4.0  # of a panel, in standard deviations of a step

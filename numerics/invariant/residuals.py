@@ -8,11 +8,11 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.hermite_e import hermegauss
 
 from numerics.functions import Array
-from numerics.gibbs import gibbs_expectation, support
-from numerics.panels import Panels
-from numerics.transition import along, typical_step, values
-from theory.kernel import Kernel
-from theory.symbols import F
+from numerics.invariant.transition import along, typical_step, values
+from numerics.quadrature.gibbs import gibbs_expectation, support
+from numerics.quadrature.panels import Panels
+from theory.model.kernel import Kernel
+from theory.model.symbols import F
 
 Function = Callable[[Array], Array]
 Smooth = tuple[Function, Function, Function]  # f, f′ and f″

@@ -7,15 +7,15 @@ from enum import StrEnum
 import numpy as np
 import sympy as sp
 
-from numerics import domain, transition
-from numerics.elimination import long_run_law
 from numerics.estimate import Estimate, Observed
 from numerics.functions import Array
-from numerics.gibbs import gibbs_or_none
-from numerics.panels import Panels
-from numerics.regime_diagnostics import regime_indicators
+from numerics.invariant import domain, transition
+from numerics.invariant.elimination import long_run_law
+from numerics.quadrature.gibbs import gibbs_or_none
+from numerics.quadrature.panels import Panels
+from numerics.quadrature.regime_diagnostics import regime_indicators
 from theory.errors import Undecided
-from theory.kernel import Kernel
+from theory.model.kernel import Kernel
 
 _ORDERS = (12, 16)
 _NEGLIGIBLE = 1e-13

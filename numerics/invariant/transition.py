@@ -9,13 +9,13 @@ import sympy as sp
 from scipy.sparse import csr_array
 from scipy.special import ive
 
-from numerics.draws import compress, draws
 from numerics.functions import Array, vectorised
-from numerics.gibbs import profile
-from numerics.panels import Panels
+from numerics.quadrature.draws import compress, draws
+from numerics.quadrature.gibbs import profile
+from numerics.quadrature.panels import Panels
 from theory.errors import Undecided
-from theory.kernel import Kernel, Ray
-from theory.symbols import GRAD, G, R
+from theory.model.kernel import Kernel, Ray
+from theory.model.symbols import GRAD, G, R
 
 BAND = 20.0  # standard deviations: a single jump of chance 1e-87 is dropped
 _MAX_ENTRIES = 4e7

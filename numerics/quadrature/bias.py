@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from numerics.draws import draws
 from numerics.functions import Array
-from numerics.gibbs import GibbsRule, gibbs_rule
-from theory import bias, piecewise
+from numerics.quadrature.draws import draws
+from numerics.quadrature.gibbs import GibbsRule, gibbs_rule
 from theory.errors import Undecided
-from theory.kernel import Kernel
-from theory.symbols import GRAD, F, G
+from theory.model import piecewise
+from theory.model.kernel import Kernel
+from theory.model.symbols import GRAD, F, G
+from theory.shift import bias
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import sympy as sp
 from numpy.polynomial.legendre import leggauss
 
 from numerics.functions import Array, kinks, vectorised
-from theory.kernel import Kernel
-from theory.symbols import ETA, G, R
+from theory.model.kernel import Kernel
+from theory.model.symbols import ETA, G, R
 
 _REACH = 8.0  # standard deviations
 

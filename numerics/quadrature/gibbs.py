@@ -9,11 +9,11 @@ import sympy as sp
 
 from numerics.estimate import Estimate
 from numerics.functions import Array, kinks, vectorised
-from numerics.panels import Panels, graded
+from numerics.quadrature.panels import Panels, graded
 from theory.errors import InputError, Undecided
-from theory.kernel import Kernel, Ray
-from theory.sphere import sphere_average
-from theory.symbols import ETA, R
+from theory.model.kernel import Kernel, Ray
+from theory.model.sphere import sphere_average
+from theory.model.symbols import ETA, R
 
 _DEPTH = 300.0  # the density is dropped where it is e^−300 of its peak
 _SCAN = np.geomspace(1e-12, 1e12, 6001)

@@ -7,8 +7,8 @@ import mpmath as mp
 import sympy as sp
 
 from theory.errors import InputError
-from theory.expressions import Number, read_number
-from theory.laws import Law
+from theory.model.expressions import Number, read_number
+from theory.model.laws import Law
 
 Real = Any  # an mpmath number
 

@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 
 from numerics.functions import Array, vectorised
 from numerics.sampling import design, evaluate, gradient
-from theory.kernel import Kernel
-from theory.regression import Regression
-from theory.symbols import GRAD, G
+from theory.model.kernel import Kernel
+from theory.model.regression import Regression
+from theory.model.symbols import GRAD, G
 
 _DRAWS = 256  # mini-batches in each of two independent halves
 _ENTRIES = 2**17  # in a working array

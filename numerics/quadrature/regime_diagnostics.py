@@ -9,11 +9,11 @@ import sympy as sp
 
 from numerics.estimate import Estimate
 from numerics.functions import roots, vectorised
-from numerics.gibbs import exceeds, gibbs_expectation, gibbs_quantile, profile
+from numerics.quadrature.gibbs import exceeds, gibbs_expectation, gibbs_quantile, profile
 from numerics.sampling import evaluate, sample
 from theory.errors import InputError, Undecided
-from theory.kernel import Geometry, Kernel
-from theory.symbols import GRAD, G, R
+from theory.model.kernel import Geometry, Kernel
+from theory.model.symbols import GRAD, G, R
 
 QUANTILES = (0.5, 0.95, 0.99, 0.999)
 _FAR_SCALES = (500.0, 1e5)  # those of Table 5

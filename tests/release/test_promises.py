@@ -10,9 +10,9 @@ import pytest
 import surface
 
 from checks import verify
-from checks.record import published
+from checks.paper.record import published
+from checks.paper.settings import with_settings
 from checks.revision.baseline import read_lock
-from checks.settings import with_settings
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 REVISED = ((r"8.13\pm", r"9.13\pm"), ("varied to increase", "varied to raise"))

@@ -6,9 +6,9 @@ from itertools import product
 
 import sympy as sp
 
-from theory.normal_form import Dot, Length, Mean
-from theory.proofs import Case, nonnegative
-from theory.symbols import ETA
+from theory.logic.normal_form import Dot, Length, Mean
+from theory.logic.proofs import Case, nonnegative
+from theory.model.symbols import ETA
 
 _Monomial = frozenset[tuple[sp.Expr, sp.Expr]]  # (base, exponent)
 

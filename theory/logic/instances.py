@@ -8,7 +8,7 @@ from operator import add, mul
 import sympy as sp
 
 from theory.errors import Undecided
-from theory.normal_form import COVARIANCE, Dot, Length, Mean, Rank, Trace, Vector, rank
+from theory.logic.normal_form import COVARIANCE, Dot, Length, Mean, Rank, Trace, Vector, rank
 
 Values = Mapping[sp.Expr, sp.Expr]
 

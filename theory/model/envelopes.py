@@ -3,7 +3,7 @@
 import sympy as sp
 
 from theory.errors import InputError
-from theory.expressions import Functions, power
+from theory.model.expressions import Functions, power
 
 
 def pos(a: sp.Expr) -> sp.Expr:

@@ -7,11 +7,11 @@ from typing import Self
 
 import sympy as sp
 
-from theory.envelopes import Thresholds, pos
 from theory.errors import InputError, Undecided
-from theory.expressions import Number, read_expression, read_number, read_positive
-from theory.regression import Regression
-from theory.symbols import ETA, GRAD, F, G, R, X, coordinates
+from theory.model.envelopes import Thresholds, pos
+from theory.model.expressions import Number, read_expression, read_number, read_positive
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, GRAD, F, G, R, X, coordinates
 
 MAX_DIM = 10_000
 _PROBES = tuple(sp.Rational(n, 7) for n in (1, 4, 8, 20, 71, 705))

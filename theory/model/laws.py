@@ -8,7 +8,7 @@ from typing import Self
 import sympy as sp
 
 from theory.errors import InputError
-from theory.expressions import Reader
+from theory.model.expressions import Reader
 
 # For each parameter: its name, and whether it must be positive.
 _PARAMETERS = {

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import sympy as sp
 
-from theory.asymptotics import KINKS, limit
 from theory.errors import Undecided
-from theory.kernel import Kernel
-from theory.symbols import R
+from theory.model.asymptotics import KINKS, limit
+from theory.model.kernel import Kernel
+from theory.model.symbols import R
 
 MAX_DEGREE = 400
 Branch = tuple[sp.Expr, sp.Expr, sp.Expr]  # from, to, and the formula between them

@@ -7,9 +7,9 @@ from fractions import Fraction
 import sympy as sp
 
 from theory.errors import Undecided
-from theory.kernel import Geometry, Kernel, Ray, derivative
-from theory.regression import Regression
-from theory.symbols import ETA, GRAD, R, X, coordinates
+from theory.model.kernel import Geometry, Kernel, Ray, derivative
+from theory.model.regression import Regression
+from theory.model.symbols import ETA, GRAD, R, X, coordinates
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any, Self
 import sympy as sp
 
 from theory.errors import InputError
-from theory.expressions import Number, read_number
+from theory.model.expressions import Number, read_number
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from theory.errors import InputError
-from theory.symbols import ETA, GRAD, F, G, R, X
+from theory.model.symbols import ETA, GRAD, F, G, R, X
 
 
 def sphere_average(expr: sp.Expr, dim: int) -> sp.Expr:

@@ -9,11 +9,11 @@ from typing import Any
 
 import sympy as sp
 
-from theory.asymptotics import eventually
 from theory.errors import Undecided
-from theory.kernel import Kernel, Ray, derivative
-from theory.sphere import sphere_average
-from theory.symbols import ETA, GRAD, G, R
+from theory.model.asymptotics import eventually
+from theory.model.kernel import Kernel, Ray, derivative
+from theory.model.sphere import sphere_average
+from theory.model.symbols import ETA, GRAD, G, R
 
 ORDERS = ("eta**alpha", "eta**(2*alpha)", "eta", "eta*sigma**2")
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from theory.expressions import check_order
-from theory.laws import Law
-from theory.proofs import Step, identity, inequality
+from theory.logic.proofs import Step, identity, inequality
+from theory.model.expressions import check_order
+from theory.model.laws import Law
 
 MAX_ORDER = 60
 LAMBDA = sp.Symbol("lambda", positive=True)

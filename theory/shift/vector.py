@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from theory import scalar_shift
 from theory.errors import InputError
-from theory.expressions import Number, check_order, read_number
-from theory.vector_shift import (
+from theory.model.expressions import Number, check_order, read_number
+from theory.shift import scalar as scalar_shift
+from theory.shift.vector_series import (
     ACROSS,
     ALONG,
     NORM,

@@ -9,7 +9,7 @@ from functools import cache
 import sympy as sp
 from sympy.polys.rings import PolyElement, ring
 
-from theory.proofs import Step, above, between, identity, inequality
+from theory.logic.proofs import Step, above, between, identity, inequality
 
 NORM = sp.Symbol("r", positive=True)
 ALONG = sp.Symbol("a", real=True)

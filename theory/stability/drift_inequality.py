@@ -8,8 +8,8 @@ from dataclasses import dataclass, fields
 
 import sympy as sp
 
-from theory.lyapunov import noise_moment
-from theory.proofs import Case, Step, above, between, identity, inequality
+from theory.logic.proofs import Case, Step, above, between, identity, inequality
+from theory.stability.lyapunov import noise_moment
 
 
 @dataclass(frozen=True)

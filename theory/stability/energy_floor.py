@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from theory.proofs import Step, identity, inequality
+from theory.logic.proofs import Step, identity, inequality
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from functools import cache
 
 import sympy as sp
 
-from theory.asymptotics import leading_term, limit
 from theory.errors import InputError
-from theory.expressions import Number, read_number
-from theory.kernel import Kernel, Ray
-from theory.symbols import ETA, R
+from theory.model.asymptotics import leading_term, limit
+from theory.model.expressions import Number, read_number
+from theory.model.kernel import Kernel, Ray
+from theory.model.symbols import ETA, R
 
 MAX_Q = 40
 MEAN_SQUARE, VARIANCE, DIM = sp.symbols("m2 v d", positive=True)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from theory import envelopes
-from theory.asymptotics import limit
-from theory.kernel import Kernel
-from theory.profiles import Profile
-from theory.proofs import Step, above, between, identity, inequality
-from theory.symbols import ETA, R
+from theory.logic.proofs import Step, above, between, identity, inequality
+from theory.model import envelopes
+from theory.model.asymptotics import limit
+from theory.model.kernel import Kernel
+from theory.model.profiles import Profile
+from theory.model.symbols import ETA, R
 
 T, C_S, THETA, INDICATOR = sp.symbols("t c_S theta Abar", positive=True)
 INNER = sp.Symbol("R", nonnegative=True)

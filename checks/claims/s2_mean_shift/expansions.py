@@ -6,20 +6,21 @@ from itertools import combinations, product
 import sympy as sp
 
 from checks.claims.displays import by_displays, by_proof, column, tex
-from checks.claims.notation import ALPHA, DENOMINATOR, DRAW, DRIFT, ENVELOPE, LAMBDA, MODEL, MOMENTS, spelled
+from checks.claims.registry import check, note
 from checks.formulas.context import ORDER, Context
 from checks.formulas.judge import read
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.registry import check, note
+from checks.paper.entries import Paper
+from checks.paper.notation import ALPHA, DENOMINATOR, DRAW, DRIFT, ENVELOPE, LAMBDA, MODEL, MOMENTS, spelled
 from checks.results import Result, Weight
-from theory import scalar_shift, vector_shift
-from theory.instances import Instance
-from theory.laws import Law
-from theory.normal_form import COVARIANCE, Dot, Length, Mean, Randomness, Vector, normal_form
-from theory.proofs import identity, inequality
-from theory.symbols import ETA
-from theory.vector_expansion import expand_vector
+from theory.logic.instances import Instance
+from theory.logic.normal_form import COVARIANCE, Dot, Length, Mean, Randomness, Vector, normal_form
+from theory.logic.proofs import identity, inequality
+from theory.model.laws import Law
+from theory.model.symbols import ETA
+from theory.shift import scalar as scalar_shift
+from theory.shift import vector_series as vector_shift
+from theory.shift.vector import expand_vector
 from theory.verdict import Verdict
 
 SCALAR = "prop:gradient-dependent-denominator-bias"

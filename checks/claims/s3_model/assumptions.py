@@ -5,16 +5,16 @@ from dataclasses import replace
 import sympy as sp
 
 from checks.claims.catalogue import HYBRID, Kernels, catalogue, described, synthetic
+from checks.claims.conditions import LABELS, condition_result, quartic_risk
 from checks.claims.displays import by_proof
-from checks.conditions import LABELS, condition_result, quartic_risk
-from checks.paper import Paper
-from checks.registry import check
+from checks.claims.registry import check
+from checks.paper.entries import Paper
 from checks.results import Result, Weight
-from numerics.assumptions import assumption
-from numerics.regression_bounds import data_bounds
-from theory.kernel import Kernel
-from theory.proofs import identity, inequality
-from theory.regression import Regression
+from numerics.certified.assumptions import assumption
+from numerics.certified.regression_bounds import data_bounds
+from theory.logic.proofs import identity, inequality
+from theory.model.kernel import Kernel
+from theory.model.regression import Regression
 from theory.verdict import Verdict, weakest
 
 

@@ -5,7 +5,13 @@ from dataclasses import replace
 import sympy as sp
 
 from checks.claims.displays import by_displays, by_proof, tex
-from checks.claims.notation import (
+from checks.claims.registry import check, exercised
+from checks.formulas.context import Context
+from checks.formulas.equations import find_difference
+from checks.formulas.judge import read
+from checks.formulas.lexer import Unreadable
+from checks.paper.entries import Paper
+from checks.paper.notation import (
     ALPHA,
     BETA,
     DENOMINATOR,
@@ -22,21 +28,15 @@ from checks.claims.notation import (
     at_state,
     spelled,
 )
-from checks.claims.protocols import ALPHA_STATED
-from checks.formulas.context import Context
-from checks.formulas.equations import find_difference
-from checks.formulas.judge import read
-from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.registry import check, exercised
+from checks.paper.protocols import ALPHA_STATED
 from checks.results import Result, Weight
-from theory import envelopes
-from theory.instances import Instance
-from theory.kernel import Kernel
-from theory.lyapunov import moment_after_step
-from theory.normal_form import Length, Mean, Randomness, Vector, is_zero, normal_form
-from theory.proofs import identity
-from theory.symbols import ETA, R
+from theory.logic.instances import Instance
+from theory.logic.normal_form import Length, Mean, Randomness, Vector, is_zero, normal_form
+from theory.logic.proofs import identity
+from theory.model import envelopes
+from theory.model.kernel import Kernel
+from theory.model.symbols import ETA, R
+from theory.stability.lyapunov import moment_after_step
 from theory.verdict import Verdict
 
 _NEXT, _NOISY, _SCALED = map(Vector, ("Y_next", "bhat", "epsilon"))

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from checks.claims.assumptions import regression
 from checks.claims.catalogue import HYBRID, Kernels, catalogue, described
-from checks.conditions import by_certificates
-from checks.paper import Paper
-from checks.registry import check, note
+from checks.claims.conditions import by_certificates
+from checks.claims.registry import check, note
+from checks.claims.s3_model.assumptions import regression
+from checks.paper.entries import Paper
 from checks.results import Result, Weight
-from numerics.bounds import drift_bound, increment_bound, step_bound
-from theory.kernel import Kernel
+from numerics.certified.bounds import drift_bound, increment_bound, step_bound
+from theory.model.kernel import Kernel
 
 _ETA_MAX = "0.04"
 

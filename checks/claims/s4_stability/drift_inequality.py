@@ -4,20 +4,20 @@ import sympy as sp
 
 from checks.cache import cached
 from checks.claims.displays import by_displays, by_proof
-from checks.claims.notation import ALPHA, MEASURES, MODEL, STATE, Q, lyapunov, spelled
-from checks.claims.step_bounds import ASSUMPTIONS, GROWTH, PATHS, RANGES
+from checks.claims.registry import check, exercised, note
+from checks.claims.s4_stability.step_bounds import ASSUMPTIONS, GROWTH, PATHS, RANGES
 from checks.formulas.context import PATH, Bound, Context
-from checks.paper import Paper
-from checks.registry import check, exercised, note
+from checks.paper.entries import Paper
+from checks.paper.notation import ALPHA, MEASURES, MODEL, STATE, Q, lyapunov, spelled
 from checks.results import Result, Weight
-from theory import drift_constants
-from theory.asymptotics import eventually
-from theory.instances import Instance
-from theory.kernel import Kernel
-from theory.lyapunov import DIM, MEAN_SQUARE, VARIANCE, gaussian_norm_moment
-from theory.normal_form import Length, Mean, Randomness, Vector
-from theory.proofs import Step, above, between, inequality
-from theory.symbols import ETA, X
+from theory.logic.instances import Instance
+from theory.logic.normal_form import Length, Mean, Randomness, Vector
+from theory.logic.proofs import Step, above, between, inequality
+from theory.model.asymptotics import eventually
+from theory.model.kernel import Kernel
+from theory.model.symbols import ETA, X
+from theory.stability import drift_inequality
+from theory.stability.lyapunov import DIM, MEAN_SQUARE, VARIANCE, gaussian_norm_moment
 from theory.verdict import Verdict
 
 _AFTER = sp.Symbol("QV", positive=True)
@@ -54,8 +54,8 @@ def _drift_context(operator: str, envelope: str, sigma: int = 0) -> Context:
 def _chain() -> tuple[tuple[Step, ...], dict[str, sp.Expr]]:
     """The steps, and the constants that they give for q = 2."""
     symbols = sp.symbols("m b0 growth step oracle alpha beta d", positive=True)
-    constants = drift_constants.derive(drift_constants.Hypotheses(*symbols), sp.Integer(2))
-    steps = tuple(step for steps in drift_constants.proof().values() for step in steps)
+    constants = drift_inequality.derive(drift_inequality.Hypotheses(*symbols), sp.Integer(2))
+    steps = tuple(step for steps in drift_inequality.proof().values() for step in steps)
     return steps, {name: sp.simplify(getattr(constants, name)) for name in ("rate", "offset", "eta_max")}
 
 
@@ -120,7 +120,7 @@ def trajectory(paper: Paper) -> Result:
         parameters=_RANGES,
     )
     derived = by_proof(
-        drift_constants.trajectory_proof()[:1],
+        drift_inequality.trajectory_proof()[:1],
         "It follows from (4.4), with E V(Y_k) ≤ E V(Y₀) + C/c.",
         _SCOPE,
     )
@@ -235,7 +235,7 @@ def invariant_moments(paper: Paper) -> Result:
         parameters=_RANGES,
     )
     derived = by_proof(
-        drift_constants.trajectory_proof(),
+        drift_inequality.trajectory_proof(),
         "(4.4) gives E V ≤ C/c under every invariant law.",
         f"the moment bound, for {_SCOPE}; existence rests on the Krylov–Bogoliubov theorem, which we do not check",
     )

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 import sympy as sp
 
 from checks.cache import cached
-from checks.claims.assumptions import regression
-from checks.claims.protocols import P_SCAN, RADIAL, envelope, exponents, radial_kernel
-from checks.conditions import by_certificates
-from checks.paper import Paper
-from checks.registry import check
+from checks.claims.conditions import by_certificates
+from checks.claims.registry import check
+from checks.claims.s3_model.assumptions import regression
+from checks.paper.entries import Paper
+from checks.paper.protocols import P_SCAN, RADIAL, envelope, exponents, radial_kernel
 from checks.results import Result
-from numerics.bounds import drift_bound, escape_bound
-from theory.kernel import Kernel
-from theory.lyapunov import far_field
+from numerics.certified.bounds import drift_bound, escape_bound
+from theory.model.kernel import Kernel
+from theory.stability.lyapunov import far_field
 from theory.verdict import Verdict
 
 _HARD_TAILS = ("global-hard", "local-hard", "hybrid")

@@ -6,7 +6,10 @@ from itertools import product
 import sympy as sp
 
 from checks.claims.displays import by_displays, by_proof
-from checks.claims.notation import (
+from checks.claims.registry import check
+from checks.formulas.context import PATH, Bound, Context
+from checks.paper.entries import Paper
+from checks.paper.notation import (
     ALPHA,
     DENOMINATOR,
     DRIFT,
@@ -19,17 +22,15 @@ from checks.claims.notation import (
     lyapunov,
     spelled,
 )
-from checks.formulas.context import PATH, Bound, Context
-from checks.paper import Paper
-from checks.registry import check
 from checks.results import Result, Weight
-from theory import drift_constants, envelopes, step_bounds
-from theory.instances import Instance
-from theory.kernel import Kernel
-from theory.lyapunov import far_field
-from theory.normal_form import Dot, Length, Vector
-from theory.proofs import above, between, identity
-from theory.symbols import ETA
+from theory.logic.instances import Instance
+from theory.logic.normal_form import Dot, Length, Vector
+from theory.logic.proofs import above, between, identity
+from theory.model import envelopes
+from theory.model.kernel import Kernel
+from theory.model.symbols import ETA
+from theory.stability import drift_inequality, step_bounds
+from theory.stability.lyapunov import far_field
 from theory.verdict import Verdict
 
 ASSUMPTIONS = ("assump:poly-lip", "assump:dissipative", "assump:envelope")
@@ -155,7 +156,7 @@ def increment(paper: Paper) -> Result:
     """The increment of V_q is its linear part, plus terms in ‖u‖² and ‖u‖^q."""
     u = Vector("u")
     x, size = Length(STATE), Length(u)
-    remainder = drift_constants.increment_constant(Q) * ((1 + x ** (Q - 2)) * size**2 + size**Q)
+    remainder = drift_inequality.increment_constant(Q) * ((1 + x ** (Q - 2)) * size**2 + size**Q)
     sizes = (PATH**3, PATH, sp.S.One, 1 / PATH)
     context = Context(
         {**MODEL, "u": u},
@@ -169,5 +170,5 @@ def increment(paper: Paper) -> Result:
         ],
         parameters=RANGES,
     )
-    derived = by_proof(drift_constants.increment_proof(), "True with C_q = q(q−1)2^(q−3).", "all d, all real q ≥ 2")
+    derived = by_proof(drift_inequality.increment_proof(), "True with C_q = q(q−1)2^(q−3).", "all d, all real q ≥ 2")
     return by_displays(paper.displays("eq:poly-taylor"), context, derived)

@@ -6,19 +6,19 @@ import numpy as np
 import sympy as sp
 
 from checks.claims.catalogue import HYBRID, Kernels, catalogue, synthetic
-from checks.claims.convergence import BOUNDED, POLYNOMIAL, at_steps, biases, by_orders, models
 from checks.claims.displays import by_proof
+from checks.claims.registry import check, exercised, note
+from checks.claims.s5_to_7_limits.convergence import BOUNDED, POLYNOMIAL, at_steps, biases, by_orders, models
 from checks.claims.solved import solved
-from checks.paper import Paper
-from checks.registry import check, exercised, note
+from checks.paper.entries import Paper
+from checks.paper.tables import AGREES, DISAGREES
 from checks.results import Result
-from checks.tables import AGREES, DISAGREES
 from numerics.functions import Array, vectorised
-from numerics.residuals import Function, residual
+from numerics.invariant.residuals import Function, residual
 from numerics.sampling import gradient, oracle
-from theory.kernel import Kernel
-from theory.proofs import above, identity, inequality
-from theory.symbols import X
+from theory.logic.proofs import above, identity, inequality
+from theory.model.kernel import Kernel
+from theory.model.symbols import X
 from theory.verdict import Verdict
 
 _SIGMA = "2.5"

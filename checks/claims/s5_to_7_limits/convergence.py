@@ -9,8 +9,8 @@ from checks.claims.catalogue import Kernels, catalogue
 from checks.claims.solved import solved
 from checks.results import Result
 from numerics.estimate import Estimate
-from numerics.orders import measured_order
-from theory.kernel import Kernel
+from numerics.invariant.orders import measured_order
+from theory.model.kernel import Kernel
 from theory.verdict import Verdict, weakest
 
 STEPS = (1e-3, 1e-4, 1e-5)  # so that η^α·A is below 1 where each model's mass is

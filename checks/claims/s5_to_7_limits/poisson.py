@@ -7,19 +7,19 @@ import sympy as sp
 
 from checks.claims.catalogue import catalogue
 from checks.claims.displays import by_displays, by_proof, tex
-from checks.claims.notation import MEASURES, MODEL, spelled
+from checks.claims.registry import check, exercised
 from checks.formulas.context import Bound, Context
 from checks.formulas.judge import read
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.registry import check, exercised
+from checks.paper.entries import Paper
+from checks.paper.notation import MEASURES, MODEL, spelled
 from checks.results import Result
-from numerics.gibbs import gibbs_expectation
-from numerics.invariant import invariant_laws
-from numerics.residuals import poisson_solution, residual
-from theory.instances import Instance
-from theory.normal_form import Mean, Randomness
-from theory.symbols import ETA
+from numerics.invariant.residuals import poisson_solution, residual
+from numerics.invariant.solver import invariant_laws
+from numerics.quadrature.gibbs import gibbs_expectation
+from theory.logic.instances import Instance
+from theory.logic.normal_form import Mean, Randomness
+from theory.model.symbols import ETA
 from theory.verdict import Verdict
 
 IDENTITY, EQUATION = "prop:poisson-residual-identity", "eq:poisson-certificate"

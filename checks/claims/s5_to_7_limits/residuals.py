@@ -6,18 +6,18 @@ import numpy as np
 import sympy as sp
 
 from checks.claims.catalogue import catalogue
-from checks.claims.convergence import POLYNOMIAL, at_steps, biases, by_orders, models
 from checks.claims.displays import by_displays
-from checks.claims.notation import ALPHA, DENOMINATOR, DRIFT, ENVELOPE, GAMMA, MEASURES, MODEL, STATE, spelled
+from checks.claims.registry import check, note
+from checks.claims.s5_to_7_limits.convergence import POLYNOMIAL, at_steps, biases, by_orders, models
 from checks.formulas.context import PATH, Bound, Context
-from checks.paper import Paper
-from checks.registry import check, note
+from checks.paper.entries import Paper
+from checks.paper.notation import ALPHA, DENOMINATOR, DRIFT, ENVELOPE, GAMMA, MEASURES, MODEL, STATE, spelled
 from checks.results import Result
-from numerics.residuals import poisson_solution, residual
-from theory.instances import Instance
-from theory.normal_form import Length, Mean, Randomness
-from theory.proofs import between
-from theory.symbols import ETA
+from numerics.invariant.residuals import poisson_solution, residual
+from theory.logic.instances import Instance
+from theory.logic.normal_form import Length, Mean, Randomness
+from theory.logic.proofs import between
+from theory.model.symbols import ETA
 
 ONE_STEP, BIAS, NOISY_BIAS = (
     "prop:onestep-residual-decomposition",

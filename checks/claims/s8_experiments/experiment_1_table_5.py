@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from checks.claims.protocols import RADIAL, method, radial_kernel
+from checks.claims.registry import check
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.registry import check
-from checks.results import Result, Weight
-from checks.tables import Comparison, compare, summarise
-from numerics.gibbs import gibbs_quantile
-from numerics.mean_shift import scalar_mean_shift
-from numerics.regime_diagnostics import scale_at
-from theory.laws import Law
-from theory.scalar_shift import expand_scalar
+from checks.paper.entries import Paper
+from checks.paper.protocols import RADIAL, method, radial_kernel
+from checks.paper.tables import Comparison, compare
+from checks.results import Result, Weight, summarise
+from numerics.quadrature.gibbs import gibbs_quantile
+from numerics.quadrature.mean_shift import scalar_mean_shift
+from numerics.quadrature.regime_diagnostics import scale_at
+from theory.model.laws import Law
+from theory.shift.scalar import expand_scalar
 from theory.verdict import Verdict
 
 ONE_STEP = "experiment:1"

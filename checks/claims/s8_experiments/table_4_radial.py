@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import partial
 
 from checks.cache import cached
-from checks.claims.protocols import P_SCAN, RADIAL, exponents, method, radial_kernel
+from checks.claims.registry import check
 from checks.claims.solved import Solved, solved, with_second_opinion
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.registry import check
-from checks.results import Result, Weight
-from checks.tables import Comparison, Row, compare, key, read_printed, summarise
-from numerics.bounds import escape_bound
+from checks.paper.entries import Paper
+from checks.paper.protocols import P_SCAN, RADIAL, exponents, method, radial_kernel
+from checks.paper.tables import Comparison, Row, compare, key, read_printed
+from checks.results import Result, Weight, summarise
+from numerics.certified.bounds import escape_bound
 from theory.verdict import Verdict
 
 METHODS = ("random", "global-hard", "global-soft", "local-soft", "local-hard", "hybrid")

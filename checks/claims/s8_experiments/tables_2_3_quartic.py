@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from checks.claims.protocols import ALPHA_STATED
+from checks.claims.registry import check
 from checks.claims.solved import Solved, solved, with_second_opinion
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.registry import check
-from checks.results import Result, Weight
-from checks.tables import Comparison, Row, compare, key, summarise
+from checks.paper.entries import Paper
+from checks.paper.protocols import ALPHA_STATED
+from checks.paper.tables import Comparison, Row, compare, key
+from checks.results import Result, Weight, summarise
 from numerics.estimate import Estimate
-from theory.kernel import Kernel
+from theory.model.kernel import Kernel
 from theory.verdict import Verdict
 
 COUPLING, BATCHES = "tab:observable-denominator-coupling", "tab:batch-size-scaling"

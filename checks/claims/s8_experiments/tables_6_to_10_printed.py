@@ -7,13 +7,13 @@ from fractions import Fraction
 from functools import partial
 
 from checks.claims.displays import by_proof
-from checks.claims.protocols import ALPHA_STATED, PILOT, PROXY, RUNS, Run, label
+from checks.claims.registry import check
 from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.registry import check
-from checks.results import Result, Weight
-from checks.tables import AGREES, DISAGREES, Comparison, Row, compare, readable, summarise
-from theory.energy_floor import elementary_floor, homogeneous_floor
+from checks.paper.entries import Paper
+from checks.paper.protocols import ALPHA_STATED, PILOT, PROXY, RUNS, Run, label
+from checks.paper.tables import AGREES, DISAGREES, Comparison, Row, compare, readable
+from checks.results import Result, Weight, summarise
+from theory.stability.energy_floor import elementary_floor, homogeneous_floor
 from theory.verdict import Verdict, weakest
 
 SHRINKAGE = "tab:quartic-poly-shrinkage"

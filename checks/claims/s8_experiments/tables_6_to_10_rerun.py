@@ -10,7 +10,11 @@ import numpy as np
 
 from checks.cache import cached
 from checks.claims.catalogue import synthetic
-from checks.claims.protocols import (
+from checks.claims.registry import check
+from checks.formulas.lexer import Unreadable
+from checks.paper.entries import Paper
+from checks.paper.parameters import read_value
+from checks.paper.protocols import (
     ALPHA_STATED,
     DIAGNOSTIC,
     PILOT,
@@ -22,21 +26,17 @@ from checks.claims.protocols import (
     label,
     method,
 )
-from checks.formulas.lexer import Unreadable
-from checks.paper import Paper
-from checks.parameters import read_value
-from checks.registry import check
-from checks.results import Result, Weight
-from checks.tables import AGREES, Row, compare, readable, summarise
+from checks.paper.tables import AGREES, Row, compare, readable
+from checks.results import Result, Weight, summarise
+from numerics.chains.metropolis import metropolis
+from numerics.chains.simulation import simulate
 from numerics.estimate import Estimate
-from numerics.metropolis import metropolis
-from numerics.regime_diagnostics import regime_indicators
+from numerics.quadrature.regime_diagnostics import regime_indicators
 from numerics.sampling import evaluate
-from numerics.simulation import simulate
 from theory.errors import InputError, Undecided
-from theory.kernel import Kernel
-from theory.regression import Regression
-from theory.symbols import GRAD, F
+from theory.model.kernel import Kernel
+from theory.model.regression import Regression
+from theory.model.symbols import GRAD, F
 from theory.verdict import Verdict
 
 _CHAINS = 64

@@ -4,9 +4,9 @@ import operator
 import re
 from collections.abc import Callable, Sequence
 
-from checks.manuscript.macros import DEFINERS, Macro
 from checks.manuscript.nodes import Cursor, Node, braced, error, spell
-from checks.manuscript.source import lex
+from checks.manuscript.tex.macros import DEFINERS, Macro
+from checks.manuscript.tex.source import lex
 from checks.manuscript.vocabulary import COUNTERS, PROTECTED
 
 MAX_EXPANSIONS = 100_000

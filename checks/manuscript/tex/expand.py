@@ -9,11 +9,11 @@ import unicodedata
 from functools import cache
 
 from checks.manuscript import vocabulary
-from checks.manuscript.engine import Engine, Meaning
 from checks.manuscript.formula import ARITY, SYNONYMS
-from checks.manuscript.macros import Macro
 from checks.manuscript.nodes import Node, braced, error, spell
-from checks.manuscript.source import Sources, lex
+from checks.manuscript.tex.engine import Engine, Meaning
+from checks.manuscript.tex.macros import Macro
+from checks.manuscript.tex.source import Sources, lex
 from checks.manuscript.vocabulary import commands
 
 _LENGTH = r"=? ?-?[\d.]+ ?(?:pt|em|ex|mm|cm|in|mu|bp|\\[a-z]+)"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from checks.manuscript.nodes import Cursor, Node, braced, error, spell
-from checks.manuscript.source import lex
+from checks.manuscript.tex.source import lex
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from support import cell, changed, formula, given, results, stated, verdict
 from checks import verify
 from checks.claims import CHECKS
 from checks.claims.catalogue import synthetic
-from checks.claims.mean_shift import ABSOLUTE, SCALAR, TWO_POINT, VECTOR
+from checks.claims.s2_mean_shift.expansions import ABSOLUTE, SCALAR, TWO_POINT, VECTOR
 from theory import Kernel, Regression
 
 SCALES = "tab:envelope-range-diagnostic"

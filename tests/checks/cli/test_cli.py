@@ -4,9 +4,9 @@ import sys
 import pytest
 import sympy as sp
 
+from checks.ledger.publish import record_of
 from checks.manuscript import read_manuscript
-from checks.paper import Paper
-from checks.record import PATH, record_text
+from checks.paper.record import PATH
 
 QUARTIC = ("--potential", "x^4/4", "--eta", "0.04")
 
@@ -105,7 +105,7 @@ def test_regimes(tamed):
 
 
 def test_record_is_that_of_the_paper(paper_path):
-    assert record_text(Paper.from_manuscript(read_manuscript(paper_path))) == PATH.read_text(encoding="utf-8")
+    assert record_of(read_manuscript(paper_path)) == PATH.read_text(encoding="utf-8")
 
 
 def test_outline_numbers_as_pdflatex_does(tamed, paper_path):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from checks.formulas.lexer import Unreadable
 from checks.formulas.parser import parse
 from checks.manuscript import tokenize_math
-from theory.normal_form import Dot, Length, Mean, Vector
+from theory.logic.normal_form import Dot, Length, Mean, Vector
 
 SCALARS = {name: sp.Symbol(name.strip("\\"), positive=True) for name in (r"\eta", r"\lambda", "q", r"A_\eta(x)")}
 VECTORS = {name: Vector(name.strip("\\")) for name in ("x", r"\mu", "b(x)")}

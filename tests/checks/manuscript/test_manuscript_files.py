@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 
 from checks.manuscript import read_manuscript, tokenize_math
-from checks.manuscript.source import MAX_SOURCE_BYTES
+from checks.manuscript.tex.source import MAX_SOURCE_BYTES
 from theory.errors import InputError
 
-SHARED = Path(__file__).resolve().parents[3] / "shared"
+SHARED = Path(__file__).resolve().parents[4] / "shared"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1", "cp1252"])

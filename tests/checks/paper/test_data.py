@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from checks import data
-from checks.data import read_data
+from checks.paper import data
+from checks.paper.data import read_data
 from theory.errors import InputError
 
 BODY = "0.5,-1.25,2\n1.5,0.125,-0.75\n-2,3.5,0.001\n"

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 from support import verdict
 
-from checks.record import published
-from checks.settings import with_settings
+from checks.paper.record import published
+from checks.paper.settings import with_settings
 from theory import InputError
 
 

@@ -9,7 +9,7 @@ import pytest
 from support import cell, changed
 
 from checks import verify, write_report
-from checks.record import published
+from checks.paper.record import published
 from checks.report.errata import errata
 from checks.report.figures import draw_figures
 from checks.report.page import page

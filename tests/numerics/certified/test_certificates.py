@@ -13,12 +13,13 @@ from support import plain_step, ratios
 
 from checks import assumptions
 from checks.claims.catalogue import synthetic
-from numerics import drift_bound, increment_bound, intervals, sample, step_bound
-from numerics.assumptions import derived_constants
-from numerics.charts import enclose
+from numerics import drift_bound, increment_bound, sample, step_bound
+from numerics.certified import intervals
+from numerics.certified.assumptions import derived_constants
+from numerics.certified.charts import enclose
 from numerics.sampling import gradient
 from theory import Kernel, Regression
-from theory.step_bounds import localized_constant
+from theory.stability.step_bounds import localized_constant
 
 QUARTIC = Kernel.read("x^4/4", envelope="3*x^2", eta="0.04")
 

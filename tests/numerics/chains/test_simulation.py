@@ -7,13 +7,14 @@ import sympy as sp
 from scipy import signal, stats
 from support import plain_step
 
-from numerics import generator, sample, simulate, stationary
-from numerics.batch_means import BatchMeans, batch_ends
-from numerics.oracle_moments import oracle_moments
+from numerics import sample, simulate, stationary
+from numerics.chains import generator
+from numerics.chains.batch_means import BatchMeans, batch_ends
+from numerics.quadrature.oracle_moments import oracle_moments
 from numerics.sampling import energy, evaluate, gradient, tamed_drift
 from theory import Kernel
 from theory.errors import InputError
-from theory.regression import Regression
+from theory.model.regression import Regression
 
 QUARTIC = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.05", sigma=2)
 COMMAND = ("simulate", "--potential", "x^2/2", "--steps", 200, "--burn-in", 50, "--chains", 32, "--seed", 1)

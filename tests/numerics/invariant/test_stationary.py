@@ -9,9 +9,9 @@ from support import plain_step, ratios, within
 
 from checks.claims.catalogue import synthetic
 from numerics import expand_bias, gibbs_expectation, stationary
-from numerics.metropolis import metropolis
+from numerics.chains.metropolis import metropolis
 from theory import Kernel
-from theory.energy_floor import elementary_floor, homogeneous_floor
+from theory.stability.energy_floor import elementary_floor, homogeneous_floor
 
 
 def radial(p, envelope):

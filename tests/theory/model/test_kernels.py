@@ -9,11 +9,11 @@ from scipy import stats
 from support import plain_step, ratios, within
 
 from numerics import gibbs_expectation, gibbs_quantile, regimes, sample
-from numerics.regime_diagnostics import regime_indicators
+from numerics.quadrature.regime_diagnostics import regime_indicators
 from numerics.sampling import energy, evaluate, gradient, oracle, tamed_drift
 from theory import InputError, Kernel, Regression, Undecided
-from theory.lyapunov import moment_after_step, moment_rate
-from theory.symbols import ETA, R
+from theory.model.symbols import ETA, R
+from theory.stability.lyapunov import moment_after_step, moment_rate
 
 DRAWS = 40_000
 

@@ -10,8 +10,8 @@ from support import ratios, within
 
 from numerics import scalar_mean_shift, vector_mean_shift
 from theory import expand_scalar, expand_vector, expand_vector_in_lambda
-from theory.laws import Law
-from theory.scalar_shift import LAMBDA, exact_shift
+from theory.model.laws import Law
+from theory.shift.scalar import LAMBDA, exact_shift
 
 positive_laws = st.one_of(
     st.builds("gamma({}, {})".format, ratios(1, 4), ratios(0.1, 2)),

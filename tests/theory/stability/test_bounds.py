@@ -5,11 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ratios
 
-from theory import Kernel, Undecided, drift_constants, step_bounds
-from theory.asymptotics import leading_term
-from theory.lyapunov import far_field, moment_after_step, moment_rate
-from theory.proofs import above, between, identity, inequality
-from theory.symbols import ETA, R
+from theory import Kernel, Undecided
+from theory.logic.proofs import above, between, identity, inequality
+from theory.model.asymptotics import leading_term
+from theory.model.symbols import ETA, R
+from theory.stability import drift_inequality, step_bounds
+from theory.stability.lyapunov import far_field, moment_after_step, moment_rate
 
 SHARP = {soft: step_bounds.localized_constant(with_soft=soft) for soft in (False, True)}
 
@@ -41,7 +42,7 @@ def test_increment_constant_is_valid(q, x_scale, u_scale, seed):
     x, u = np.random.default_rng(seed).standard_normal((2, 3)) * np.array([[3.0**x_scale], [3.0**u_scale]])
     size, step, power = np.linalg.norm(x), np.linalg.norm(u), float(q)
     rest = np.linalg.norm(x + u) ** power - size**power - power * size ** (power - 2) * (x @ u)
-    assert rest <= float(drift_constants.increment_constant(sp.S(q))) * (
+    assert rest <= float(drift_inequality.increment_constant(sp.S(q))) * (
         (1 + size ** (power - 2)) * step**2 + step**power
     )
 
@@ -64,8 +65,8 @@ def test_exact_moments_of_the_quartic():
 def test_derived_constants_satisfy_the_exact_drift_inequality(q, dim, alpha, sigma, scale, shrink):
     kernel = Kernel.read("r^4/4", dim=dim, envelope="3*r^2", eta=1, alpha=alpha, sigma=sigma)
     oracle = sp.S(sigma) * sp.sqrt(dim + q)
-    given = drift_constants.Hypotheses(*map(sp.S, (1, 0, 3, "1/3", oracle, alpha, 1, dim)))
-    found = drift_constants.derive(given, sp.Integer(q))
+    given = drift_inequality.Hypotheses(*map(sp.S, (1, 0, 3, "1/3", oracle, alpha, 1, dim)))
+    found = drift_inequality.derive(given, sp.Integer(q))
     point = {R: sp.Float(2, 50) ** scale, ETA: found.eta_max.evalf(50) / 10**shrink}
     assert moment_rate(kernel, kernel.rays[0], q).xreplace(point) <= -found.rate * (1 + point[R] ** q) + found.offset
 

@@ -1,0 +1,1 @@
+"""Section 2: the mean shift of a gradient-dependent denominator."""

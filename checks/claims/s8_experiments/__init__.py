@@ -1,0 +1,1 @@
+"""Section 8: the experiments and their tables."""

@@ -1,0 +1,1 @@
+"""Running the claims: selection, workers, dependencies, and the verdicts against a baseline."""

@@ -1,0 +1,1 @@
+"""This paper as input: its blocks, notation, tables, parameters, settings, data and published record."""

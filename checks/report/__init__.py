@@ -1,0 +1,1 @@
+"""What is written for readers: the web page, errata, figures, and values as LaTeX."""

@@ -1,0 +1,1 @@
+"""Stationary laws from the transition density, without sampling, and their one-step residuals."""

@@ -1,0 +1,1 @@
+"""Integrals with error estimates: Gibbs means, oracle moments, mean shifts and regimes."""

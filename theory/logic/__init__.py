@@ -1,0 +1,1 @@
+"""Proof steps, normal forms and witnesses. Nothing here is about this paper."""

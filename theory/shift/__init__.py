@@ -1,0 +1,1 @@
+"""Expansions: the mean shift of a random denominator, and the stationary bias."""

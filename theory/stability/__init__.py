@@ -1,0 +1,1 @@
+"""Step bounds, the Lyapunov drift inequality, and the floor on the energy."""
