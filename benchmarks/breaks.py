@@ -48,7 +48,12 @@ BREAKS = [
         CERTIFICATES + "step_bound_meets",
     ),
     ("theory/stability/lyapunov.py", "2 * DIM * term", "DIM * term", BOUNDS + "exact_moments"),
-    ("theory/stability/lyapunov.py", "sp.Abs(contraction) ** q", "sp.Abs(contraction)", DERIVATIONS + "far_field"),
+    (
+        "theory/model/far_field.py",
+        "sp.Abs(self.contraction) ** q",
+        "sp.Abs(self.contraction)",
+        DERIVATIONS + "far_field",
+    ),
     ("theory/stability/lyapunov.py", "2**half * sp.rf", "sp.rf", DERIVATIONS + "chi_law"),
     (
         "theory/stability/drift_inequality.py",

@@ -21,9 +21,10 @@ from checks.ledger.running import portable
 from checks.paper.entries import Paper
 from checks.paper.protocols import ALPHA_STATED, DIAGNOSTIC, RADIAL, RUNS, Run, heading_value, method, radial_kernel
 from numerics.invariant.solver import invariant_laws
-from numerics.invariant.transition import typical_step, values
+from numerics.invariant.transition import typical_step
 from numerics.quadrature.bias import expand_bias
 from numerics.quadrature.mean_shift import scalar_mean_shift
+from numerics.quadrature.radial import radial_view
 from theory.errors import InputError, Undecided
 from theory.model.kernel import Kernel
 from theory.model.symbols import GRAD, F
@@ -101,7 +102,12 @@ def step_sizes(axes: Axes, paper: Paper) -> str:
         ("global-hard", "-"),
     ):
         kernel = radial_kernel(paper, name, p)
-        axes.loglog(values(kernel, GRAD, r), -typical_step(kernel, r)[0], line, label=name.replace("-", " "))
+        axes.loglog(
+            radial_view(kernel).values(GRAD, r),
+            -typical_step(radial_view(kernel), r)[0],
+            line,
+            label=name.replace("-", " "),
+        )
     axes.axvspan(inner, outer, color="0.92", zorder=0)
     axes.set(xlabel="‖∇F‖ (shaded: from R to S)", ylabel="length of the drift's step")
     return (
@@ -116,7 +122,7 @@ def drift_margin(axes: Axes, paper: Paper) -> str:
         ("3*x^2", "A = 3x², within the hypotheses"),
         ("abs(x)^3", "A = |x|³, as in the experiments"),
     ):
-        move, variance = typical_step(Kernel.read("x^4/4", envelope=envelope, eta="0.04"), x)
+        move, variance = typical_step(radial_view(Kernel.read("x^4/4", envelope=envelope, eta="0.04")), x)
         axes.semilogx(x, -(move * (2 * x + move) + variance) / (0.04 * (1 + x * x)), label=name)
     axes.axhline(0, color="0.6", lw=0.6)
     axes.set(xlabel="$x$", ylabel="(V − QV) / ηV")
@@ -129,7 +135,7 @@ def drift_margin(axes: Axes, paper: Paper) -> str:
 def densities(axes: Axes, paper: Paper) -> str:
     reading = readings(paper, _SECOND)[0]
     for name in ("exact", "deterministic", "random"):
-        law = invariant_laws(reading.solve(name).kernel)[1]
+        law = invariant_laws(radial_view(reading.solve(name).kernel))[1]
         label = "exact gradient" if name == "exact" else f"{name} denominator"
         axes.plot(law.panels.nodes, law.probabilities / law.panels.weights, label=label)
     weights = np.exp(-float(reading.beta) * law.values(F))
@@ -155,11 +161,11 @@ def bias_expansion(axes: Axes, paper: Paper) -> str:
 
 def excursions(axes: Axes, paper: Paper) -> str:
     for name, p in (("local-hard", 8), ("hybrid", 14), ("hybrid", 8)):
-        law = invariant_laws(radial_kernel(paper, name, Fraction(p)), [F])[1]
+        law = invariant_laws(radial_view(radial_kernel(paper, name, Fraction(p))), [F])[1]
         beyond, carried = np.cumsum(law.probabilities[::-1]), np.cumsum((law.probabilities * law.values(F))[::-1])
         shown = beyond > 1e-13
         label = f"{name.replace('-', ' ')}, p = {p}"
-        axes.semilogx(1 / beyond[shown], (carried[-1] - carried[shown]) - law.kernel.dim / p, label=label)
+        axes.semilogx(1 / beyond[shown], (carried[-1] - carried[shown]) - law.view.kernel.dim / p, label=label)
     axes.set(xlabel="N: the rarest 1/N of the mass is left out", ylabel="error in E F", ylim=(0, None), xlim=(10, 1e12))
     return (
         "The rare excursions behind Table 4. A run of N steps sees little of what is rarer than 1/N. For the two "

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import sympy as sp
 from flint import arb
@@ -108,6 +109,7 @@ def certify(
     return replace(found, verdict=Verdict.UNDETERMINED, summary=summary, open_region=region)
 
 
+@lru_cache(maxsize=32)
 def profiles(kernel: Kernel) -> tuple[Sequence[Profile], Sequence[Profile]]:
     """Exact profiles, and worst cases. The rays of a line or of a radial kernel are both."""
     if isinstance(kernel.potential, Regression):

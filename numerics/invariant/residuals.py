@@ -8,9 +8,10 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.hermite_e import hermegauss
 
 from numerics.functions import Array
-from numerics.invariant.transition import along, typical_step, values
+from numerics.invariant.transition import typical_step
 from numerics.quadrature.gibbs import gibbs_expectation, support
 from numerics.quadrature.panels import Panels
+from numerics.quadrature.radial import radial_view, signed
 from theory.model.kernel import Kernel
 from theory.model.symbols import F
 
@@ -21,13 +22,14 @@ Smooth = tuple[Function, Function, Function]  # f, f′ and f″
 def poisson_solution(kernel: Kernel, observable: sp.Expr, radius: float) -> tuple[Chebyshev, Chebyshev, Chebyshev]:
     """u with Lu = H − π(H) on [−radius, radius], for smooth F and H. Each u′ is an integral over the nearer tail."""
     beta, mean = float(kernel.beta), gibbs_expectation(kernel, observable).value
-    rule = Panels(np.array([0, *np.geomspace(1e-5, 2 * support(kernel)[1], 40)]), 16)
+    view = radial_view(kernel)
+    rule = Panels(np.array([0, *np.geomspace(1e-5, 2 * support(view)[1], 40)]), 16)
 
     def integral(x: Array) -> Array:
         side = np.where(x < 0, -1, 1)
         y = x[:, None] + side[:, None] * rule.nodes
-        ratio = np.exp(beta * (values(kernel, F, x)[:, None] - values(kernel, F, y)))
-        terms = np.where(ratio > 0, values(kernel, observable, y) - mean, 0) * ratio
+        ratio = np.exp(beta * (view.values(F, x)[:, None] - view.values(F, y)))
+        terms = np.where(ratio > 0, view.values(observable, y) - mean, 0) * ratio
         return np.asarray(-beta * side * (terms @ rule.weights))
 
     slope = Chebyshev.interpolate(integral, 300, domain=[-radius, radius])
@@ -38,8 +40,8 @@ def residual(kernel: Kernel, smooth: Smooth, x: Array) -> Array:
     """(Qf − f)/η − Lf, with Qf by Gauss–Hermite quadrature."""
     kernel.require_deterministic()
     (f, first, second), (nodes, weights) = smooth, hermegauss(24)
-    move, variance = typical_step(kernel, x)
+    move, variance = typical_step(view := radial_view(kernel), x)
     after = f((x + move)[:, None] + np.sqrt(variance)[:, None] * nodes)
     quotient = (after - f(x)[:, None]) @ weights / weights.sum() / float(kernel.eta)
-    gradient = np.sign(x) * along(kernel, lambda ray: ray.slope, x)
+    gradient = np.sign(x) * signed(view.slopes, x)
     return np.asarray(quotient + gradient * first(x) - second(x) / float(kernel.beta))

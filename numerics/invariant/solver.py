@@ -13,6 +13,7 @@ from numerics.invariant import domain, transition
 from numerics.invariant.elimination import long_run_law
 from numerics.quadrature.gibbs import gibbs_or_none
 from numerics.quadrature.panels import Panels
+from numerics.quadrature.radial import Radial, radial_view
 from numerics.quadrature.regime_diagnostics import regime_indicators
 from theory.errors import Undecided
 from theory.model.kernel import Kernel
@@ -32,7 +33,7 @@ class Status(StrEnum):
 class Law:
     """Probabilities on nodes: signed positions on a line, and else radii."""
 
-    kernel: Kernel
+    view: Radial
     panels: Panels
     probabilities: Array
     steps: transition.Steps
@@ -43,7 +44,7 @@ class Law:
             return float(np.where(self.probabilities > 0, self.probabilities * values, 0.0).sum())
 
     def values(self, expr: sp.Expr) -> Array:
-        return transition.values(self.kernel, expr, self.panels.nodes)
+        return self.view.values(expr, self.panels.nodes)
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,11 @@ class Stationary:
     reason: str = ""
 
 
-def _solve(kernel: Kernel, edges: Array, order: int, basin: domain.Span) -> Law:
+def _solve(view: Radial, edges: Array, order: int, basin: domain.Span) -> Law:
     """Mass leaks past the basin's ends, and when a step clears the whole grid. At any other end it is reflected."""
+    kernel = view.kernel
     panels, scale = Panels(edges, order), domain.noise(kernel)
-    steps = transition.steps(kernel, panels.nodes, order)
+    steps = transition.steps(view, panels.nodes, order)
     if not np.isfinite(steps.variance).all() or np.isnan(steps.means).any():
         raise Undecided("the step overflows, or is not defined, where the chain goes")
     moves = transition.matrix(kernel.dim, steps, panels)
@@ -85,21 +87,21 @@ def _solve(kernel: Kernel, edges: Array, order: int, basin: domain.Span) -> Law:
         if end == limit != 0:
             leak += transition.matrix(kernel.dim, steps, Panels(np.sort(end + side * beyond), order)).sum(axis=1)
     probabilities, escape = long_run_law(moves, np.minimum(leak, 1))
-    return Law(kernel, panels, probabilities, steps, escape)
+    return Law(view, panels, probabilities, steps, escape)
 
 
 def _wider(law: Law, features: Sequence[sp.Expr], basin: domain.Span, negligible: float) -> domain.Span:
     """Move each end out unless the mass near it, weighted by the worst place that it could lead to, is negligible."""
-    kernel, x, (low, high) = law.kernel, law.panels.nodes, law.panels.edges[[0, -1]]
+    kernel, x, (low, high) = law.view.kernel, law.panels.nodes, law.panels.edges[[0, -1]]
     scale, width = domain.noise(kernel), high - low
     around = np.clip(np.linspace(low - width, high + width, 20_001), *basin)
-    farthest = np.nanmax(np.abs(np.clip(domain.reach(kernel, around), *basin)), initial=0)
+    farthest = np.nanmax(np.abs(np.clip(domain.reach(law.view, around), *basin)), initial=0)
     probes = np.clip(
         [low - width / 4, high + width / 4, *([farthest, -farthest] * bool(farthest > width + high))], *basin
     )
     weight = 1 + (farthest / scale) ** 2 * (farthest > width + high)  # the way back from there is long
     for feature in features:
-        size = np.abs(transition.values(kernel, feature, probes[probes != 0])).max()
+        size = np.abs(law.view.values(feature, probes[probes != 0])).max()
         weight = max(weight, weight * size / (law.mean(np.abs(law.values(feature))) + 1e-300))
     centres = transition.landing(kernel.dim, law.steps.means, law.steps.variance[:, None])
     ends = []
@@ -113,16 +115,16 @@ def _wider(law: Law, features: Sequence[sp.Expr], basin: domain.Span, negligible
     return ends[0], ends[1]
 
 
-def invariant_laws(kernel: Kernel, features: Sequence[sp.Expr] = (), *, transient: bool = False) -> tuple[Law, Law]:
+def invariant_laws(view: Radial, features: Sequence[sp.Expr] = (), *, transient: bool = False) -> tuple[Law, Law]:
     """On one grid, at a coarse and a fine order. The grid resolves `features`, and covers their tails."""
-    basin = domain.basin(kernel) if transient else (-np.inf if kernel.dim == 1 else 0.0, np.inf)
-    span = domain.bulk(kernel, basin)
+    basin = domain.basin(view) if transient else (-np.inf if view.kernel.dim == 1 else 0.0, np.inf)
+    span = domain.bulk(view, basin)
     for _ in range(25):
-        edges = domain.grid(kernel, span, features)
-        coarse = _solve(kernel, edges, _ORDERS[0], basin)
+        edges = domain.grid(view, span, features)
+        coarse = _solve(view, edges, _ORDERS[0], basin)
         # An escape chance is wanted however small it is.
         if (wider := _wider(coarse, features, basin, 1e-200 if transient else _NEGLIGIBLE)) == span:
-            return coarse, _solve(kernel, edges, _ORDERS[1], basin)
+            return coarse, _solve(view, edges, _ORDERS[1], basin)
         span = wider
     raise Undecided("its tail is too heavy for a finite grid")
 
@@ -141,10 +143,11 @@ def stationary(kernel: Kernel, observables: Sequence[str | sp.Expr] = ("F",)) ->
     )
     status = Status.UNRESOLVED
     try:
-        if transient := domain.is_transient(kernel):
+        view = radial_view(kernel)
+        if transient := domain.is_transient(view):
             status = Status.TRANSIENT
         regions = regime_indicators(kernel)
-        laws = invariant_laws(kernel, exprs, transient=transient)
+        laws = invariant_laws(view, exprs, transient=transient)
         means = [_estimate(laws, [law.values(expr) for law in laws]) for expr in exprs]
         sizes = [laws[1].mean(np.abs(laws[1].values(expr))) for expr in exprs]
         if not all(mean.error <= _RESOLVED * size < np.inf for mean, size in zip(means, sizes, strict=True)):

@@ -1,21 +1,17 @@
 """The transition density of a kernel, in the position on a line and else in the radius."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-import sympy as sp
 from scipy.sparse import csr_array
 from scipy.special import ive
 
 from numerics.functions import Array, vectorised
 from numerics.quadrature.draws import compress, draws
-from numerics.quadrature.gibbs import profile
 from numerics.quadrature.panels import Panels
+from numerics.quadrature.radial import Radial, signed
 from theory.errors import Undecided
-from theory.model.kernel import Kernel, Ray
-from theory.model.symbols import GRAD, G, R
+from theory.model.symbols import G, R
 
 BAND = 20.0  # standard deviations: a single jump of chance 1e-87 is dropped
 _MAX_ENTRIES = 4e7
@@ -33,42 +29,28 @@ class Steps:
     noise_variance: Array
 
 
-def along(kernel: Kernel, function: Callable[[Ray], sp.Expr], x: Array) -> Array:
-    """A function of r on each ray, at signed positions."""
-    values = [vectorised(function(ray), R)(np.abs(x)) for ray in kernel.rays]
-    return np.where(x >= 0, values[0], values[-1])
-
-
-def values(kernel: Kernel, expr: sp.Expr, x: Array) -> Array:
-    return along(kernel, lambda ray: profile(kernel, ray, expr), x)
-
-
-@lru_cache(maxsize=16)
-def typical_denominator(kernel: Kernel) -> sp.Expr:
-    """With a draw of its root mean square size."""
-    return kernel.denominator.xreplace({G: sp.sqrt(GRAD**2 + kernel.dim * kernel.sigma**2)})
-
-
-def typical_step(kernel: Kernel, x: Array) -> tuple[Array, Array]:
+def typical_step(view: Radial, x: Array) -> tuple[Array, Array]:
     """The mean move and the variance of a coordinate. They are exact for a deterministic denominator."""
-    eta, denominator = float(kernel.eta), values(kernel, typical_denominator(kernel), x)
+    kernel = view.kernel
+    eta, denominator = float(kernel.eta), signed(view.typical_denominators, x)
     with np.errstate(all="ignore"):
-        move = -eta * np.sign(x) * along(kernel, lambda ray: ray.slope, x) / denominator
+        move = -eta * np.sign(x) * signed(view.slopes, x) / denominator
         return move, 2 * eta / float(kernel.beta) + (eta * float(kernel.sigma) / denominator) ** 2
 
 
-def steps(kernel: Kernel, x: Array, order: int) -> Steps:
+def steps(view: Radial, x: Array, order: int) -> Steps:
+    kernel = view.kernel
     eta, sigma, langevin = float(kernel.eta), float(kernel.sigma), float(2 * kernel.eta / kernel.beta)
     if not kernel.random_denominator:
-        move, variance = typical_step(kernel, x)
-        noise = eta * kernel.dim * (sigma / values(kernel, kernel.denominator, x)) ** 2
+        move, variance = typical_step(view, x)
+        noise = eta * kernel.dim * (sigma / view.values(kernel.denominator, x)) ** 2
         return Steps((x + move)[:, None], np.ones((len(x), 1)), variance, np.zeros_like(x), noise)
     count = min(40, order // 2 + int(12 * eta * sigma / np.sqrt(langevin)))
     parts = []
-    for ray in kernel.rays[::-1]:
+    for ray, denominator in zip(kernel.rays[::-1], view.profiles(kernel.denominator)[::-1], strict=True):
         radii = np.abs(x[np.sign(x) == ray.side])
         for r in np.array_split(radii, -(-len(radii) // _ROWS)) if len(radii) else ():
-            slope, denominator = vectorised(ray.slope, R)(r), profile(kernel, ray, kernel.denominator)
+            slope = vectorised(ray.slope, R)(r)
             rule = draws(kernel, r, slope, order)
             size = rule.norm / rule.values(denominator)
             inward, across = size * rule.cosine, size**2 * (1 - rule.cosine**2)

@@ -10,6 +10,7 @@ import sympy as sp
 from numerics.functions import Array
 from numerics.quadrature.draws import draws
 from numerics.quadrature.gibbs import GibbsRule, gibbs_rule
+from numerics.quadrature.radial import on_rays, radial_view
 from theory.errors import Undecided
 from theory.model import piecewise
 from theory.model.kernel import Kernel
@@ -35,8 +36,8 @@ class Bias:
 
 def _potential(rule: GibbsRule, envelope: sp.Expr) -> Array:
     """Φ, whose slope is the mean of the draw times this function of it."""
-    kernel, nodes = rule.kernel, rule.panels.nodes
-    slopes = rule.along(lambda ray: ray.slope)
+    kernel, nodes = rule.view.kernel, rule.panels.nodes
+    slopes = on_rays(rule.view.slopes, nodes)
     if not envelope.has(G):
         return np.array([rule.panels.antiderivative(row) for row in slopes * rule.values(envelope)])
     rows = []
@@ -49,9 +50,9 @@ def _potential(rule: GibbsRule, envelope: sp.Expr) -> Array:
 
 
 def _coefficients(rule: GibbsRule, observable: sp.Expr, envelope: sp.Expr) -> dict[str, float]:
-    kernel = rule.kernel
+    kernel = rule.view.kernel
     phi = _potential(rule, envelope), _potential(rule, envelope**2)
-    euler = rule.along(lambda ray: bias.euler_potential(kernel, ray))
+    euler = on_rays([bias.euler_potential(kernel, ray) for ray in kernel.rays], rule.panels.nodes)
     return bias.coefficients(rule.mean, float(kernel.beta), rule.values(observable), phi, euler, rule.values(F))
 
 
@@ -63,7 +64,7 @@ def expand_bias(kernel: Kernel, observable: str) -> Bias:
         jumps = piecewise.drift_jumps(kernel)
     if jumps:
         raise Undecided("the gradient jumps, so the Euler term is not of order η")
-    rules = [gibbs_rule(kernel, [h, envelope], order) for order in (12, 20)]
+    rules = [gibbs_rule(radial_view(kernel), [h, envelope], order) for order in (12, 20)]
     coarse, fine = (_coefficients(rule, h, envelope) for rule in rules)
     fixed = _coefficients(rules[1], h, envelope.xreplace({G: GRAD}))
     return Bias(

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import sympy as sp
 
 from numerics.estimate import Estimate
-from numerics.functions import Array, kinks, vectorised
+from numerics.functions import Array, vectorised
 from numerics.quadrature.panels import Panels, graded
+from numerics.quadrature.radial import Radial, on_rays, radial_view
 from theory.errors import InputError, Undecided
-from theory.model.kernel import Kernel, Ray
+from theory.model.kernel import Kernel
 from theory.model.sphere import sphere_average
 from theory.model.symbols import ETA, R
 
@@ -19,25 +19,16 @@ _DEPTH = 300.0  # the density is dropped where it is e^−300 of its peak
 _SCAN = np.geomspace(1e-12, 1e12, 6001)
 
 
-@lru_cache(maxsize=256)  # SymPy is slow to rebuild a maximum
-def profile(kernel: Kernel, ray: Ray, expr: sp.Expr) -> sp.Expr:
-    """An observable or an envelope as a function of r alone."""
-    return ray.restrict(sphere_average(expr.subs(ETA, kernel.eta), kernel.dim))
-
-
 @dataclass(frozen=True)
 class GibbsRule:
     """A quadrature rule whose weights are Gibbs probabilities. Arrays have one row for each ray."""
 
-    kernel: Kernel
+    view: Radial
     panels: Panels
     probabilities: Array
 
     def values(self, expr: sp.Expr) -> Array:
-        return self.along(lambda ray: profile(self.kernel, ray, expr))
-
-    def along(self, function: Callable[[Ray], sp.Expr]) -> Array:
-        return np.array([vectorised(function(ray), R)(self.panels.nodes) for ray in self.kernel.rays])
+        return on_rays(self.view.profiles(expr), self.panels.nodes)
 
     def mean(self, values: Array) -> float:
         with np.errstate(invalid="ignore"):
@@ -48,17 +39,16 @@ class GibbsRule:
         return float(terms.sum())
 
 
-def _log_density(kernel: Kernel, r: Array) -> Array:
-    energies = np.array([vectorised(ray.potential, R)(r) for ray in kernel.rays])
-    logs: Array = (kernel.dim - 1) * np.log(r) - float(kernel.beta) * energies
+def _log_density(view: Radial, r: Array) -> Array:
+    logs: Array = (view.kernel.dim - 1) * np.log(r) - float(view.kernel.beta) * on_rays(view.potentials, r)
     return np.where(np.isnan(logs), -np.inf, logs)
 
 
-def support(kernel: Kernel, depth: float = _DEPTH) -> tuple[float, float]:
+def support(view: Radial, depth: float = _DEPTH) -> tuple[float, float]:
     """The radii between which the density is within e^−depth of its peak."""
     grid = _SCAN
     for _ in range(3):
-        logs = _log_density(kernel, grid).max(axis=0)
+        logs = _log_density(view, grid).max(axis=0)
         if grid is _SCAN and not logs[-1] + np.log(grid[-1]) < logs.max() - 25:
             raise Undecided("exp(−βF) is not integrable, or decays too slowly")
         inside = np.flatnonzero(logs >= logs.max() - depth)
@@ -67,28 +57,27 @@ def support(kernel: Kernel, depth: float = _DEPTH) -> tuple[float, float]:
     return (0.0 if low <= _SCAN[0] else float(low)), float(high)
 
 
-def gibbs_rule(kernel: Kernel, features: Iterable[sp.Expr] = (), order: int = 20) -> GibbsRule:
+def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = 20) -> GibbsRule:
     """Panels break at the kinks of the potential and of `features`."""
-    low, high = support(kernel)
+    low, high = support(view)
     edges = np.union1d(np.linspace(low, high, 301), np.geomspace(max(low, 1e-12 * high), high, 150))
     edges = np.union1d(edges, np.linspace(0, low, 30))  # antiderivatives start from the origin
     grid = Panels(edges, 8).nodes
-    profiles = [e for ray in kernel.rays for e in (ray.potential, *(profile(kernel, ray, f) for f in features))]
-    panels = Panels(graded(edges, np.concatenate([kinks(e, R, grid) for e in profiles]), levels=12), order)
-    logs = _log_density(kernel, panels.nodes)
+    panels = Panels(graded(edges, np.concatenate(view.kinks(features, grid)), levels=12), order)
+    logs = _log_density(view, panels.nodes)
     weights = np.exp(logs - logs.max()) * panels.weights
-    return GibbsRule(kernel, panels, weights / weights.sum())
+    return GibbsRule(view, panels, weights / weights.sum())
 
 
-def refined(kernel: Kernel, features: Iterable[sp.Expr], compute: Callable[[GibbsRule], float]) -> Estimate:
+def refined(view: Radial, features: Iterable[sp.Expr], compute: Callable[[GibbsRule], float]) -> Estimate:
     features = tuple(features)
-    coarse, fine = (compute(gibbs_rule(kernel, features, order)) for order in (12, 20))
+    coarse, fine = (compute(gibbs_rule(view, features, order)) for order in (12, 20))
     return Estimate(fine, abs(fine - coarse) + 1e-14 * abs(fine))
 
 
 def gibbs_expectation(kernel: Kernel, observable: str | sp.Expr) -> Estimate:
     expr = kernel.observable(observable) if isinstance(observable, str) else observable
-    return refined(kernel, [expr], lambda rule: rule.mean(rule.values(expr)))
+    return refined(radial_view(kernel), [expr], lambda rule: rule.mean(rule.values(expr)))
 
 
 def gibbs_or_none(kernel: Kernel, observable: sp.Expr) -> float | None:
@@ -110,10 +99,10 @@ def gibbs_quantile(kernel: Kernel, observable: str | sp.Expr, probability: float
     expr = kernel.observable(observable) if isinstance(observable, str) else observable
     if expr.free_symbols - {ETA} != sphere_average(expr.subs(ETA, 1), kernel.dim).free_symbols:
         raise Undecided("for a radial kernel a quantile needs a radial observable")
-    rule = gibbs_rule(kernel, [expr])
+    rule = gibbs_rule(view := radial_view(kernel), [expr])
     nodes, order = rule.panels.nodes, rule.panels.order
-    functions = [vectorised(profile(kernel, ray, expr), R) for ray in kernel.rays]
-    values, peak = rule.values(expr), _log_density(kernel, nodes).max()
+    functions = [vectorised(profile, R) for profile in view.profiles(expr)]
+    values, peak = rule.values(expr), _log_density(view, nodes).max()
 
     def mass_below(level: float, order: int) -> float:
         cuts = [
@@ -122,7 +111,7 @@ def gibbs_quantile(kernel: Kernel, observable: str | sp.Expr, probability: float
             for i in np.flatnonzero((row[:-1] > level) != (row[1:] > level))
         ]
         panels = Panels(np.union1d(rule.panels.edges, cuts), order)
-        weights = np.exp(_log_density(kernel, panels.nodes) - peak) * panels.weights
+        weights = np.exp(_log_density(view, panels.nodes) - peak) * panels.weights
         return float(weights[np.array([f(panels.nodes) <= level for f in functions])].sum() / weights.sum())
 
     ranked = np.argsort(values, axis=None)

@@ -9,7 +9,8 @@ import sympy as sp
 
 from numerics.estimate import Estimate
 from numerics.functions import roots, vectorised
-from numerics.quadrature.gibbs import exceeds, gibbs_expectation, gibbs_quantile, profile
+from numerics.quadrature.gibbs import exceeds, gibbs_expectation, gibbs_quantile
+from numerics.quadrature.radial import radial_view
 from numerics.sampling import evaluate, sample
 from theory.errors import InputError, Undecided
 from theory.model.kernel import Geometry, Kernel
@@ -51,10 +52,10 @@ def _retained(kernel: Kernel) -> sp.Expr:
 
 def scale_at(kernel: Kernel, gradient: float, quantile: float | None = None) -> Scale:
     """At the outermost point with this gradient norm; on a line, on the side with the larger step."""
-    factors = []
-    for ray in kernel.rays:
-        found = roots(sp.Abs(ray.slope) - gradient, R, np.geomspace(1e-12, 1e30, 20001))
-        factors += [float(vectorised(profile(kernel, ray, _retained(kernel)), R)(r)) for r in found[-1:]]
+    view, factors = radial_view(kernel), []
+    for slope, retained in zip(view.slopes, view.profiles(_retained(kernel)), strict=True):
+        found = roots(sp.Abs(slope) - gradient, R, np.geomspace(1e-12, 1e30, 20001))
+        factors += [float(vectorised(retained, R)(r)) for r in found[-1:]]
     if not factors:
         raise Undecided(f"the gradient's norm never crosses {gradient:g}")
     return Scale(gradient, max(factors), float(kernel.eta) * gradient * max(factors), quantile)

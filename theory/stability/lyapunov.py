@@ -1,12 +1,10 @@
-"""The exact action of a kernel on V_q = 1 + ‖x‖^q, and its behaviour far out."""
+"""The exact action of a kernel on V_q = 1 + ‖x‖^q."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.asymptotics import leading_term, limit
 from theory.model.expressions import Number, read_number
 from theory.model.kernel import Kernel, Ray
 from theory.model.symbols import ETA, R
@@ -83,19 +81,3 @@ def moment_rate_bounds(kernel: Kernel, ray: Ray, q: sp.Expr, *, tangent: bool) -
         q / under * R ** (q - under) * moment_rate(kernel, ray, under),
         ETA ** (q / 2 - 1) + q / over * touch ** (q / over - 1) * excess,
     )
-
-
-@dataclass(frozen=True)
-class FarField:
-    """As ‖x‖ → ∞ the tamed drift grows with this order, and one step multiplies x by `contraction`."""
-
-    order: sp.Expr
-    contraction: sp.Expr
-    rate: sp.Expr  # (4.4) holds for some C if c is below this, and for none if c is above it
-
-
-def far_field(kernel: Kernel, ray: Ray, q: sp.Expr, eta: sp.Expr) -> FarField:
-    """The noise has bounded variance, so QV_q/V_q tends to |contraction|^q, for every real q ≥ 2."""
-    slope = tamed_slope(kernel, ray).subs(ETA, eta)
-    contraction = 1 - eta * limit(slope / R, R)
-    return FarField(leading_term(slope, R)[1], contraction, (1 - sp.Abs(contraction) ** q) / eta)

@@ -12,8 +12,8 @@ from checks.paper.entries import Paper
 from checks.paper.protocols import P_SCAN, RADIAL, envelope, exponents, radial_kernel
 from checks.results import Result
 from numerics.certified.bounds import drift_bound, escape_bound
+from numerics.quadrature.radial import radial_view
 from theory.model.kernel import Kernel
-from theory.stability.lyapunov import far_field
 from theory.verdict import Verdict
 
 _HARD_TAILS = ("global-hard", "local-hard", "hybrid")
@@ -41,12 +41,12 @@ def experiment_kernels(paper: Paper) -> dict[str, Kernel]:
 def experiments_within_theory(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> Result:
     """Implicitly, the drift inequality (4.4) covers the hard-tailed envelopes that the experiments use."""
     kernels = kernels or experiment_kernels(paper)
-    limits = {name: far_field(k, k.rays[0], sp.Integer(2), k.eta) for name, k in kernels.items()}
+    limits = {name: radial_view(k).far_fields[0] for name, k in kernels.items()}
     steps = tuple(
         f"{name}: the tamed drift grows with order {limit.order}, so QV/V → {sp.N(limit.contraction**2, 6)} as ‖x‖ → ∞."
         for name, limit in limits.items()
     )
-    failing = [name for name, limit in limits.items() if limit.rate <= 0]
+    failing = [name for name, limit in limits.items() if limit.rate(2) <= 0]
     if not failing:
         return Result(Verdict.SUPPORTED, "Each of them contracts far out.", "the far field, q = 2", steps=steps)
     return Result(

@@ -23,6 +23,7 @@ from checks.paper.notation import (
     spelled,
 )
 from checks.results import Result, Weight
+from numerics.quadrature.radial import radial_view
 from theory.logic.instances import Instance
 from theory.logic.normal_form import Dot, Length, Vector
 from theory.logic.proofs import above, between, identity
@@ -30,7 +31,6 @@ from theory.model import envelopes
 from theory.model.kernel import Kernel
 from theory.model.symbols import ETA
 from theory.stability import drift_inequality, step_bounds
-from theory.stability.lyapunov import far_field
 from theory.verdict import Verdict
 
 ASSUMPTIONS = ("assump:poly-lip", "assump:dissipative", "assump:envelope")
@@ -116,7 +116,7 @@ def soft_only(paper: Paper, theta: str = "1/2") -> Result:
     r, k, power = sp.symbols("order k theta", positive=True)
     excess = step_bounds.soft_step_order(r + 1, k, power) - 1
     kernel = Kernel.read("x^4/4", envelope=f"soft(3*x^2, 1, {theta})", eta="0.04")
-    order = far_field(kernel, kernel.rays[0], sp.Integer(2), kernel.eta).order
+    order = radial_view(kernel).far_fields[0].order
     example = f"for b = −x³, Ā = 3x² and θ = {theta} the step grows with order {order}"
     if order <= 1:
         return Result(Verdict.REFUTED, f"It is effectively linear: {example}.", f"θ = {theta}", {"witness": example})

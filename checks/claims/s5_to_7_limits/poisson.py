@@ -17,6 +17,7 @@ from checks.results import Result
 from numerics.invariant.residuals import poisson_solution, residual
 from numerics.invariant.solver import invariant_laws
 from numerics.quadrature.gibbs import gibbs_expectation
+from numerics.quadrature.radial import radial_view
 from theory.logic.instances import Instance
 from theory.logic.normal_form import Mean, Randomness
 from theory.model.symbols import ETA
@@ -81,7 +82,7 @@ def numerical_identity(paper: Paper, sign: int = 1) -> Result:
         for name, kernel in catalogue("{a}", "quartic", "double well", sigma=sigma).items():
             for text in ("x^2", "F"):
                 h = kernel.observable(text)
-                law = invariant_laws(kernel, [h])[1]
+                law = invariant_laws(radial_view(kernel), [h])[1]
                 u = poisson_solution(kernel, h, float(np.abs(law.panels.edges).max()) + 4)
                 bias = law.mean(law.values(h)) - gibbs_expectation(kernel, h).value
                 mean = -sign * law.mean(residual(kernel, u, law.panels.nodes))

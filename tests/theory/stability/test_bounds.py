@@ -5,12 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ratios
 
+from numerics.quadrature.radial import radial_view
 from theory import Kernel, Undecided
 from theory.logic.proofs import above, between, identity, inequality
 from theory.model.asymptotics import leading_term
 from theory.model.symbols import ETA, R
 from theory.stability import drift_inequality, step_bounds
-from theory.stability.lyapunov import far_field, moment_after_step, moment_rate
+from theory.stability.lyapunov import moment_after_step, moment_rate
 
 SHARP = {soft: step_bounds.localized_constant(with_soft=soft) for soft in (False, True)}
 
@@ -34,7 +35,7 @@ def test_step_constants_of_the_radial_experiment():
 @given(ratios(0.05, 1), st.integers(1, 5), st.integers(1, 6))
 def test_soft_step_order_matches_the_kernel(theta, r, k):
     kernel = Kernel.read(f"abs(x)^{r + 2}", envelope=f"soft(abs(x)^{k}, 2, {theta})", eta="0.1")
-    assert far_field(kernel, kernel.rays[0], 2, kernel.eta).order == step_bounds.soft_step_order(r + 1, k, sp.S(theta))
+    assert radial_view(kernel).far_fields[0].order == step_bounds.soft_step_order(r + 1, k, sp.S(theta))
 
 
 @given(ratios(2, 9), st.integers(-6, 6), st.integers(-6, 6), st.integers(0, 100))
@@ -73,7 +74,7 @@ def test_derived_constants_satisfy_the_exact_drift_inequality(q, dim, alpha, sig
 
 def test_far_field_of_a_bounded_drift():
     kernel = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.04")
-    assert far_field(kernel, kernel.rays[0], 2, kernel.eta).rate == 0
+    assert radial_view(kernel).far_fields[0].rate(2) == 0
     needed = (moment_rate(kernel, kernel.rays[0], 2) + (1 + R**2) / 4).subs(ETA, kernel.eta)
     assert float(needed.subs(R, 100)) == pytest.approx(1651.64, abs=0.005)
 

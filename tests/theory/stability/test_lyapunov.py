@@ -4,17 +4,18 @@ import pytest
 import sympy as sp
 from scipy import stats
 
+from numerics.quadrature.radial import radial_view
 from theory import Kernel
 from theory.model.symbols import ETA, R
 from theory.stability import drift_inequality
-from theory.stability.lyapunov import far_field, moment_after_step, noise_moment
+from theory.stability.lyapunov import moment_after_step, noise_moment
 
 
 @pytest.mark.parametrize("q", [2, 4])
 def test_far_field_rate_is_that_of_the_exact_moment(q):
     kernel = Kernel.read("x^4/4", envelope="3*x^2", eta="0.04")
     ratio = (moment_after_step(kernel, kernel.rays[0], q) / R**q).subs({ETA: kernel.eta, R: 10**8})
-    assert float(1 - kernel.eta * far_field(kernel, kernel.rays[0], q, kernel.eta).rate) == pytest.approx(float(ratio))
+    assert float(1 - kernel.eta * radial_view(kernel).far_fields[0].rate(q)) == pytest.approx(float(ratio))
 
 
 @pytest.mark.parametrize("dim", [1, 5])
