@@ -19,7 +19,7 @@ from checks.files import write_atomically
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 _ROOT = Path(__file__).parents[1]
-_LIBRARIES = ("lark", "mpmath", "numba", "numpy", "python-flint", "scipy", "sympy")
+_LIBRARIES = ("lark", "mpmath", "numba", "numpy", "python-flint", "scipy", "sympy", "z3-solver")
 
 
 @cache

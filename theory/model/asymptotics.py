@@ -56,6 +56,8 @@ def _leading(expr: sp.Expr, s: sp.Symbol, *, expanded: bool = False) -> tuple[sp
         if coefficient == 0 and expr.exp < 0:
             raise Undecided("a denominator vanishes")
         return coefficient**expr.exp, exponent * expr.exp
+    if expr.is_Pow and not expr.exp.has(s) and (base := _leading(expr.base, s))[1] == 0:
+        return base[0] ** expr.exp, sp.S.Zero
     if expr.is_Mul:
         coefficients, exponents = zip(*(_leading(factor, s) for factor in expr.args), strict=True)
         return sp.Mul(*coefficients), sp.Add(*exponents)
@@ -75,7 +77,11 @@ def _leading(expr: sp.Expr, s: sp.Symbol, *, expanded: bool = False) -> tuple[sp
 def _negligible(term: sp.Expr, s: sp.Symbol) -> bool:
     """Whether a term decays faster than every power."""
     factors = term.as_independent(sp.exp, as_Add=False)[1]
-    return isinstance(factors, sp.exp) and not term.has(sp.log) and limit(factors.exp, s) == -sp.oo
+    return (
+        isinstance(factors, sp.exp)
+        and not any(log.has(s) for log in term.atoms(sp.log))
+        and limit(factors.exp, s) == -sp.oo
+    )
 
 
 def _by_series(expr: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:

@@ -1,0 +1,28 @@
+"""Decide a statement: by a proof that the checker accepts, or by a witness that has been replayed."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from theory.errors import Undecided
+from theory.logic.checker import Theorem
+from theory.logic.search.prover import BUDGET, Outline, prove
+from theory.logic.statements import Statement
+from theory.logic.witnesses.hunt import Catalogue, hunt
+from theory.logic.witnesses.replay import Witness
+
+
+def judge(
+    statement: Statement, outlines: Sequence[Outline] = (), catalogue: Catalogue | None = None
+) -> Theorem | Witness:
+    """Raises `Undecided` with the reason if there is neither. Nothing is proved before a falsifier has tried it."""
+    if early := hunt(statement, catalogue or {}, models=6, paths=20):
+        with suppress(Undecided):
+            prove(statement, outlines, BUDGET // 30)
+            raise ArithmeticError(f"the checker accepted a proof of a statement that fails for {early}")
+        return early
+    try:
+        return prove(statement, outlines)
+    except Undecided as why:
+        if found := hunt(statement, catalogue or {}):
+            return found
+        raise Undecided(f"{why}, and we found no counterexample") from None

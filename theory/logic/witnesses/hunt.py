@@ -1,0 +1,316 @@
+"""Guess witnesses: draw models from a catalogue and from the ends of each range, and try paths in ball arithmetic."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
+from itertools import product
+from math import prod
+from random import Random
+
+from flint import arb, ctx, fmpq
+
+from theory.errors import Undecided
+from theory.logic import terms as tm
+from theory.logic.facts import DIMENSION
+from theory.logic.search.constants import is_pushed_up
+from theory.logic.statements import Hypothesis, Kind, Relation, Statement, holds
+from theory.logic.terms import Atom, Sort, Term, term
+from theory.logic.witnesses.models import (
+    COIN,
+    FINITE,
+    MOMENT,
+    NORMAL,
+    OTHER_NORMAL,
+    POINT,
+    SKEWED,
+    UNKNOWN,
+    Model,
+    Value,
+    is_symbol,
+    name_of,
+)
+from theory.logic.witnesses.replay import PATH, Witness, laws_of, replay
+
+Catalogue = Mapping[str, Sequence[Value]]  # values worth trying for a symbol
+_HALF, _BITS, _FAR, _HUGE = Fraction(1, 2), 1500, 10**40, 10**18
+
+
+def _terms(*numbers: tm.Number) -> list[Term]:
+    return [term(number) for number in numbers]
+
+
+_NUMBERS = _terms(1, 2, 0, _HALF, 3, -1, Fraction(1, 10), 10)
+_GENEROUS = _terms(1000, Fraction(1, 1000), 1, 2, 0)
+_PATHS = [*(PATH**k for k in (1, -1, 8, -8, 60, -60)), -PATH, -1 / PATH, *_NUMBERS[:6]]
+_PROBES = _terms(_FAR, 0, 1, -1, _HALF, 3, -_FAR, Fraction(1, _FAR), 2, Fraction(-1, 3), 30)
+_VECTORS: list[Value] = [*((t,) for t in _NUMBERS[:6]), (term(3), term(4)), (term(0), term(1)), (term(-1), term(2))]
+_RANDOM: list[Value] = [
+    (SKEWED + 4,),
+    (2 * SKEWED + 1,),
+    (SKEWED,),
+    (COIN + 2,),
+    (COIN,),
+    (term(1),),
+    (SKEWED / 9 + _HALF,),
+    (SKEWED - 2,),
+]
+_RANDOM_VECTORS: list[Value] = [(SKEWED, SKEWED**2 - 2), (SKEWED + 3, SKEWED**2 + 2), (COIN, SKEWED)]
+_FUNCTIONS: list[Value] = [(t,) for t in (tm.ZERO, tm.ONE, -POINT, POINT, POINT**2, -(POINT**3))]
+_REPLAYS, _NODES = 6, 600
+
+
+def _ball(t: Term, at: dict[Atom, arb]) -> arb:
+    found = arb(0)
+    for monomial, c in t.items():
+        value = arb(fmpq(c.numerator, c.denominator))
+        for a, n in monomial:
+            if a not in at:
+                at[a] = _atom_ball(a, at)
+            for _ in range(n):
+                value *= at[a]
+        found += value
+    return found
+
+
+def _atom_ball(a: Atom, at: dict[Atom, arb]) -> arb:
+    if a.op == UNKNOWN:
+        return arb(0)
+    first, *rest = [_ball(arg, at) for arg in a.args] or [arb("nan")]
+    if a.op == MOMENT:
+        return arb(2) ** (first / 2) * ((first + 1) / 2).gamma() / arb.pi().sqrt()
+    if rest:
+        return arb(int(rest[0] == 0)) if first == 0 and rest[0] >= 0 else first ** rest[0]
+    return abs(first) if a.op == tm.NORM else (abs(first) + first) / 2
+
+
+def _fails(kind: Kind, value: arb) -> bool:
+    if kind is Kind.POSITIVE:
+        return bool(value.is_finite() and not value > 0 and (value < 0 or abs(value) < arb(2) ** (-_BITS // 2)))
+    return bool(value < 0 or (kind is Kind.ZERO and value > 0))
+
+
+def _names(*relations: Relation, without: frozenset[Atom] = frozenset()) -> dict[str, Atom]:
+    atoms = [a for relation in relations for arg in relation.args for a in tm.within(arg) if is_symbol(a)]
+    free = frozenset().union(*(relation.free for relation in relations)) - without
+    return {name_of(a): a for a in atoms if (a.args or a in free) and a.term != DIMENSION}
+
+
+def _is_plausible(given: Hypothesis, model: Model) -> bool:
+    """At a few points. What varies outside the hypothesis is taken to be a small positive number."""
+    try:
+        if not given.relation.is_inequality and given.relation.kind is not Kind.ZERO:
+            body = given.relation.args[-1].atoms[0].args[1]
+            return given.relation.kind is not Kind.NORMAL or model.value(body) == (NORMAL, OTHER_NORMAL)[: model.dim]
+        bound = (
+            {a for v in given.every - tm.OMEGA.free for t in model.value(v.term) for a in t.free}
+            | NORMAL.free
+            | OTHER_NORMAL.free
+        )
+        for _, outcome in model.outcomes() if given.every & tm.OMEGA.free else [(1, model)]:
+            terms, conditions = (
+                outcome.value(given.relation.term),
+                [(c.kind, outcome.number(c.term)) for c in given.conditions],
+            )
+            free = sorted({a for t in terms for a in t.free}, key=lambda a: a.key)
+            choices = [
+                _PROBES[: 11 if len(free) < 2 else 6] + _PROBES[8:9] if a in bound else _PROBES[7:8] for a in free
+            ]
+            for point in product(*choices) if len(free) < 4 else ():
+                at = {a: _ball(t, {}) for a, t in zip(free, point, strict=True)}
+                if not any(_fails(kind, _ball(t, at)) for kind, t in conditions) and any(
+                    _fails(given.relation.kind, _ball(t, at)) for t in terms
+                ):
+                    return False
+    except Undecided:
+        return False
+    return True
+
+
+@lru_cache(maxsize=20_000)
+def _allows(given: Hypothesis, values: tuple[tuple[str, Value], ...], dim: int, laws: tuple[Relation, ...]) -> bool:
+    return _is_plausible(given, Model(dict(values), dim, {law.term: law for law in laws}))
+
+
+class _Hunt:
+    def __init__(self, statement: Statement, catalogue: Catalogue) -> None:
+        self.statement, self.random, self.laws = statement, Random(0), laws_of(statement)
+        self.goals = [c for c in statement.conclusions if c.is_inequality or c.kind is Kind.ZERO]
+        self.constants = {c.variable: is_pushed_up(statement, c) for c in statement.constants}
+        everything = [*self.goals, *(r for h in statement.hypotheses for r in (h.relation, *h.conditions))]
+        self.exponents = {
+            v
+            for r in everything
+            for t in r.args
+            for a in tm.within(t)
+            if a.op in (tm.POWER, "⟳")
+            for v in a.args[1 if a.op == tm.POWER else 2].free
+        }
+        self.moving = frozenset(a for a in statement.varying if a.op not in catalogue or a not in self.exponents)
+        self.wanted = _names(*self.goals, *self.laws.values(), without=self.moving | {*self.constants})
+        self.needs = {
+            h: _names(h.relation, *h.conditions, without=h.every | self.moving | {*self.constants})
+            for h in statement.hypotheses
+        }
+        for h, names in self.needs.items():
+            used = {a.term for t in h.relation.args for a in tm.within(t)}
+            names |= _names(*(r for law, r in self.laws.items() if law in used), without=self.moving)
+        self.on_path = [
+            h
+            for h in self.needs
+            if not h.every
+            and h.free & self.moving
+            and h.relation.args[0].sort is not Sort.LAW
+            and h.relation.kind in "≥>="
+        ]
+        self.symbols = self.wanted | {name: a for names in self.needs.values() for name, a in names.items()}
+        self.domains = {name: self._domain(name, a, catalogue) for name, a in self.symbols.items()}
+        self.on_a_line = any(arg.sort is Sort.VECTOR for a in self.symbols.values() for arg in a.args)
+
+    def _ends(self, a: Atom) -> list[Term]:
+        """Where a hypothesis bounds the variable by a number."""
+        bounds = (h.relation.term for h in self.statement.hypotheses if h.relation.term.atoms == (a,))
+        ends = (dict(t.items()) for t in bounds)
+        return [term(Fraction(-e.get((), 0)) / e[((a, 1),)]) for e in ends if e.keys() <= {(), ((a, 1),)}]
+
+    def _domain(self, name: str, a: Atom, catalogue: Catalogue) -> list[Value]:
+        found = [v for v in catalogue.get(name, ()) if a.args or not any(t.free for t in v)]
+        if holds(Kind.NORMAL, tm.bind(tm.OMEGA, a.term)) in (h.relation for h in self.statement.hypotheses):
+            return [(NORMAL,), (NORMAL, OTHER_NORMAL)]
+        if a.args and tm.OMEGA in a.args:
+            return found or (_RANDOM + _RANDOM_VECTORS * (a.sort is Sort.VECTOR))
+        if any(arg.sort in (Sort.VECTOR, None) for arg in a.args) or a.sort is Sort.VECTOR:
+            return found or (_FUNCTIONS if a.args else _VECTORS)
+        ends = self._ends(a)
+        inside = [(3 * p + q) / 4 for p, q in product(ends, ends) if p != q] + [
+            e + k for e in ends if not found for k in (1, -1)
+        ]
+        spare = name not in self.wanted and a not in self.exponents
+        return list(
+            dict.fromkeys(
+                [*(found or [(t,) for t in (_GENEROUS if spare else _NUMBERS)]), *((t,) for t in ends + inside)]
+            )
+        )
+
+    def _solved(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
+        """A variable that a hypothesis equates to something known."""
+        own = self.symbols[name].term
+        for h, names in self.needs.items():
+            for side in (1, -1) if h.relation.kind is Kind.ZERO and not h.free & self.moving else ():
+                rest = own - h.relation.term * side
+                if names.keys() - values.keys() == {name} and not own.atoms[0].args and not own.free & rest.free:
+                    with suppress(Undecided):
+                        return [Model(values, dim, self.laws).value(rest)]
+        return []
+
+    def model(self) -> tuple[dict[str, Value], int] | None:
+        dim, budget = 1 if self.on_a_line else self.random.choice((1, 2)), _NODES
+        order: list[str] = []
+        while left := [
+            [n for n in names if n not in order]
+            for names in (*self.needs.values(), self.wanted)
+            if names.keys() - {*order}
+        ]:
+            first = min(
+                left,
+                key=lambda names: (
+                    all(not self.symbols[n].args for n in names)
+                    and len(names) < 2
+                    and self._is_equated(names[0], order),
+                    len(names),
+                ),
+            )
+            order += sorted(first, key=lambda n: (not self.symbols[n].args, n not in self.wanted))
+
+        def extended(values: dict[str, Value]) -> dict[str, Value] | None:
+            nonlocal budget
+            if len(values) == len(order):
+                return values
+            name = order[len(values)]
+            domain = self._solved(name, values, dim) or [v for v in self.domains[name] if len(v) <= dim]
+            if name in self.wanted or self.symbols[name].args or self.symbols[name] in self.exponents:
+                self.random.shuffle(domain)
+            checks = [
+                (h, names)
+                for h, names in self.needs.items()
+                if name in names and names.keys() <= {*values, name} and h not in self.on_path
+            ]
+            for value in domain:
+                budget, trial = budget - 1, values | {name: value}
+                if (
+                    budget > 0
+                    and all(
+                        _allows(h, tuple((n, trial[n]) for n in names), dim, (*self.laws.values(),))
+                        for h, names in checks
+                    )
+                    and (found := extended(trial))
+                ):
+                    return found
+            return None
+
+        found = extended({})
+        return None if found is None else (found, dim)
+
+    def _is_equated(self, name: str, order: Sequence[str]) -> bool:
+        return any(
+            h.relation.kind is Kind.ZERO and name in names and names.keys() - {name, *order}
+            for h, names in self.needs.items()
+        )
+
+    def witnesses(self, values: dict[str, Value], dim: int, tries: int) -> Iterator[Witness]:
+        model = Model(values, dim, self.laws)
+        goals = [(goal, t) for goal in self.goals for t in model.value(goal.term)]
+        conditions = [(h.relation.kind, t) for h in self.on_path for t in model.value(h.relation.term)]
+        conditions += [(c.kind, c.term) for c in dict.fromkeys(model.conditions)]
+        free = sorted(
+            {a for _, t in (*goals, *conditions) for a in t.free} - self.constants.keys(), key=lambda a: a.key
+        )
+        pushed = {
+            a: arb(1000 if a in self.exponents else _HUGE if large else fmpq(1, _HUGE))
+            for a, large in self.constants.items()
+        }
+        pushed[PATH.atoms[0]] = arb(_FAR)
+        choices = [[(t, _ball(t, pushed)) for t in self._paths(a)] for a in free]
+        for i, a in enumerate(free):
+            alone = [(kind, t) for kind, t in conditions if t.free - self.constants.keys() == {a}]
+            choices[i] = [
+                c for c in choices[i] if not any(_fails(kind, _ball(t, pushed | {a: c[1]})) for kind, t in alone)
+            ]
+        count = prod(map(len, choices))
+        for index in sorted(self.random.sample(range(count), min(count, tries))) if count < 2**60 else ():
+            point = {}
+            for a, options in zip(free, choices, strict=True):
+                index, k = divmod(index, len(options))
+                point[a] = options[k]
+            at = pushed | {a: ball for a, (_, ball) in point.items()}
+            if not any(_fails(kind, _ball(t, at)) for kind, t in conditions):
+                path = {a.op: t for a, (t, _) in point.items()}
+                yield from (Witness(values, dim, path, goal) for goal, t in goals if _fails(goal.kind, _ball(t, at)))
+
+    def _paths(self, a: Atom) -> list[Term]:
+        if a.term in FINITE:
+            return [term(value) for value, _ in FINITE[a.term]]
+        found = [*_PATHS, *(e + step for e in self._ends(a) for step in (0, 1 / PATH, -1 / PATH))]
+        found = sorted(dict.fromkeys(found), key=lambda t: bool(t.free) and not self.constants)
+        return [t for t in found if not t.free or a.op[0] != "∙"]
+
+
+def hunt(statement: Statement, catalogue: Catalogue, models: int = 60, paths: int = 60) -> Witness | None:
+    """A witness that has been replayed, if one of these guesses is one."""
+    search, replays, seen = _Hunt(statement, catalogue), 0, set()
+    precision, ctx.prec = ctx.prec, _BITS
+    try:
+        for found in filter(None, (search.model() for _ in range(models if search.goals else 0))):
+            if (key := (found[1], *(found[0][name] for name in search.wanted))) in seen:
+                continue
+            seen.add(key)
+            with suppress(Undecided):
+                for guess, _ in zip(search.witnesses(*found, paths), range(2), strict=False):
+                    replays += 1
+                    with suppress(Undecided):
+                        return replay(statement, guess)
+            if replays >= 2 * _REPLAYS:
+                break
+    finally:
+        ctx.prec = precision
+    return None

@@ -1,0 +1,142 @@
+"""The outline of the residual bounds: Propositions 6.1 and 6.4, Corollary 6.5 and Theorem 7.5."""
+
+from theory.logic import facts
+from theory.logic import terms as tm
+from theory.logic.checker import Step
+from theory.logic.search.context import EXPONENT, LARGE, Stuck, attempt
+from theory.logic.search.monomials import coefficient, integrand, powers
+from theory.logic.search.prover import Prover
+from theory.logic.search.signs import remarked
+from theory.logic.statements import Kind, at_most, integrable
+from theory.logic.terms import CHANCE, OMEGA, Sort, Term, apply, dot, mean, norm, symbol
+from theory.stability.drift_outline import ETA, RADIUS, X, drift_growth
+
+_GAMMA, _WEIGHT, _BETA = symbol("γ"), symbol("m_H"), symbol("β")
+
+
+def _polynomially(prover: Prover, remark: str, small: Term, large: Term) -> Step:
+    """small ≤ K(1 + ‖x‖^M)·large."""
+    with prover.constants(M=EXPONENT, K=LARGE) as (power, constant):
+        found = prover.prove(at_most(small, constant * (1 + RADIUS**power) * large))
+    return prover.learn(remarked(found, remark))
+
+
+def _taylor(prover: Prover, f: str, step: Term) -> Term:
+    """The mean remainder of f(x + Δ) after second order. It learns a bound on it."""
+    gradient, hessian = symbol(f"∇{f}", X, sort=Sort.VECTOR), symbol(f"∇∇{f}", X, sort=Sort.MATRIX)
+    h = symbol("h#1", sort=Sort.VECTOR)
+    inner, between = prover.fork(), facts.intermediate(f, X, h)
+    inner.instantiate(X + between * h)
+    for end in (False, True):
+        inner.learn(inner.use(facts.taylor_point, f, X, h, end))
+    rest = symbol(f, X + h) - symbol(f, X) - dot(gradient, h) - dot(h, apply(hessian, h)) / 2
+    change = symbol(f"∇∇{f}", X + between * h, sort=Sort.MATRIX) - hessian
+    inner.learn(inner.use(facts.taylor, f, X, h))
+    form = inner.use(facts.cauchy_schwarz, h, apply(change, h)), (inner.use(facts.operator_norm, change, h), norm(h))
+    inner.learn(remarked(inner.sum(at_most(2 * norm(rest), norm(change) * norm(h) ** 2), *form), "The remainder"))
+    weight = (1 + RADIUS**_WEIGHT) * norm(h) ** (2 + _GAMMA) + norm(h) ** (2 + _GAMMA + _WEIGHT)
+    if not (general := inner.bounded("The Hessian is Hölder, so", norm(rest), weight)):
+        raise Stuck
+    pointwise = prover.specialised(general, {h.atoms[0]: step})
+    rest = tm.substitute(rest, {h.atoms[0]: step})
+    for j in (tm.term(2), 2 + _GAMMA, 2 + _GAMMA + _WEIGHT):
+        prover.instantiate(j)
+    finite = prover.use(facts.dominated, rest, pointwise.claim.term + norm(rest), CHANCE, OMEGA, given=[pointwise])
+    prover.learn(finite)
+    prover.learn(
+        prover.use(
+            facts.integrable_sum,
+            moved := symbol(f, X + step),
+            CHANCE,
+            OMEGA,
+            tm.ZERO,
+            tm.ONE,
+            rest,
+            tm.ONE,
+            moved - rest,
+        )
+    )
+    prover.learn(prover.use(facts.integrable_norm, rest, CHANCE, OMEGA))
+    drift_growth(prover, step)
+    for j in (2 + _GAMMA, 2 + _GAMMA + _WEIGHT):
+        _polynomially(prover, "A moment of the step", mean(norm(step) ** j), ETA ** (1 + _GAMMA / 2))
+    inner = prover.fork()
+    inner.learn(inner.use(facts.jensen, rest, tm.ONE, CHANCE, OMEGA))
+    inner.learn(inner.use(facts.mean_monotone, pointwise.claim.term, CHANCE, OMEGA, given=[pointwise]))
+    remainder = _polynomially(inner, "The mean remainder", norm(mean(rest)), ETA ** (1 + _GAMMA / 2))
+    prover.learn(remainder)
+    return mean(rest)
+
+
+def one_step_residual(prover: Prover, goal: Term) -> None:
+    """For a goal with E f(x + Δ), in which f has a Hessian."""
+    for a in dict.fromkeys(tm.within(goal)):
+        moved = tm.opened(a)[0].atom if a.op == tm.MEAN and a.args[0] == CHANCE else None
+        if not moved or len(moved.args) != 1 or moved.op != "u_H" or not _WEIGHT.free <= prover.search.statement.free:
+            continue
+        rest = prover.form(_taylor(prover, moved.op, moved.args[0] - X))
+        for size in (b for b in goal.atoms if b.op == tm.NORM and a in b.args[0].atoms):
+            # What is left of the residual without the remainder has no mean of f in it.
+            scale = tm.total(c for c, m in tm.split(size.args[0], lambda b, a=a: b is a) if m != tm.ONE)  # type: ignore[misc]
+            left = prover.form(size.args[0] - scale * rest)
+            prover.learn(remarked(_parted(prover, size.args[0], scale * rest, left), "Term by term"))
+
+
+def _parted(prover: Prover, whole: Term, first: Term, left: Term) -> Step:
+    """|whole| ≤ |first| + |left|, with b/D − b written as a multiple of D − 1."""
+    for base in (
+        b for part in left for b, s in powers(part).items() if s.number == -1 and b.atoms and b.atoms[0].op == tm.GROUP
+    ):
+        for part in (p for p in left if powers(p).get(base, tm.ZERO).number == -1):
+            if -(plain := prover.form(part * base)) in list(left):
+                changed = left - part + plain - part * (base.atoms[0].args[0] - 1)
+                same, hole = prover.vanishes(whole - first - changed), symbol("#")
+                equal = prover.use(facts.leibniz, norm(hole), hole, whole, first + changed, given=[same])
+                triangle = prover.use(facts.triangle, first, changed)
+                return prover.sum(at_most(norm(whole), norm(first) + norm(changed)), triangle, (equal, -1))
+    return prover.sum(at_most(norm(whole), norm(first) + norm(left)), prover.use(facts.triangle, first, left))
+
+
+def stationary_bias(prover: Prover, goal: Term) -> None:
+    """The Poisson equation and invariance make the bias a mean of one-step residuals."""
+    f = symbol("u_H", X)
+    for claim in [
+        c for c in prover.predicates if c.kind is Kind.INVARIANT and any(c.term.atom is a for a in tm.within(goal))
+    ]:
+        law, after = claim.term, claim.args[1].atoms[0].args[1].atoms[0].args[1]
+        poisson = next((step for step in prover.equations if step.claim.free & X.free), None)
+        if poisson is None or not attempt(prover.show, integrable(f, law, X)):
+            continue
+        prover.learn(prover.use(facts.invariance_integrable, f, law, X, after))
+        prover.learn(remarked(prover.use(facts.invariance, f, law, X, after), "By invariance"))
+        prover.learn(
+            remarked(
+                prover.use(facts.mean_of_zero, poisson.claim.term, law, X, given=[poisson]),
+                "The Poisson equation, integrated",
+            )
+        )
+        for body in (tm.opened(a)[0] for a in goal.atoms if a.op == tm.MEAN):
+            if body.atom and body.atom.op == tm.NORM:
+                prover.learn(prover.use(facts.jensen, body.atom.args[0], tm.ONE, law, X))
+                return
+        if any(a.op == tm.NORM for a in goal.atoms):
+            _integrated(prover, goal, law, poisson.claim.term, (mean(symbol("u_H", after)) - f) / ETA)
+
+
+def _integrated(prover: Prover, goal: Term, law: Term, poisson: Term, quotient: Term) -> None:
+    """The printed bound's integrand bounds the residual at each point."""
+    observable = symbol("H", X)
+    if (scale := dict(poisson.items()).get(((observable.atoms[0], 1),))) is None:
+        raise Stuck
+    residual = observable - poisson / scale - quotient
+    bound = integrand(tm.total(part for part in goal if coefficient(part) > 0), law)
+    inner = prover.fork()
+    one_step_residual(inner, inner.form(norm(residual)))
+    pointwise = remarked(inner.prove(at_most(norm(residual), bound)), "At each point")
+    prover.learn(prover.use(facts.dominated, residual, bound, law, X, given=[pointwise]))
+    prover.learn(prover.use(facts.integrable_norm, residual, law, X))
+    steps = (
+        prover.use(facts.jensen, residual, tm.ONE, law, X),
+        prover.use(facts.mean_monotone, pointwise.claim.term, law, X, given=[pointwise]),
+    )
+    prover.learn(prover.sum(at_most(norm(mean(residual, law, X)), mean(bound, law, X)), *steps))
