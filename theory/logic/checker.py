@@ -1,16 +1,17 @@
 """The proof checker. `proved` means that `check` returned. It searches for nothing, and imports no solver.
 
 Each step holds under some open case assumptions, and for all values of the variables that it has not had to fix.
+The dimension is always fixed, since every vector depends on it.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from graphlib import CycleError, TopologicalSorter
+from graphlib import TopologicalSorter
 from typing import Any
 
-from theory.logic.facts import FACTS, Fact
+from theory.logic.facts import DIMENSION, FACTS, Fact
 from theory.logic.statements import Kind, Relation, Statement, at_most, less
-from theory.logic.terms import ONE, ZERO, Atom, IllSorted, Number, Sort, Term, product, scalar, total
+from theory.logic.terms import ONE, ZERO, Atom, Number, Sort, Term, product, scalar, total, within
 
 NEGATION = -1  # in a product: the negation of the step's own claim
 
@@ -146,7 +147,7 @@ class _Checker:
     def step(self, step: Step) -> None:
         claim, premises = step.claim, [premise.claim for premise in step.premises]
         assumed = frozenset[Relation]().union(*(self.open[premise] for premise in step.premises))
-        fixed = frozenset[Atom]().union(*(self.fixed[premise] for premise in step.premises))
+        fixed = DIMENSION.free.union(*(self.fixed[premise] for premise in step.premises))
         held = fixed.union(*(relation.free for relation in assumed))
         _require(not claim.is_inequality or claim.term.sort in (Sort.NUMBER, None), "only numbers are ordered")
         match step.rule:
@@ -169,7 +170,7 @@ class _Checker:
                 _require(list(instance.conditions) == premises, "a side condition is not shown")
                 _require(instance.conclusion == claim, "that is not what the fact says")
                 _require(
-                    not any(v.free & held for v in instance.every),
+                    all(v.atom in v.free - held for v in instance.every),
                     f"a side condition of {FACTS[fact].name} is not shown everywhere",
                 )
             case Specialise(values):
@@ -182,9 +183,9 @@ class _Checker:
         self.open[step], self.fixed[step] = assumed, fixed
 
     def choice(self, claim: Relation, rule: Choose, premises: list[Relation]) -> frozenset[Atom]:
-        constant, exponent = rule.constant, rule.exponent
-        ours = constant not in self.statement.free | self.statement.varying and not constant.args
-        _require(ours or constant in (c.variable for c in self.statement.constants), "that is not ours to choose")
+        constant, exponent, varying = rule.constant, rule.exponent, self.statement.varying
+        taken = self.statement.free - {c.variable for c in self.statement.constants} | varying | DIMENSION.free
+        _require(not constant.args and constant not in taken, "that is not ours to choose")
         needs = self.needs.setdefault(constant, set())
         if exponent is None:
             _require(claim == less(0, constant.term), "a constant is only known to be positive")
@@ -194,7 +195,9 @@ class _Checker:
         large = premises == [less(exponent, 0)]
         _require(self.pushed.setdefault(constant, large) == large, "a constant is made both large and small")
         needs |= exponent.free | rule.factor.free
-        _require(not needs & self.statement.varying, "a constant depends on what varies")
+        _require(not needs & varying, "a constant depends on what varies")
+        spatial = any(a.sort in (Sort.VECTOR, Sort.MATRIX) for t in (exponent, rule.factor) for a in within(t))
+        _require(not (spatial and DIMENSION.free <= varying), "a constant depends on the dimension, which varies")
         return claim.free | needs | constant.free
 
 
@@ -202,12 +205,13 @@ def check(statement: Statement, last: Iterable[Step]) -> Theorem:
     """`last` has a step for each conclusion."""
     last, checker = tuple(last), _Checker(statement)
     _require(tuple(step.claim for step in last) == statement.conclusions, "the last step is not the conclusion")
+    _require(not any(a.args for a in statement.varying), "only a variable can vary")
     steps = tuple(in_order(last))
     try:
         for step in steps:
             checker.step(step)
         TopologicalSorter(checker.needs).prepare()
-    except (IllSorted, CycleError, LookupError) as error:
+    except (ValueError, LookupError, TypeError) as error:  # a wrong sort and a cycle are ValueErrors
         raise Rejected(f"a step is malformed: {error}") from None
     _require(not any(checker.open[step] for step in last), "a case is left open")
     used = (FACTS[step.rule.fact] for step in steps if isinstance(step.rule, Apply))

@@ -1,7 +1,8 @@
 """The textbook facts that the checker trusts. None is a result of the paper, and each has a property test.
 
 A fact takes terms, and returns its side conditions and its conclusion. Its docstring is its exact statement. Every
-function is taken to be measurable, a derivative exists wherever it is written, and 0^0 = 1.
+function is taken to be measurable, a derivative that is written exists everywhere, and 0^0 = 1. Where a power has no
+real value, as 1/0 has none, it stands for a number of which nothing is known.
 """
 
 from collections.abc import Callable
@@ -230,6 +231,8 @@ def intermediate(f: str, x: Term, h: Term) -> Term:
 @fact("Taylor's remainder", _ANALYSIS)
 def taylor(f: str, x: Term, h: Term) -> Instance:
     """f(x + h) = f(x) + ⟨∇f(x), h⟩ + ⟨h, ∇²f(x + τh)h⟩/2, for a τ that depends on f, x and h."""
+    if tm.is_operation(symbol(f, x).atoms[0]):
+        raise tm.IllSorted(f"{f} is no function of the statement")
     gradient = symbol(f"∇{f}", tm.having(Sort.VECTOR, x), sort=Sort.VECTOR)
     hessian = symbol(f"∇∇{f}", x + intermediate(f, x, h) * h, sort=Sort.MATRIX)
     return _if(equal(symbol(f, x + h), symbol(f, x) + dot(gradient, h) + dot(h, apply(hessian, h)) / 2))
@@ -393,7 +396,7 @@ def continuity(t: Term, x: Term) -> Instance:
             conditions.append(holds(Kind.CONTINUOUS, bind(x, a.term)))
             continue
         conditions += [c for arg in a.args for c in continuity(arg, x).conditions]
-        conditions += [less(0, a.args[0])] * (a.op == tm.POWER)
+        conditions += [less(0, a.args[0])] if a.op == tm.POWER else []
     return _if(*conditions, holds(Kind.CONTINUOUS, bind(x, t)), every=(x,))
 
 
