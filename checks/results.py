@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
-from enum import Enum, IntEnum
+from enum import Enum, IntEnum, StrEnum
 from typing import Any
 
 from checks.manuscript import Place
@@ -17,6 +17,38 @@ class Weight(IntEnum):
     CONCLUSION = 1  # a result or a table
     READING = 2  # what the text makes of a result
     WORDING = 3
+
+
+class Kind(StrEnum):
+    """What a claim is about, so that a column that adds up is never counted as a theorem."""
+
+    THEOREM = "theorem"
+    PROOF = "proof"
+    INSTANCE = "instance"
+    DEFINITION = "definition"
+    ASSUMPTION = "assumption"
+    TABLE = "table"
+    ARITHMETIC = "arithmetic"
+    PROSE = "prose"
+    REPAIR = "repair"
+
+    @property
+    def caption(self) -> str:
+        """What it means that a claim of this kind holds."""
+        return _CAPTIONS[self]
+
+
+_CAPTIONS = {
+    Kind.THEOREM: "Results as stated",
+    Kind.PROOF: "The lines of printed proofs",
+    Kind.INSTANCE: "Results tried on our models",
+    Kind.DEFINITION: "Definitions, only as being those that we simulate",
+    Kind.ASSUMPTION: "Assumptions, only as being met by our models",
+    Kind.TABLE: "Table cells, computed again",
+    Kind.ARITHMETIC: "Tables, only as consistent with their own printed numbers",
+    Kind.PROSE: "Sentences of the text",
+    Kind.REPAIR: "Our additions",
+}
 
 
 @dataclass(frozen=True)
@@ -39,6 +71,14 @@ class Result:
     statement: str = ""  # what the paper says, in our words
     rests_on: tuple[str, ...] = ()
     weight: Weight = Weight.CONCLUSION
+    kind: Kind = Kind.THEOREM
+
+    @property
+    def title(self) -> str:
+        """The heading, with what tells the claim apart from others under it."""
+        home, _, facet = self.id.partition("/")
+        about = facet or home.partition(":")[2] * home.startswith(("prose:", "repair:"))
+        return self.heading + f" ({about.replace('-', ' ')})" * bool(about)
 
     @property
     def cells(self) -> Sequence[Comparison]:

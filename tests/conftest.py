@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support import Draft
 
 from checks.cli import main
 
@@ -33,6 +34,11 @@ def paper_path():
     if not path.exists():
         pytest.skip("the paper is not beside the checkout")
     return path
+
+
+@pytest.fixture
+def paper(tmp_path, paper_path):
+    return Draft(paper_path, tmp_path)
 
 
 @pytest.fixture

@@ -39,7 +39,11 @@ def formula(name, old, new, paper=None):
         " ".join(t) for t in ((paper or published())[name].formula, tokenize_math(old), tokenize_math(new))
     )
     assert f" {old} " in f" {text} " or not old, text
-    return changed(name, paper, formula=tokenize_math(f" {text} ".replace(f" {old} ", f" {new} ", 1) if old else new))
+    tokens = tokenize_math(f" {text} ".replace(f" {old} ", f" {new} ", 1) if old else new)
+    paper = changed(name, paper, formula=tokens)
+    home = paper[paper[name].parent]
+    clauses = tuple(replace(c, tokens=tokens) if c.display == name else c for c in home.clauses)
+    return changed(home.name, paper, clauses=clauses)
 
 
 def cell(name, old, new, paper=None):
@@ -61,9 +65,30 @@ def given(name, paper=None, **values):
 
 def results(id, paper=None, **assertion):
     check = CHECKS[id]
-    found = check.run((paper or published()).only(check.reads), **assertion)
+    found = check.run(check.view(paper or published()), **assertion)
     return [found] if isinstance(found, Result) else list(found)
 
 
 def verdict(id, paper=None, **assertion):
     return weakest(result.verdict for result in results(id, paper, **assertion))
+
+
+class Draft:
+    """A manuscript that is edited from its original each time."""
+
+    def __init__(self, original, folder):
+        self.text, self.path = original.read_text(encoding="utf-8"), folder / "draft.tex"
+        self.lock = folder / "tamed.lock"
+        self.edit()
+
+    def edit(self, *pairs):
+        text = self.text
+        for old, new in pairs:
+            assert old in text
+            text = text.replace(old, new)
+        self.path.write_text(text, encoding="utf-8")
+        return self.path
+
+    def line(self, text):
+        whole = self.path.read_text(encoding="utf-8")
+        return f"{self.path}:{whole[: whole.index(text)].count(chr(10)) + 1}"

@@ -57,3 +57,15 @@ def test_example(language, text, tamed, tmp_path, monkeypatch, request):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_size_of_what_is_trusted():
+    root = Path(__file__).parents[1]
+    section = (root / "docs" / "methods.md").read_text(encoding="utf-8").split("## What is trusted")[1]
+    rows = re.findall(r"\| (`\w+/.*`) \| (\d+) \|", section)
+    assert len(rows) == 5
+    for files, stated in rows:
+        paths = [path for pattern in re.findall("`(.*?)`", files) for path in root.glob(pattern)]
+        assert sum(path.read_text(encoding="utf-8").count("\n") for path in paths) == pytest.approx(
+            int(stated), rel=0.05
+        )

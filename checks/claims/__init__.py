@@ -8,6 +8,7 @@ from checks.claims.s5_to_7_limits import consistency, poisson, residuals  # noqa
 from checks.claims.s4_stability import far_field  # noqa: F401
 from checks.claims.s8_experiments import experiment_1_table_5, tables_2_3_quartic, table_4_radial  # noqa: F401
 from checks.claims.s8_experiments import tables_6_to_10_printed, tables_6_to_10_rerun  # noqa: F401
+from checks.claims.additions import checks_of
 from checks.claims.registry import CHECKS, EXERCISED, NOTES
 
-__all__ = ["CHECKS", "EXERCISED", "NOTES"]
+__all__ = ["CHECKS", "EXERCISED", "NOTES", "checks_of"]

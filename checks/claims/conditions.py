@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from checks.paper.record import published
-from checks.results import Result
+from checks.results import Kind, Result
 from numerics.certified.assumptions import Condition, assumption
 from numerics.certified.certificates import Certificate
 from numerics.certified.regression_bounds import data_bounds
@@ -64,5 +64,6 @@ def assumptions(kernel: Kernel) -> list[Result]:
         found["ex:quartic-risk"] = quartic_risk(kernel.potential, scope)
     paper = published()
     return [
-        replace(r, id=label, number=paper[label].number, heading=paper[label].heading) for label, r in found.items()
+        replace(r, id=label, number=paper[label].number, heading=paper[label].heading, kind=Kind.ASSUMPTION)
+        for label, r in found.items()
     ]

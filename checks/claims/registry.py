@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from inspect import getdoc, signature
 from typing import TypeVar
 
-from checks.results import Note, Result, Weight
+from checks.paper.entries import Paper
+from checks.results import Kind, Note, Result, Weight
 
 Function = Callable[..., Result | Iterable[Result]]
 Quote = tuple[str, str]  # a block, and a few tokens that pick out a sentence of it
@@ -24,6 +25,8 @@ class Check:
     provided: tuple[Quote, ...]  # single sentences of a section that it takes to be as published
     rests_on: tuple[str, ...]
     weight: Weight
+    kind: Kind
+    logical: bool  # it reads its hypotheses from the manuscript, so no wording is taken to be as published
 
     @property
     def module(self) -> str:
@@ -34,6 +37,10 @@ class Check:
         """Whether `--full` changes what it does."""
         return "full" in signature(self.run).parameters
 
+    def view(self, paper: Paper) -> Paper:
+        """All that it may see."""
+        return paper.only(self.reads, clauses=self.logical)
+
     @property
     def blocks(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((self.anchor, *self.reads, *self.assumes)))
@@ -42,6 +49,23 @@ class Check:
 CHECKS: dict[str, Check] = {}
 NOTES: list[Note] = []
 EXERCISED: dict[str, tuple[str, ...]] = {}
+
+
+def _usual_kind(id: str) -> Kind:
+    by_facet = {
+        "proof": Kind.PROOF,
+        "constants": Kind.INSTANCE,
+        "arithmetic": Kind.ARITHMETIC,
+        "ranking": Kind.ARITHMETIC,
+    }
+    by_label = {
+        "assump": Kind.ASSUMPTION,
+        "tab": Kind.TABLE,
+        "prose": Kind.PROSE,
+        "experiment": Kind.PROSE,
+        "repair": Kind.REPAIR,
+    }
+    return by_facet.get(id.partition("/")[2]) or by_label.get(id.partition(":")[0], Kind.THEOREM)
 
 
 def check(
@@ -55,6 +79,8 @@ def check(
     provided: Iterable[Quote] = (),
     rests_on: Iterable[str] = (),
     weight: Weight = Weight.CONCLUSION,
+    kind: Kind | None = None,
+    logical: bool = False,
 ) -> Callable[[_F], _F]:
     """Register a function of the `Paper`. Unless it is given, the statement is its docstring.
 
@@ -65,7 +91,8 @@ def check(
         if id in CHECKS:
             raise ValueError(f"two checks have the id {id}")
         said, home = statement or " ".join((getdoc(run) or "").split()), anchor or id.split("/")[0]
-        CHECKS[id] = Check(id, run, said, home, (*reads,), (*assumes,), (*says,), (*provided,), (*rests_on,), weight)
+        parts = (*reads,), (*assumes,), (*says,), (*provided,), (*rests_on,)
+        CHECKS[id] = Check(id, run, said, home, *parts, weight, kind or _usual_kind(id), logical)
         return run
 
     return register

@@ -22,8 +22,14 @@ def _name(claim: "Result") -> str:
 
 
 def _in_brief(claims: Sequence["Result"]) -> str:
-    counts = Counter(claim.heading for claim in claims)
-    return ", ".join(heading + (f" ×{n}" if n > 1 else "") for heading, n in counts.items())
+    return ", ".join(claim.title for claim in claims)
+
+
+def _counted(claims: Sequence["Result"]) -> str:
+    from theory.verdict import Verdict
+
+    counts = Counter(claim.verdict for claim in claims)
+    return ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v])
 
 
 def _print_findings(claims: Sequence["Result"], *, detailed: bool) -> None:
@@ -50,6 +56,7 @@ def _print_changes(ledger: "Ledger") -> None:
 
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     from checks.ledger.verdicts import PUBLISHED, findings
+    from checks.results import Kind
     from theory.verdict import Verdict
 
     say(f"tamed: {ledger.source}", bold=True)
@@ -59,16 +66,19 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     )
     say()
     for verdict in Verdict:
-        if verdict.holds and not detailed and (claims := [c for c in ledger.claims if c.verdict is verdict]):
-            paragraph(_in_brief(claims), label=verdict, indent=INDENT)
+        for kind in Kind if verdict.holds and not detailed else ():
+            if claims := [c for c in ledger.claims if (c.verdict, c.kind) == (verdict, kind)]:
+                paragraph(f"{kind.caption}: {_in_brief(claims)}", label=verdict, indent=INDENT)
     if ledger.unchecked:
         paragraph(", ".join(ledger.unchecked), label="unchecked", indent=INDENT)
     if ledger.notes:
         where = ", ".join(dict.fromkeys(note.heading for note in ledger.notes))
-        paragraph(f"Remarks on proofs, not machine-checked: {where}", label="notes", indent=INDENT)
-    counts = Counter(claim.verdict for claim in ledger.claims)
+        paragraph(f"Remarks that are no verdicts: {where}", label="notes", indent=INDENT)
     say()
-    say(", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]) + ". `tamed explain ID` shows the evidence.")
+    for kind in Kind:
+        if claims := [c for c in ledger.claims if c.kind is kind]:
+            paragraph(_counted(claims), label=kind, indent=INDENT)
+    say("`tamed explain ID` shows the evidence.")
     _print_changes(ledger)
     if ledger.problems:
         broken = sum(change.status == "broken" for change in ledger.problems)

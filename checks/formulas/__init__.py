@@ -1,1 +1,1 @@
-"""Read displayed mathematics and decide it by meaning."""
+"""From a block's words and formulas to statements of `theory.logic`. The paper's notation is handed in."""

@@ -8,13 +8,19 @@ from checks.files import write_atomically
 from checks.ledger.verdicts import verify
 from checks.manuscript import Manuscript, read_manuscript
 from checks.paper import record
-from checks.paper.entries import Paper
+from checks.paper.clauses import published_digests
+from checks.paper.entries import Paper, displays_of
 from checks.revision import baseline, fingerprints
 
 
 def record_of(manuscript: Manuscript) -> str:
     read = (name for check in CHECKS.values() for name in check.reads)
-    return record.record_text(Paper.from_manuscript(manuscript), read)
+    shown = displays_of(manuscript, {})
+    glossed = {
+        b.name: list(published_digests(b.name, b, shown[b.name])) for b in manuscript.blocks if b.name != "front"
+    }
+    paper = Paper.from_manuscript(manuscript, published={digest for found in glossed.values() for digest in found})
+    return record.record_text(paper, read, glossed)
 
 
 if __name__ == "__main__":

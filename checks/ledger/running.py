@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from checks import cache
-from checks.claims import CHECKS
+from checks.claims import checks_of
 from checks.claims.registry import Check
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Place
@@ -22,7 +22,7 @@ _WORTH_WORKERS = 6  # modules; a worker takes seconds to start
 def run_check(check: Check, paper: Paper, *, full: bool = False) -> list[Result]:
     """What cannot be read or decided is `undetermined`. Any other exception is a bug, and is raised."""
     try:
-        found = check.run(paper.only(check.reads), **({"full": full} if check.simulates else {}))
+        found = check.run(check.view(paper), **({"full": full} if check.simulates else {}))
         return [found] if isinstance(found, Result) else list(found)
     except (Unreadable, InputError) as why:
         return [Result(Verdict.UNDETERMINED, f"It needs review: {why}.", "not read", review=True)]
@@ -48,7 +48,9 @@ def _located(result: Result, paper: Paper) -> Result:
     place = paper[result.place.file].place if result.place else None
     if cell := next((c for c in result.cells if c.verdict is result.verdict and not c.verdict.holds), None):
         place = paper.place_of(cell)
-    return replace(result, place=place, summary=numbered(result.summary), steps=tuple(map(numbered, result.steps)))
+    evidence = {k: [*map(numbered, v)] if k == "hypotheses used" else v for k, v in result.evidence.items()}
+    summary, scope, *steps = map(numbered, (result.summary, result.scope, *result.steps))
+    return replace(result, place=place, summary=summary, scope=scope, steps=tuple(steps), evidence=evidence)
 
 
 _Task = tuple[str, Paper, bool]
@@ -58,15 +60,19 @@ def _compute(tasks: Sequence[_Task]) -> dict[str, list[Result]]:
     done = {}
     for task in tasks:
         id, paper, full = task
-        done[id] = run_check(CHECKS[id], paper, full=full)
+        done[id] = run_check(checks_of(paper)[id], paper, full=full)
         cache.store(task, done[id])
     return done
 
 
 def _compute_all(tasks: Sequence[_Task]) -> Iterator[dict[str, list[Result]]]:
     """The checks of one module share their solves, so they go to one worker."""
-    groups = [list(group) for _, group in groupby(tasks, lambda task: CHECKS[task[0]].module)]
-    if len(groups) < _WORTH_WORKERS and not any(full for *_, full in tasks):
+    checks = {id: checks_of(paper)[id] for id, paper, _ in tasks}
+    groups = [list(group) for _, group in groupby(tasks, lambda task: checks[task[0]].module)]
+    # After an edit each logical check runs, but finds most of its statements decided.
+    if len({c.module for c in checks.values() if not c.logical}) < _WORTH_WORKERS and not any(
+        full for *_, full in tasks
+    ):
         yield from map(_compute, groups)
     else:
         from joblib import Parallel, cpu_count, delayed
@@ -78,7 +84,7 @@ def _compute_all(tasks: Sequence[_Task]) -> Iterator[dict[str, list[Result]]]:
 def run_checks(
     checks: Sequence[Check], paper: Paper, *, full: bool = False, progress: Progress | None = None
 ) -> dict[str, list[Result]]:
-    tasks = [(c.id, portable(paper.only(c.reads)), full and c.simulates) for c in checks]
+    tasks = [(c.id, portable(c.view(paper)), full and c.simulates) for c in checks]
     done = {task[0]: cache.load(task) for task in tasks}
     missing = [task for task in tasks if done[task[0]] is None]
     for found in _compute_all(missing):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from checks.claims import CHECKS, EXERCISED
+from checks.claims import EXERCISED, checks_of
 from checks.claims.registry import Check
 from checks.paper.entries import Paper
 from checks.paper.record import published
@@ -20,13 +20,14 @@ class Selection:
     """A bare number means a statement before a table before a display; "(2.4)" and "Table 4" are exact."""
 
     def __init__(self, wanted: Sequence[str], paper: Paper) -> None:
+        self._all = checks_of(paper)
         self._prefixes: list[str] = []
         for text in wanted:
             self._prefixes += self._resolve(text.strip(), paper)
-        self.checks = [check for check in CHECKS.values() if not wanted or self._touches(check)]
+        self.checks = [check for check in self._all.values() if not wanted or self._touches(check)]
 
     def _touches(self, check: Check) -> bool:
-        return any(_within(check.id, p) or (_within(p, check.id) and p not in CHECKS) for p in self._prefixes)
+        return any(_within(check.id, p) or (_within(p, check.id) and p not in self._all) for p in self._prefixes)
 
     def keep(self, results: Iterable[Result]) -> tuple[Result, ...]:
         results = tuple(results)
@@ -36,18 +37,18 @@ class Selection:
         return tuple(r for r in results if not self._prefixes or any(_within(r.id, p) for p in self._prefixes))
 
     def _resolve(self, text: str, paper: Paper) -> list[str]:
-        if any(_within(id, text) or _within(text, id) for id in CHECKS):
+        if any(_within(id, text) or _within(text, id) for id in self._all):
             return [text]
         name = text if text in paper.entries or text in published().entries else self._by_number(text, paper)
         if name is None:
-            close = get_close_matches(text, list(CHECKS), n=1)
+            close = get_close_matches(text, list(self._all), n=1)
             raise InputError(f"no claim is called {text!r}" + (f"; did you mean {close[0]}?" if close else ""))
         entry = paper.entries.get(name) or published()[name]
         if name in EXERCISED:
             return list(EXERCISED[name])
         for names, fields in (([name], ("anchor", "reads")), ([name, entry.parent], ("blocks",))):
             for field in fields:
-                found = [c.id for c in CHECKS.values() if {*names} & {*_tuple(getattr(c, field))}]
+                found = [c.id for c in self._all.values() if {*names} & {*_tuple(getattr(c, field))}]
                 if found:
                     return found
         raise InputError(f"{entry.heading} ({name}) has no check")

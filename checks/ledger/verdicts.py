@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from checks.claims import CHECKS, EXERCISED, NOTES
+from checks.claims import CHECKS, EXERCISED, NOTES, checks_of
 from checks.claims.registry import Check
 from checks.files import write_atomically
 from checks.ledger.running import run_checks
@@ -50,8 +50,9 @@ def findings(claims: Iterable[Result]) -> list[Result]:
 
 def coverage(paper: Paper) -> dict[str, list[str]]:
     """For each statement, table and numbered display, the checks that decide or exercise it."""
+    checks = checks_of(paper).values()
     return {
-        name: [c.id for c in CHECKS.values() if name in c.blocks or (e.kind == "equation" and e.parent in c.blocks)]
+        name: [c.id for c in checks if name in c.blocks or (e.kind == "equation" and e.parent in c.blocks)]
         or list(EXERCISED.get(name, ()))
         for name, e in paper.entries.items()
         if e.is_statement or e.kind == "table" or (e.kind == "equation" and e.number)
@@ -76,6 +77,7 @@ def _named(check: Check, result: Result, paper: Paper) -> Result:
         statement=check.statement,
         rests_on=check.rests_on,
         weight=check.weight,
+        kind=check.kind,
         place=next((p for p in (result.place, anchor.place) if p and p.line), None),
     )
 
@@ -113,7 +115,7 @@ def _decide(
     paper, needed = revision.paper if revision else published(), _with_dependencies(checks)
     absent = {id for id, check in needed.items() if revision and is_withdrawn(check, revision.version)}
     done = run_checks(
-        [c for c in CHECKS.values() if c.id in needed.keys() - absent], paper, full=full, progress=progress
+        [c for c in checks_of(paper).values() if c.id in needed.keys() - absent], paper, full=full, progress=progress
     )
     for id, check in needed.items():
         if id in absent:
@@ -125,7 +127,7 @@ def _decide(
                     waits_for=(check.anchor,),
                 )
             ]
-        elif revision and (names := list(dict.fromkeys(reworded(check, revision.version)))):
+        elif revision and not check.logical and (names := list(dict.fromkeys(reworded(check, revision.version)))):
             done[id] = [_withheld(result, names, paper) for result in done[id]]
         under = [result for other in check.rests_on for result in done[other]]
         done[id] = [_named(check, _no_stronger(result, under), paper) for result in done[id]]
@@ -157,7 +159,7 @@ def _ledger(
     paper, (against, baseline) = revision.paper if revision else published(), _baseline(path)
     selection = Selection([only] if isinstance(only, str) else only, paper)
     done = _decide(selection.checks, revision, full, progress)
-    withdrawn = [id for id in done if revision and is_withdrawn(CHECKS[id], revision.version)]
+    withdrawn = [id for id in done if revision and is_withdrawn(checks_of(paper)[id], revision.version)]
     claims = selection.keep(r for c in selection.checks for r in done[c.id] if only or c.id not in withdrawn)
     decided = {id: results for id, results in done.items() if id not in withdrawn}
     changes = list(claim_changes([r for results in decided.values() for r in results], withdrawn, paper, baseline))
@@ -180,7 +182,8 @@ def _ledger(
 
 
 def _concerns(edit: Change, done: Iterable[str], paper: Paper) -> bool:
-    blocks = {name for id in done for name in (*CHECKS[id].blocks, *(b for b, _ in CHECKS[id].provided))}
+    checks = checks_of(paper)
+    blocks = {name for id in done for name in (*checks[id].blocks, *(b for b, _ in checks[id].provided))}
     blocks |= {f"proof:{name}" for name in blocks}
     entry = paper.entries.get(edit.name)
     return edit.name in blocks or bool(entry and entry.kind == "equation" and entry.parent in blocks)

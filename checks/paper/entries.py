@@ -1,12 +1,15 @@
 """The statements of one version of the paper, as the checks receive them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from checks.formulas.lexer import Unreadable
+from checks.formulas.sentences import Clause, Formula
 from checks.manuscript import Manuscript, Place, Table
+from checks.paper.clauses import read_clauses
 from checks.paper.parameters import assignments
 from checks.paper.tables import Comparison, Row, rows
 
@@ -25,6 +28,7 @@ class Entry:
     formula: tuple[str, ...] = ()
     table: Table | None = None
     parameters: tuple[tuple[str, Fraction], ...] = ()  # in the order stated
+    clauses: tuple[Clause, ...] = ()  # what its sentences assume, define and claim
     given: Mapping[str, Any] = field(default_factory=dict)  # by tamed.toml, and an envelope by the text
 
     @property
@@ -38,6 +42,13 @@ class Entry:
         return f"{self.kind.capitalize()} {self.number}".strip()
 
 
+def displays_of(manuscript: Manuscript, names: Mapping[str, str]) -> dict[str | None, list[Formula]]:
+    found = defaultdict(list)
+    for block in (b for b in manuscript.blocks if b.kind == "equation"):
+        found[block.parent].append(Formula(block.tokens, names.get(block.name, block.name)))
+    return found
+
+
 @dataclass(frozen=True)
 class Paper:
     """Whatever a check asks for and the paper lacks is `Unreadable`."""
@@ -45,16 +56,24 @@ class Paper:
     entries: Mapping[str, Entry] = field(default_factory=dict)
 
     @classmethod
-    def from_manuscript(cls, manuscript: Manuscript, names: Mapping[str, str] | None = None) -> "Paper":
-        """`names` gives the published name of each block that has another."""
+    def from_manuscript(
+        cls, manuscript: Manuscript, names: Mapping[str, str] | None = None, published: Container[str] = ()
+    ) -> "Paper":
+        """`names` gives the published name of each block that has another, and `published` the glossed sentences."""
         known, entries = names or {}, {}
+        own = {b.name: known.get(b.name, b.name + "'" * (b.name in known.values())) for b in manuscript.blocks}
+        labels = {label: own[block.name] for block in manuscript.blocks for label in block.labels}
+        shown = displays_of(manuscript, own)
         for block in manuscript.blocks:
-            name = known.get(block.name, block.name + "'" * (block.name in known.values()))
+            name = own[block.name]
             parent = block.parent and known.get(block.parent, block.parent)
             formula = block.tokens if block.kind == "equation" else ()
             stated = [(a.name, a.value) for a in assignments(block)]
             numbers = tuple((key, value) for key, value in stated if isinstance(value, Fraction))
             entries[name] = Entry(name, block.kind, block.number, parent, block.place, formula, block.table, numbers)
+            if block.kind not in ("equation", "table", "figure", "experiment") and name != "front":
+                found = tuple(read_clauses(name, block, shown[block.name], labels, published))
+                entries[name] = replace(entries[name], clauses=found)
             if texts := {key: value for key, value in stated if isinstance(value, str)}:
                 passage = parent if formula and parent else name
                 entries[passage] = replace(entries[passage], given=texts)
@@ -101,11 +120,11 @@ class Paper:
                 return self[name].given[parameter]
         return None
 
-    def only(self, names: Iterable[str]) -> "Paper":
-        """These blocks and their displays: all that a check may see."""
-        wanted = set(names)
+    def only(self, names: Iterable[str], *, clauses: bool = False) -> "Paper":
+        """These blocks and their displays. With `clauses`, also whatever states or assumes something."""
+        wanted = {*names, *(name for name, entry in self.entries.items() if clauses and entry.clauses)}
         kept = {
-            name: entry
+            name: entry if clauses else replace(entry, clauses=())
             for name, entry in self.entries.items()
             if name in wanted or (entry.kind == "equation" and entry.parent in wanted)
         }

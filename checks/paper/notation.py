@@ -1,58 +1,110 @@
-"""The paper's symbols, typed, and the TeX that names them."""
+"""What the paper's symbols mean where a statement does not say, and the models that witnesses are drawn from."""
 
-from collections.abc import Callable
+from fractions import Fraction
 
-import sympy as sp
+from checks.formulas.meaning import Chain, Kernel, Symbol
+from checks.formulas.scope import Custom, Notation, defined_by
+from checks.formulas.sentences import Clause, Role
+from checks.manuscript import tokenize_math as tex
+from theory.logic.facts import DIMENSION
+from theory.logic.terms import OMEGA, ONE, Number, Sort, Term, norm, term
+from theory.logic.witnesses.hunt import Catalogue
+from theory.logic.witnesses.models import COIN, INDEX, NORMAL, OTHER_NORMAL, POINT, SKEWED, Value
 
-from checks.formulas.lexer import MEASURE, SymbolTable
-from checks.formulas.parser import BigO, LittleO
-from theory.logic.normal_form import Length, Mean, Trace, Vector
-from theory.model.symbols import ETA
-
-ALPHA, BETA, THETA, Q, GAMMA = sp.symbols("alpha beta theta q gamma", positive=True)
-LAMBDA = sp.Symbol("lambda", positive=True)
-ENVELOPE, INDICATOR = sp.symbols("A Abar", positive=True)
-STATE, DRIFT, TAMED, NOISE, ERROR, DRAW = map(Vector, ("x", "b", "bT", "xi", "zeta", "g"))
-_LAWS = (r"\pi_\eta", r"\pi_\eta^{\mathrm{sg}}")
-DENOMINATOR = 1 + ETA**ALPHA * ENVELOPE
-
-
-def lyapunov(vector: sp.Expr) -> sp.Expr:
-    return 1 + Length(vector) ** Q
+ASSUMPTIONS = ("assump:poly-lip", "assump:dissipative", "assump:envelope")
+_VECTOR, _OUTCOME = Sort.VECTOR, Sort.OUTCOME
+_FUNCTION, _RANDOM = Symbol(args=(_VECTOR,)), Symbol(_VECTOR, hidden=("U",))
+_ORACLE = Symbol(_VECTOR, (_VECTOR, _OUTCOME))
+_ETA = tex(r"\eta")
 
 
-def spelled(meaning: sp.Expr | Callable[..., sp.Expr], *spellings: str) -> SymbolTable:
-    return dict.fromkeys(spellings, meaning)
+def _given(*formulas: str) -> tuple[Clause, ...]:
+    return tuple(Clause(Role.GIVEN, tex(formula), 0) for formula in formulas)
 
 
-def at_state(state: str) -> SymbolTable:
-    """The model's functions, evaluated at the current state however that is written."""
-    return {
-        state: STATE,
-        **spelled(ENVELOPE, rf"A_\eta({state})", f"A({state})"),
-        **spelled(DRIFT, f"b({state})", f"b_z({state})"),
-        **spelled(-DRIFT, rf"\nabla F_z({state})", rf"\nabla F({state})"),
-        rf"\bar A({state})": INDICATOR,
-        rf"b^T_\eta({state})": TAMED,
-    }
+def _parameter(*formulas: str) -> Custom:
+    return Custom(Symbol(), _given(*formulas), structural=True)
 
 
-MODEL: SymbolTable = {
-    r"\eta": ETA,
-    r"\alpha": ALPHA,
-    r"\beta": BETA,
-    r"\theta": THETA,
-    "q": Q,
-    "V_q(": lyapunov,
-    **at_state("x"),
+_LOCALIZED = defined_by(tex(r"A_\eta(x) := A_\eta^{c_s,c_h}(x)"))
+assert _LOCALIZED
+_HEAD = defined_by(tex(r"Q_\eta^{c_s,c_h} := 0"))
+assert _HEAD
+
+NOTATION: Notation = {
+    **{name: Custom(Symbol(_VECTOR)) for name in ("x", "y", "u", "v", "w", "y_0")},
+    **{name: Custom(OMEGA) for name in ("U", "U_k+1")},
+    "k": Custom(Symbol(), _given(r"k\ge0")),
+    "d": Custom(DIMENSION, _given(r"d\ge1"), structural=True),
+    "α": Custom(Symbol(), structural=True, standing=True),
+    "β": _parameter(r"\beta>0"),
+    "q": _parameter(r"q\ge2"),
+    "r": _parameter("r>0"),
+    "c_S": _parameter("c_S>0"),
+    "δ_0": _parameter(),
+    **{name: Custom(Symbol(), structural=True, standing=True) for name in ("θ", "R", "c_s", "c_h")},
+    "η": Custom(Symbol(), _given(r"\eta>0"), small=True),
+    "η_0": Custom(Symbol()),
+    "λ": Custom(Symbol(), _given(r"\lambda>0"), small=True),
+    "ε": Custom(Symbol(), _given(r"\varepsilon>0"), small=True),
+    "S_η": Custom(Symbol(hidden=("η",)), standing=True),
+    "b": Custom(Symbol(_VECTOR, (_VECTOR,))),
+    **{name: Custom() for name in ("∇F", "∇F_z")},
+    "A": Custom(_FUNCTION, _given(r"A(x)\ge0")),
+    "Ā": Custom(_FUNCTION, standing=True),
+    "A_η": Custom(Symbol(args=(_VECTOR,), hidden=("η",)), _given(r"A_\eta(x)\ge0"), same_as="A"),
+    "Ã_η": Custom(Symbol(args=(_VECTOR, _OUTCOME), hidden=("η",)), _given(r"\tilde A_\eta(x,U)\ge0")),
+    "g": Custom(Symbol(_VECTOR, _ORACLE.args, atom="g_U"), standing=True),
+    "ζ": Custom(_ORACLE, standing=True),
+    "ξ": Custom(_RANDOM),
+    "ξ_k+1": Custom(Symbol(_VECTOR, hidden=("U",), atom="ξ")),
+    "V_q": Custom(index=tex("q")),
+    **{name: Custom(_FUNCTION) for name in ("f", "ϕ", "H", "u_H")},
+    "Φ": Custom(_ORACLE),  # any Markov kernel is x ↦ Φ(x, U)
+    "Q_η": Custom(Kernel(tex("Y_k"), tex("Y_{k+1}")), index=_ETA),
+    "Q_η^sg": Custom(Kernel(tex(r"Y_k^{\rm sg}"), tex(r"Y_{k+1}^{\rm sg}")), index=_ETA),
+    "Q_η^,": Custom(Kernel(tex("Y_k"), tex("Y_{k+1}"), (_LOCALIZED,), _HEAD.head)),
+    "Y_k": Custom(Chain(tex(r"Q_\eta"), tex("Y_0"))),
+    # With an infinite moment at the start, (4.3) would say nothing.
+    "Y_0": Custom(Symbol(_VECTOR, hidden=("y_0", "U")), _given(r"\mathbb{E}\|Y_0\|^q<\infty")),
+    **{name: Custom(Symbol(Sort.LAW, hidden=("η",))) for name in ("π_η", "π_η^sg")},
+    "π_z": Custom(Symbol(Sort.LAW, hidden=("β",)), (Clause(Role.IS, ("Gibbs", *tex(r"\pi_z,\beta b(x)")), 0),)),
 }
-MOMENTS: SymbolTable = {
-    r"\lambda": LAMBDA,
-    **spelled(BigO, "O(", r"\mathcal{O}("),
-    "o(": LittleO,
-    **spelled(Trace, r"\mathrm{tr}(", r"\mathrm{Tr}("),
-    r"\mathrm{Var}(": lambda value: Mean(value**2) - Mean(value) ** 2,
-}
-MEASURES = spelled(
-    MEASURE, *(form.replace("LAW", law) for law in _LAWS for form in (r"\mathrm{d}LAW", r"LAW(\mathrm{d}x)"))
+
+
+def _values(*values: Term | Number | str) -> list[Value]:
+    return [(term(Fraction(value) if isinstance(value, str) else value),) for value in values]
+
+
+_X, _SIZE = POINT, norm(POINT)
+_ENVELOPES = _values(
+    3 * _X**2, 1 + 3 * _X**2, 1, 0, 1 + 3 * _X**2 + _SIZE**3, 1 + 3 * _X**2 + 5 * _X**4, _SIZE, 1 + 3 * _X**2 + _X**6
 )
+_GRADIENTS = (_X, _X**3)
+
+CATALOGUE: Catalogue = {
+    "b": _values(-(_X**3), -_X, 1 - _X**3, -(_X**5), 0, _X - _X**3),
+    "A": _ENVELOPES,
+    "Ā": _ENVELOPES,
+    "A_η": _values(0, 1, 3 * _X**2, INDEX, ONE / INDEX),
+    "Ã_η": _values(SKEWED + 3, COIN + 1, 1),
+    "S_η": _values(5, 1),
+    "g_U": _values(*(slope + noise for slope in _GRADIENTS for noise in (SKEWED, COIN)), 0, _X / 2),
+    "ζ": _values(0, COIN, SKEWED, OTHER_NORMAL, COIN * _X),
+    "Φ": _values(NORMAL, _X / 2 + NORMAL, 1 + 2 * NORMAL),
+    "Y_0": _values(_X),
+    "H": _values(_X**2, _X),
+    "u_H": _values(-(_X**2) / 2, _X**2 / 2, -_X, _X),
+    "ϕ": _values(_X, _X**2),
+    "k": _values(0),
+    "r": _values(2, 1, 4),
+    "q": _values(2, 4),
+    "α": _values("1/4", "9/20", "1/10"),
+    "β": _values(1, 4, "1/2"),
+    "θ": _values("1/2", 1),
+    "γ": _values(1, "1/2"),
+    "R": _values(0, 1, 5),
+    "c_S": _values(1, 6),
+    "c_s": _values(0, 1),
+    "c_h": _values(0, 1),
+}

@@ -4,12 +4,14 @@
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from checks.formulas.sentences import Clause, Role
 from checks.manuscript import Cell, Place, Table
 from checks.paper.entries import Entry, Paper
 
@@ -18,9 +20,20 @@ NOWHERE = Place("", 0)
 
 
 @cache
+def _stored() -> dict[str, Any]:
+    return dict(json.loads(PATH.read_text(encoding="utf-8")))
+
+
+@cache
+def glossed_sentences() -> frozenset[str]:
+    """Digests of the published sentences that mean what `glosses` says."""
+    return frozenset(digest for data in _stored().values() for digest in data.get("glossed", ()))
+
+
+@cache
 def published() -> Paper:
     entries = {}
-    for name, data in json.loads(PATH.read_text(encoding="utf-8")).items():
+    for name, data in _stored().items():
         columns, *body = data.get("table", [[]])
         table = Table(tuple(columns), tuple(tuple(Cell(text, NOWHERE) for text in row) for row in body))
         entries[name] = Entry(
@@ -31,16 +44,18 @@ def published() -> Paper:
             formula=tuple(data.get("formula", ())),
             table=table if body else None,
             parameters=tuple((key, Fraction(value)) for key, value in data.get("parameters", ())),
+            clauses=tuple(Clause(Role(role), tuple(tokens), *rest) for role, tokens, *rest in data.get("clauses", ())),
         )
     return Paper(entries)
 
 
-def record_text(paper: Paper, names: Iterable[str]) -> str:
-    """Only the named blocks keep their content."""
+def record_text(paper: Paper, names: Iterable[str], glossed: Mapping[str, list[str]]) -> str:
+    """Only the named blocks keep their content, beside the formulas that are assumed or claimed."""
     read = paper.only(names).entries
     lines = []
     for name, entry in paper.entries.items():
         data: dict[str, Any] = {"kind": entry.kind, "number": entry.number, "parent": entry.parent}
+        data |= {"clauses": [astuple(clause) for clause in entry.clauses], "glossed": glossed.get(name)}
         if name in read:
             data |= {"formula": entry.formula, "parameters": [(k, str(v)) for k, v in entry.parameters]}
             if entry.table:

@@ -111,6 +111,14 @@ class _Comparison:
         if is_interpreted(name, new):
             if not old or old.text != new.text:
                 yield self._formula(name)
+        elif (
+            not old
+            and (added := self.results.get(name) or self.results.get(new.parent or ""))
+            and added[0].id not in CHECKS
+        ):
+            if added[0].id == name:
+                change = self.review(name, f"it is new, and {added[0].verdict}. {added[0].summary}")
+                yield change if added[0].verdict is Verdict.UNDETERMINED else replace(change, status=Status.NOTED)
         elif not old:
             prose = new.kind in ("section", "figure") and not any(s.startswith(MATH) for s in new.text)
             change = self.review(name, "it is new, and no check reads it.")

@@ -7,6 +7,7 @@ from pathlib import Path
 from checks.manuscript import Manuscript, read_manuscript
 from checks.paper import settings
 from checks.paper.entries import Paper
+from checks.paper.record import glossed_sentences
 from checks.revision.alignment import align, under_names
 from checks.revision.baseline import published_baseline
 from checks.revision.fingerprints import Version, version
@@ -53,5 +54,7 @@ def read_revision(path: Path) -> Revision:
     sentences = {
         n: tuple(replace(s, text=published_references(s.text)) for s in ss) for n, ss in found.sentences.items()
     }
-    paper = settings.with_settings(Paper.from_manuscript(manuscript, names), path.with_name(settings.NAME))
+    paper = settings.with_settings(
+        Paper.from_manuscript(manuscript, names, glossed_sentences()), path.with_name(settings.NAME)
+    )
     return Revision(paper, replace(found, sentences=sentences))

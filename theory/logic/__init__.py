@@ -1,1 +1,1 @@
-"""Proof steps, normal forms and witnesses. Nothing here is about this paper."""
+"""Statements, the proof checker, proof search and witnesses. It knows nothing of this paper."""

@@ -15,14 +15,16 @@ def judge(
     statement: Statement, outlines: Sequence[Outline] = (), catalogue: Catalogue | None = None
 ) -> Theorem | Witness:
     """Raises `Undecided` with the reason if there is neither. Nothing is proved before a falsifier has tried it."""
-    if early := hunt(statement, catalogue or {}, models=6, paths=20):
+    if early := hunt(statement, catalogue or {}, models=10, paths=20):
         with suppress(Undecided):
-            prove(statement, outlines, BUDGET // 30)
+            prove(statement, outlines, BUDGET // 15)
             raise ArithmeticError(f"the checker accepted a proof of a statement that fails for {early}")
         return early
+    with suppress(Undecided):
+        return prove(statement, outlines, BUDGET // 3)
+    if found := hunt(statement, catalogue or {}):
+        return found
     try:
         return prove(statement, outlines)
     except Undecided as why:
-        if found := hunt(statement, catalogue or {}):
-            return found
         raise Undecided(f"{why}, and we found no counterexample") from None

@@ -1,7 +1,7 @@
 """Terms, statements and proofs as a mathematician would write them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterator
 
 from theory.logic import terms as tm
 from theory.logic.checker import Apply, Cases, Choose, Given, Step, Theorem
@@ -10,7 +10,15 @@ from theory.logic.statements import Hypothesis, Kind, Relation
 from theory.logic.terms import Atom, Sort, Term
 
 _RAISED, _LOWERED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_ROUTINE = ("equality", "the laws of powers", "the norm", "the positive part", "linearity of the mean")
+ONE_TERM = "One term"
+_ROUTINE = (
+    "equality",
+    "the laws of powers",
+    "the norm",
+    "the positive part",
+    "linearity of the mean",
+    "monotonicity of powers",
+)
 
 
 def _closed(t: Term) -> str:
@@ -47,7 +55,9 @@ def _atom(a: Atom) -> str:
     }
     if a.op in forms:
         return forms[a.op].format(*args)
-    name = re.sub(r"#(\d+)", lambda mark: mark[1].translate(_LOWERED), a.op).replace("dim", "d")
+    name = re.sub(r"#(\d+)", lambda mark: mark[1].translate(_LOWERED), a.op).replace("dim", "d").replace("∇∇", "∇²")
+    if name.endswith("_"):
+        return name + ",".join(map(_closed, a.args))
     shown = [text for text, arg in zip(args, a.args, strict=True) if arg != tm.OMEGA and not name.endswith(f"_{text}")]
     return f"{name}({', '.join(shown)})" if shown and a.sort is not Sort.LAW else name
 
@@ -98,49 +108,67 @@ def show_hypothesis(given: Hypothesis) -> str:
     return show_relation(given.relation) + f" for all {every}" * bool(every) + f" with {conditions}" * bool(conditions)
 
 
-def _reasons(step: Step, theorem: Theorem, numbers: dict[Step, int]) -> Iterator[str]:
+def _is_range(relation: Relation) -> bool:
+    """A sign, or a bound on a parameter. A reader does not need to be told where it comes from."""
+    return relation.is_inequality and (len(relation.term) < 2 or not any(a.args for a in relation.term.atoms))
+
+
+def _below(step: Step, stops: Container[Step]) -> Iterator[Step]:
     """What a step rests on, down to the lines that are printed."""
-    seen, stack = set(), [step]
+    seen, stack = set(), list(step.premises[::-1])
+    yield step
     while stack:
-        if (current := stack.pop()) in seen:
-            continue
-        seen.add(current)
-        match current.rule:
-            case _ if current in numbers:
-                yield f"step {numbers[current]}"
-                continue
-            case Given(index) if source := theorem.statement.hypotheses[index].source:
-                yield source
-            case Apply(fact) if FACTS[fact].name not in _ROUTINE:
-                yield FACTS[fact].name
-            case Cases(on) if not any(
-                isinstance(p.rule, Apply) and "hinge" in p.rule.fact.__name__
-                for c in current.premises
-                for p in c.premises
-            ):
-                yield f"the cases {show_relation(on)} and {show_relation(on.negated())}"
-            case Choose(constant, exponent) if exponent is not None:
-                yield f"taking {_atom(constant)} {'large' if current.premises[0].claim.term != exponent else 'small'}"
-        stack += current.premises
+        if (current := stack.pop()) not in seen:
+            seen.add(current)
+            yield current
+            stack += current.premises[::-1] if current not in stops else ()
 
 
-def _listed(items: Iterable[str]) -> str:
-    found = sorted(
-        set(items), key=lambda text: (text.startswith("taking"), not text.startswith("step"), len(text), text)
-    )
-    return ", ".join(found) or "algebra"
+def _reason(step: Step, theorem: Theorem) -> str:
+    match step.rule:
+        case Given(index) if not _is_range(step.claim) and step.claim.kind is not Kind.INTEGRABLE:
+            return theorem.statement.hypotheses[index].source
+        case Apply(fact) if FACTS[fact].name not in _ROUTINE:
+            return FACTS[fact].name
+        case Cases(on) if not any(a.op == tm.HINGE and a.args[0] == on.term for a in step.claim.term.atoms):
+            return f"the cases {show_relation(on)} and {show_relation(on.negated())}"
+        case Choose(constant, exponent) if exponent is not None:
+            return f"taking {_atom(constant)} {'large' if step.premises[0].claim.term != exponent else 'small'}"
+    return ""
+
+
+def _outline(theorem: Theorem) -> list[Step]:
+    """Lemmas and conclusions. The terms of a bound are listed just before it, if there are several."""
+    last = [s for s in theorem.last if s.claim.kind is not Kind.INTEGRABLE and not _is_range(s.claim)] or theorem.last
+    named = {s for s in theorem.steps if s.remark or s in last}
+    found: dict[Relation, Step] = {}
+    for step in (s for s in theorem.steps if s in named and s.remark != ONE_TERM):
+        terms = [s for s in _below(step, named) if s.remark == ONE_TERM and any(a.args for a in s.claim.term.atoms)]
+        for line in (*(terms if terms[2:] else ()), step):
+            found.setdefault(line.claim, line)
+    return list(found.values())
 
 
 def show_proof(theorem: Theorem) -> list[str]:
-    """The lemmas and the conclusions. The steps between them are algebra and signs."""
-    numbers: dict[Step, int] = {}
-    lines, said = [], dict[Relation, int]()
-    for step in theorem.steps:
-        last = step in theorem.last and step.claim.kind is not Kind.INTEGRABLE
-        if (step.remark or last) and step.claim not in said:
-            reasons = _listed(_reasons(step, theorem, numbers))
-            lines.append(f"{'Hence' if last else step.remark + ':'} {show_relation(step.claim)}. By {reasons}.")
-            said[step.claim] = len(lines)
-        if step.claim in said:
-            numbers[step] = said[step.claim]
+    """The steps between these lines are algebra and signs."""
+    outline = _outline(theorem)
+    numbers = {step.claim: n for n, step in enumerate(outline, start=1)}
+    lines = []
+    for n, step in enumerate(outline, start=1):
+        earlier = {s for s in theorem.steps if numbers.get(s.claim, n) < n}
+        found = {f"step {numbers[s.claim]}" if s in earlier else _reason(s, theorem) for s in _below(step, earlier)}
+        reasons = sorted(found - {""}, key=lambda text: (text[:6] == "taking", text[:4] != "step", len(text), text))
+        lead = f"{step.remark}:" if step.remark else "Hence"
+        lines.append(f"{lead} {show_relation(step.claim)}. By {', '.join(reasons) or 'algebra'}.")
     return lines
+
+
+def abbreviations(theorem: Theorem) -> list[tuple[str, str]]:
+    """Letters for the long denominators and vectors in its proof."""
+    found: dict[str, str] = {}
+    for a in (a for step in _outline(theorem) for t in step.claim.args for a in tm.within(t)):
+        if a.op in (tm.GROUP, tm.POWER) and len(a.args[0]) > 1 and len(text := f"({show(a.args[0])})") > 15:
+            found[text] = "D"
+        elif a.op == tm.NORM and a.args[0].sort is Sort.VECTOR and len(a.args[0]) > 1 and len(show(a.args[0])) > 30:
+            found[show(tm.total(part for part in a.args[0] if not part.atom))] = "Δ"
+    return list(found.items())

@@ -56,14 +56,17 @@ def _leading(expr: sp.Expr, s: sp.Symbol, *, expanded: bool = False) -> tuple[sp
         if coefficient == 0 and expr.exp < 0:
             raise Undecided("a denominator vanishes")
         return coefficient**expr.exp, exponent * expr.exp
-    if expr.is_Pow and not expr.exp.has(s) and (base := _leading(expr.base, s))[1] == 0:
-        return base[0] ** expr.exp, sp.S.Zero
+    if expr.is_Pow and not expr.exp.has(s) and (base := _leading(expr.base, s))[0].is_positive:
+        return base[0] ** expr.exp, base[1] * expr.exp
     if expr.is_Mul:
         coefficients, exponents = zip(*(_leading(factor, s) for factor in expr.args), strict=True)
-        return sp.Mul(*coefficients), sp.Add(*exponents)
+        return sp.Mul(*coefficients), sp.expand(sp.Add(*exponents))
     if expr.is_Add:
         terms = [_leading(term, s) for term in expr.args if not _negligible(term, s)]
-        top = max((exponent for _, exponent in terms), default=-sp.oo)
+        exponents = tuple(exponent for _, exponent in terms)
+        top = sp.Max(*exponents) if any(e.free_symbols for e in exponents) else max(exponents, default=-sp.oo)
+        if isinstance(top, sp.Max):
+            raise Undecided("which term leads depends on a constant")
         total = sp.Add(*(coefficient for coefficient, exponent in terms if exponent == top))
         if sp.expand(sp.numer(sp.together(total))) != 0:
             return total, top

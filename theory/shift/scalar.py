@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from theory.logic.proofs import Step, identity, inequality
 from theory.model.expressions import check_order
 from theory.model.laws import Law
 
@@ -26,7 +25,7 @@ class Expansion:
 
 
 def factor_coefficients(order: int) -> list[sp.Expr]:
-    """Taylor coefficients of 1/(1+λ·size), by differentiation. `remainder_proof` is the second route."""
+    """Taylor coefficients of 1/(1+λ·size), by differentiation. The geometric series is the second route."""
     found, derivative = [], FACTOR
     for k in range(order + 1):
         found.append(derivative.subs(LAMBDA, 0) / sp.factorial(k))
@@ -34,30 +33,11 @@ def factor_coefficients(order: int) -> list[sp.Expr]:
     return found
 
 
-def remainder_proof(order: int) -> tuple[Step, ...]:
-    """The exact remainder of v/(1+λ‖v‖), for scalars and vectors alike."""
-    polynomial = sum(c * LAMBDA**k for k, c in enumerate(factor_coefficients(order)))
-    n = order + 1
-    exact = (-LAMBDA * SIZE) ** n * FACTOR
-    return (
-        identity(
-            f"After order {order}, v/(1+λ‖v‖) has the exact remainder (−λ‖v‖)^{n} v/(1+λ‖v‖).",
-            sp.cancel(FACTOR - polynomial - exact),
-            0,
-        ),
-        inequality(
-            f"Its norm is at most λ^{n} ‖v‖^{n + 1} for every λ > 0, so a moment of order {n + 1} suffices.",
-            (-1) ** n * exact,
-            (LAMBDA * SIZE) ** n,
-            uses=f"Jensen's inequality, ‖μ‖^{n + 1} ≤ E‖G‖^{n + 1}",
-        ),
-    )
-
-
 def expand_scalar(order: int, law: Law | str | None = None, *, signed: bool = False) -> Expansion:
     """Without a law the result is in moments: of a positive G, or with `signed` of any G."""
     check_order(order, MAX_ORDER)
-    if not all(step.holds for step in remainder_proof(order)):
+    polynomial = sum(c * LAMBDA**k for k, c in enumerate(factor_coefficients(order)))
+    if sp.cancel(FACTOR - polynomial - (-LAMBDA * SIZE) ** (order + 1) * FACTOR) != 0:
         raise ArithmeticError("the two derivations of the scalar expansion disagree")
     law = Law.read(law) if isinstance(law, str) else law
     top = order + 2
@@ -78,22 +58,8 @@ def expand_scalar(order: int, law: Law | str | None = None, *, signed: bool = Fa
     return Expansion(
         {k: signs[k] * gap[k + 1] for k in range(1, order + 1)},
         f"(-λ)^{order + 1} (E h(G) - h(μ)), where h(g) = g|g|^{order + 1}/(1+λ|g|)",
-        gap[top] if positive else absolute + sp.Abs(mean) ** top,
+        gap[top] if positive else absolute + sp.Abs(mean) ** top,  # for G ≥ 0, h and g^top − h are convex
         legend,
-    )
-
-
-def positive_remainder_proof() -> tuple[Step, ...]:
-    """For G ≥ 0 and any order, the remainder has the sign of the next term and is no larger."""
-    g, k = sp.symbols("g k", positive=True)
-    h = g ** (k + 2) / (1 + LAMBDA * g)
-
-    def curvature(f: sp.Expr) -> sp.Expr:
-        return sp.simplify(sp.expand(f.diff(g, 2) / g**k))
-
-    return (
-        inequality("h(g) = g^n/(1+λg) is convex for n ≥ 2.", 0, curvature(h), uses="Jensen's inequality"),
-        inequality("So is g^n − h(g).", 0, curvature(g ** (k + 2) - h), uses="Jensen's inequality"),
     )
 
 

@@ -9,8 +9,6 @@ from functools import cache
 import sympy as sp
 from sympy.polys.rings import PolyElement, ring
 
-from theory.logic.proofs import Step, above, between, identity, inequality
-
 NORM = sp.Symbol("r", positive=True)
 ALONG = sp.Symbol("a", real=True)
 ACROSS = sp.Symbol("W", nonnegative=True)
@@ -109,34 +107,3 @@ def _by_cumulants(s: list[PolyElement], tr: list[PolyElement]) -> list[PolyEleme
         moments.append(row)
     binomials = [sp.binomial(sp.Rational(3, 2), n) for n in range(len(moments))]
     return [sum(row[k] * b for b, row in zip(binomials, moments, strict=True)) for k in range(1, half + 1)]
-
-
-def second_order_proof() -> tuple[Step, ...]:
-    """The remainders after ε² are at most ‖εξ‖³/(2r²) for ‖G‖, and ‖εξ‖³/r for G‖G‖, at every ε."""
-    delta, n, h = sp.symbols("delta n h", real=True)  # ‖μ+h‖ − r, ‖h‖², ‖h‖
-    a = (2 * NORM * delta + delta**2 - n) / (2 * NORM)  # from (r + δ)² = r² + 2ra + n
-    first, second = (c.subs(ACROSS, n - ALONG**2).subs(ALONG, a) for c in _norm_series(2)[1:])
-    linear = (n - delta**2) / (2 * NORM)
-    cases = [{n: h**2, delta: between(0, end), ALONG: between(-h, h), h: above(0)} for end in (h, -h)]
-    triangle = "|δ| ≤ ‖h‖ and |a| ≤ ‖h‖"
-    quadratic = -linear * (delta + ALONG) / (2 * NORM)
-    return (
-        identity(
-            "With h = εξ and δ = ‖μ+h‖ − r, the first remainder of the norm is δ − a = (‖h‖² − δ²)/(2r).",
-            delta - first,
-            linear,
-        ),
-        inequality("It is nonnegative.", 0, linear, *cases, uses=triangle),
-        inequality("It is at most ‖h‖²/(2r).", linear, n / (2 * NORM), *cases),
-        identity("The second remainder is −(δ − a)(δ + a)/(2r).", delta - first - second, quadratic.subs(ALONG, a)),
-        *(
-            inequality(f"It is at {word} ‖h‖³/(2r²).", sign * quadratic, h**3 / (2 * NORM**2), *cases)
-            for sign, word in ((1, "most"), (-1, "least minus"))
-        ),
-        identity(
-            "G‖G‖ has μ times the second plus h times the first, at most ‖h‖³/r: three moments suffice.",
-            NORM * h**3 / (2 * NORM**2) + h * h**2 / (2 * NORM),
-            h**3 / NORM,
-            uses="the triangle inequality",
-        ),
-    )

@@ -3,11 +3,11 @@
 from theory.logic import facts
 from theory.logic import terms as tm
 from theory.logic.checker import Step
-from theory.logic.search.context import EXPONENT, LARGE, Stuck, attempt
-from theory.logic.search.monomials import coefficient, integrand, powers
+from theory.logic.search.context import EXPONENT, LARGE, Part, Stuck, attempt
+from theory.logic.search.monomials import coefficient, factors, integrand, powers
 from theory.logic.search.prover import Prover
 from theory.logic.search.signs import remarked
-from theory.logic.statements import Kind, at_most, integrable
+from theory.logic.statements import Kind, Relation, at_most, integrable
 from theory.logic.terms import CHANCE, OMEGA, Sort, Term, apply, dot, mean, norm, symbol
 from theory.stability.drift_outline import ETA, RADIUS, X, drift_growth
 
@@ -21,8 +21,8 @@ def _polynomially(prover: Prover, remark: str, small: Term, large: Term) -> Step
     return prover.learn(remarked(found, remark))
 
 
-def _taylor(prover: Prover, f: str, step: Term) -> Term:
-    """The mean remainder of f(x + Δ) after second order. It learns a bound on it."""
+def _taylor(prover: Prover, f: str, step: Term) -> tuple[Term, Step]:
+    """The mean remainder of f(x + Δ) after second order, and a bound on it."""
     gradient, hessian = symbol(f"∇{f}", X, sort=Sort.VECTOR), symbol(f"∇∇{f}", X, sort=Sort.MATRIX)
     h = symbol("h#1", sort=Sort.VECTOR)
     inner, between = prover.fork(), facts.intermediate(f, X, h)
@@ -64,8 +64,7 @@ def _taylor(prover: Prover, f: str, step: Term) -> Term:
     inner.learn(inner.use(facts.jensen, rest, tm.ONE, CHANCE, OMEGA))
     inner.learn(inner.use(facts.mean_monotone, pointwise.claim.term, CHANCE, OMEGA, given=[pointwise]))
     remainder = _polynomially(inner, "The mean remainder", norm(mean(rest)), ETA ** (1 + _GAMMA / 2))
-    prover.learn(remainder)
-    return mean(rest)
+    return mean(rest), remainder
 
 
 def one_step_residual(prover: Prover, goal: Term) -> None:
@@ -74,27 +73,40 @@ def one_step_residual(prover: Prover, goal: Term) -> None:
         moved = tm.opened(a)[0].atom if a.op == tm.MEAN and a.args[0] == CHANCE else None
         if not moved or len(moved.args) != 1 or moved.op != "u_H" or not _WEIGHT.free <= prover.search.statement.free:
             continue
-        rest = prover.form(_taylor(prover, moved.op, moved.args[0] - X))
+        rest, bound = _taylor(prover, moved.op, moved.args[0] - X)
         for size in (b for b in goal.atoms if b.op == tm.NORM and a in b.args[0].atoms):
             # What is left of the residual without the remainder has no mean of f in it.
             scale = tm.total(c for c, m in tm.split(size.args[0], lambda b, a=a: b is a) if m != tm.ONE)  # type: ignore[misc]
-            left = prover.form(size.args[0] - scale * rest)
-            prover.learn(remarked(_parted(prover, size.args[0], scale * rest, left), "Term by term"))
+            same, parts = _regrouped(prover, prover.form(size.args[0] - scale * rest))
+            hole, whole = symbol("#"), scale * rest + tm.total(parts)
+            equal = prover.sum(Relation(Kind.ZERO, (size.args[0] - whole,)), (same, 1))
+            steps: list[Part] = [
+                (prover.use(facts.leibniz, norm(hole), hole, size.args[0], whole, given=[equal]), -1),
+                prover.use(facts.triangle, scale * rest, *parts),
+                (prover.use(facts.norm_scaled, scale, rest), -1),
+            ]
+            bounds = [_size(prover.fork(), part) for part in parts]
+            large = tm.total(step.claim.term + norm(part) for step, part in zip(bounds, parts, strict=True))
+            claim = at_most(size.term, prover.form(large + norm(scale) * (bound.claim.term + norm(rest))))
+            prover.learn(remarked(prover.sum(claim, *steps, *bounds, (bound, norm(scale))), "Term by term"))
 
 
-def _parted(prover: Prover, whole: Term, first: Term, left: Term) -> Step:
-    """|whole| ≤ |first| + |left|, with b/D − b written as a multiple of D − 1."""
-    for base in (
-        b for part in left for b, s in powers(part).items() if s.number == -1 and b.atoms and b.atoms[0].op == tm.GROUP
-    ):
-        for part in (p for p in left if powers(p).get(base, tm.ZERO).number == -1):
-            if -(plain := prover.form(part * base)) in list(left):
-                changed = left - part + plain - part * (base.atoms[0].args[0] - 1)
-                same, hole = prover.vanishes(whole - first - changed), symbol("#")
-                equal = prover.use(facts.leibniz, norm(hole), hole, whole, first + changed, given=[same])
-                triangle = prover.use(facts.triangle, first, changed)
-                return prover.sum(at_most(norm(whole), norm(first) + norm(changed)), triangle, (equal, -1))
-    return prover.sum(at_most(norm(whole), norm(first) + norm(left)), prover.use(facts.triangle, first, left))
+def _size(prover: Prover, part: Term) -> Step:
+    """A term is of the Euler residual's order, or else a polynomial times its factors that are not about u."""
+    own = tm.product(a.term**n for a, n in factors(part) if "∇" not in a.key and tm.GROUP + ":" not in a.key)
+    drifts = (norm(v) for a in part.atoms if a.op == tm.DOT for v in a.args if "∇" not in v.key)
+    is_euler = bool(prover.sign(powers(part).get(ETA, tm.ZERO) - _GAMMA / 2))
+    return _polynomially(prover, "A term", norm(part), ETA ** (_GAMMA / 2) if is_euler else own * tm.product(drifts))
+
+
+def _regrouped(prover: Prover, t: Term) -> tuple[Step, list[Term]]:
+    """The summands, with b/D − b written as a multiple of D − 1, and the equation for that."""
+    for part in t:
+        for base in (b for b, s in powers(part).items() if s.number == -1 and b.atoms and b.atoms[0].op == tm.GROUP):
+            if -(plain := prover.form(part * base)) in list(t):
+                changed = t - part + plain - part * (base.atoms[0].args[0] - 1)
+                return prover.vanishes(t - changed), list(prover.form(changed))
+    return prover.vanishes(tm.ZERO), list(t)
 
 
 def stationary_bias(prover: Prover, goal: Term) -> None:
@@ -128,7 +140,7 @@ def _integrated(prover: Prover, goal: Term, law: Term, poisson: Term, quotient: 
     observable = symbol("H", X)
     if (scale := dict(poisson.items()).get(((observable.atoms[0], 1),))) is None:
         raise Stuck
-    residual = observable - poisson / scale - quotient
+    residual = tm.total(part for part in observable - poisson / scale if part.free & X.free) - quotient
     bound = integrand(tm.total(part for part in goal if coefficient(part) > 0), law)
     inner = prover.fork()
     one_step_residual(inner, inner.form(norm(residual)))

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from theory.logic.proofs import Step, above, between, identity, inequality
 from theory.model import envelopes
 from theory.model.asymptotics import limit
 from theory.model.kernel import Kernel
@@ -26,7 +25,6 @@ class SharpConstant:
     """K is the largest of the candidates, each of which is attained or approached."""
 
     candidates: tuple[sp.Expr, ...]
-    steps: tuple[Step, ...]
 
     def at(self, **values: sp.Expr) -> sp.Expr:
         point = {s: values[s.name] for s in (T, C_S, THETA, INNER) if s.name in values}
@@ -46,21 +44,12 @@ def step_ratio(kernel: Kernel, profile: Profile) -> sp.Expr:
     return scale / denominator
 
 
-def global_proof() -> tuple[Step, ...]:
-    """Lemma 4.1: K = 1 for A = Ā."""
-    ratio = T * (1 + INDICATOR) / (1 + T * INDICATOR)
-    return (
-        inequality("For t = η^α ≤ 1 and A ≥ 0, t(1+A)/(1+tA) ≤ 1.", ratio, 1, {T: between(0, 1)}),
-        identity("It tends to 1 as A → ∞, so C = C_A cannot be lowered.", limit(ratio, INDICATOR), 1),
-    )
-
-
 def localized_constant(*, with_soft: bool) -> SharpConstant:
     """Lemma 3.6, for 0 ≤ R ≤ S = c_S/t and 0 < θ ≤ 1.
 
     On each region the ratio is affine over concave, so it is largest at an end of the region.
     """
-    a, depth = INDICATOR, above(0)
+    a = INDICATOR
     whole = envelopes.hard(a, OUTER) + (envelopes.soft(a, INNER, THETA) if with_soft else 0)
     past_inner, past_outer = envelopes.pos(a - INNER), envelopes.pos(a - OUTER)
     regions = {
@@ -68,51 +57,10 @@ def localized_constant(*, with_soft: bool) -> SharpConstant:
         "intermediate": whole.subs({past_inner: a - INNER, past_outer: 0}),
         "tail": whole.subs({past_inner: a - INNER, past_outer: a - OUTER}),
     }
-    steps = [
-        inequality(
-            f"On the {name} region the envelope is concave in Ā, so the ratio is largest at an end.",
-            sp.simplify(envelope.diff(a, 2).subs(a, INNER + depth) / depth**THETA),
-            0,
-            {THETA: between(0, 1)},
-            uses="affine over concave is quasiconvex",
-        )
-        for name, envelope in regions.items()
-    ]
     ratio = {name: T * (1 + a) / (1 + T * envelope) for name, envelope in regions.items()}
     ends = [ratio["safe"].subs(a, end) for end in ((0, INNER) if with_soft else (0,))]
     ends.append(ratio["intermediate"].subs(a, OUTER))
     # A power below 1 is negligible beside the hard term; the power 1 is not.
     tails = [limit(ratio["tail"].subs(THETA, theta), a) for theta in (0, 1)]
     far = tails[0] if tails[0] == tails[1] else sp.Piecewise((tails[1], sp.Eq(THETA, 1)), (tails[0], True))
-    soft_part = (OUTER - INNER) ** THETA
-    region = {soft_part: above(0), INNER: between(0, OUTER), T: between(0, 1)}
-    steps += [
-        inequality(f"The end value {sp.together(end)} is at most 1 + c_S, for every η ≤ 1.", end, 1 + C_S, region)
-        for end in (*ends, *dict.fromkeys(tails))
-    ]
-    return SharpConstant((*ends[1:], far), tuple(steps))
-
-
-def upper_growth_proof() -> tuple[Step, ...]:
-    """(3.11): the localized envelope is at most 2(1+Ā)."""
-    excess, power, hard = sp.symbols("excess power hard", nonnegative=True)
-    within = {excess: between(0, INDICATOR), hard: between(0, INDICATOR)}
-    return (
-        inequality(
-            "(Ā−R)₊^θ + (Ā−S)₊ ≤ 2(1+Ā), whether the excess Ā−R is below 1 or above it.",
-            power + hard,
-            2 * (1 + INDICATOR),
-            {power: between(0, 1), **within},
-            {power: between(0, excess), **within},
-            uses="y^θ ≤ max(1, y) for 0 < θ ≤ 1",
-        ),
-    )
-
-
-def soft_step_order(drift_order: sp.Expr, indicator_order: sp.Expr, theta: sp.Expr) -> sp.Expr:
-    """The power of ‖x‖ in the soft-only step, if ‖b‖ and Ā grow with exactly the given orders.
-
-    The rule is effectively linear when this is at most 1; uniformly in η, as 1+tA ≥ t(1+A).
-    """
-    step = R**drift_order / (R**indicator_order) ** theta  # thresholds and the 1 are of lower order
-    return sp.simplify(R * step.diff(R) / step)
+    return SharpConstant((*ends[1:], far))

@@ -6,17 +6,17 @@ import numpy as np
 import sympy as sp
 
 from checks.claims.catalogue import HYBRID, Kernels, catalogue, synthetic
-from checks.claims.displays import by_proof
 from checks.claims.registry import check, exercised, note
 from checks.claims.s5_to_7_limits.convergence import BOUNDED, POLYNOMIAL, at_steps, biases, by_orders, models
 from checks.claims.solved import solved
+from checks.claims.statements import by_our_words
 from checks.paper.entries import Paper
 from checks.paper.tables import AGREES, DISAGREES
-from checks.results import Result
+from checks.results import Kind, Result
 from numerics.functions import Array, vectorised
 from numerics.invariant.residuals import Function, residual
 from numerics.sampling import gradient, oracle
-from theory.logic.proofs import above, identity, inequality
+from theory.errors import Undecided
 from theory.model.kernel import Kernel
 from theory.model.symbols import X
 from theory.verdict import Verdict
@@ -35,12 +35,11 @@ def gibbs_is_stationary(paper: Paper, diffusion: int = 1) -> Result:
     if moment != 0:
         witness = f"for F = x²/2 and f = x², ∫Lf·exp(−F) = {moment}"
         return Result(Verdict.REFUTED, f"It is not: {witness}.", "the witness", {"witness": witness})
-    step = identity(
-        "In each coordinate, exp(−βF)·Lf is the derivative of exp(−βF)·f′/β, so its integral is 0.",
-        weight * generator,
-        (weight * f.diff(X) / beta).diff(X),
-    )
-    return by_proof([step], "The Gibbs law solves it. Uniqueness stays an assumption.", "all d, all C¹ potentials")
+    if sp.expand(weight * generator - (weight * f.diff(X) / beta).diff(X)) != 0:
+        raise Undecided("exp(−βF)·Lf is not the derivative that we expect")
+    step = "In each coordinate, exp(−βF)·Lf is the derivative of exp(−βF)·f′/β, so its integral is 0."
+    summary = "The Gibbs law solves it. Uniqueness stays an assumption."
+    return Result(Verdict.CERTIFIED, summary, "exact differentiation, for any C¹ potential", steps=(step,))
 
 
 exercised("remark:role-of-the-identification-assumption", "assump:gibbs-unique/gibbs-solves-it", "thm:weak-consistency")
@@ -85,15 +84,10 @@ def uniform_integrability(paper: Paper, excess: str = "1/2") -> Result:
     if (left := sp.limit(n**s * n ** -(s + delta), n, sp.oo)) != 0:
         witness = f"for {family}, E x^{s} tends to {left} and not to 0"
         return Result(Verdict.REFUTED, f"It fails {witness}.", "the witness", {"witness": witness})
-    size, gain, cut = sp.symbols("x_s x_delta R_delta", positive=True)
-    tail = inequality(
-        "For ‖x‖ ≥ R ≥ 1, 1 + ‖x‖^s ≤ 2‖x‖^(s+δ)/R^δ, so the tails are uniformly small.",
-        1 + size,
-        2 * size * gain / cut,
-        {size: above(1), gain: above(cut)},
-    )
-    found = by_proof([tail], f"The tail estimate is exact, and the means converge for {family}.", "s ≥ 0; one family")
-    return replace(found, verdict=Verdict.SUPPORTED) if tail.holds else found
+    tail = r"Let $s\ge0$ and $\delta>0$. For all $T\ge1$ and $t\ge T$, $(1+t^s)T^\delta\le Ct^{s+\delta}$."
+    summary = f"The tails are uniformly small, and the means converge for {family}."
+    found = by_our_words(paper, tail, summary, "the tail estimate for all s ≥ 0; one family")
+    return replace(found, verdict=Verdict.SUPPORTED) if found.verdict.holds else found
 
 
 @check("cor:poly-observable-consistency", rests_on=["thm:weak-consistency", "lem:ui-observable"])
@@ -108,7 +102,7 @@ def stochastic_weak_consistency(paper: Paper, kernels: Kernels | None = None) ->
     return by_orders(biases(kernels or models(_SIGMA), BOUNDED), "With oracle noise, the bias in a bounded observable")
 
 
-@check("thm:sg-weak-consistency/covariance", assumes=["eq:sg-oracle-second-moment"])
+@check("thm:sg-weak-consistency/covariance", kind=Kind.INSTANCE, assumes=["eq:sg-oracle-second-moment"])
 def covariance_condition(paper: Paper, order: float = 1) -> Result:
     """For a fixed batch size, the covariance term (7.10) is of order η."""
     terms = {

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from checks.claims.catalogue import Kernels, catalogue
+from checks.claims.catalogue import HYBRID, Kernels, catalogue
 from checks.claims.solved import solved
 from checks.results import Result
 from numerics.estimate import Estimate
@@ -19,7 +19,12 @@ BOUNDED, POLYNOMIAL = ("exp(-r^2)", "1/(1 + r^4)"), ("r^2", "F")
 
 
 def models(sigma: str = "0") -> Kernels:
-    return catalogue("{a}", "quartic", "double well", "‖x‖⁶/6 in d = 5", sigma=sigma)
+    """With global envelopes, and with localized ones."""
+    localized = {"hybrid": (HYBRID, "quartic"), "local hard": ("hard({a}, 2*eta^-alpha)", "double well")}
+    return {
+        **catalogue("{a}", "quartic", "double well", "‖x‖⁶/6 in d = 5", sigma=sigma),
+        **{f"{name}, {rule}": catalogue(text, name, sigma=sigma)[name] for rule, (text, name) in localized.items()},
+    }
 
 
 def at_steps(kernels: Kernels, steps: Sequence[float] = STEPS) -> dict[str, list[Kernel]]:

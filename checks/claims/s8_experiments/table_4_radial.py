@@ -76,8 +76,12 @@ def table_row(name: str, paper: Paper, full: bool = False) -> Result:
         if c.verdict is Verdict.REFUTED and c.distance > 0 and c.computed > read_printed(c.printed).value
     ]
     if low and (tail := found[low[0].column].law.mass.get("tail")) and 1e-9 < tail.value < 1e-3:
-        hint = f" Excursions into the tail have mass {tail.value:.0e}, and a short run can miss the large ones."
-        result = replace(result, summary=result.summary + hint)
+        hint = (
+            " The printed value is what a short run gives, and is not the stationary bias: rare excursions into the "
+            f"tail, of mass {tail.value:.0e}, carry the mean."
+        )
+        fix = "Print the stationary value, or call the entry a finite-run average."
+        result = replace(result, summary=result.summary + hint, fix=fix)
     if not full:
         return result
     lengths = {cell.column: 4e9 if cell.verdict is Verdict.REFUTED else 1e8 for cell in cells}

@@ -6,13 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from checks.claims.displays import by_proof
 from checks.claims.registry import check
 from checks.formulas.lexer import Unreadable
 from checks.paper.entries import Paper
 from checks.paper.protocols import ALPHA_STATED, PILOT, PROXY, RUNS, Run, label
 from checks.paper.tables import AGREES, DISAGREES, Comparison, Row, compare, readable
-from checks.results import Result, Weight, summarise
+from checks.results import Kind, Result, Weight, summarise
 from theory.stability.energy_floor import elementary_floor, homogeneous_floor
 from theory.verdict import Verdict, weakest
 
@@ -83,17 +82,16 @@ def ranking(table: str, paper: Paper) -> Result:
 
 def reference_floor(table: str, paper: Paper) -> Result:
     run, floors = RUNS[table], (homogeneous_floor(), elementary_floor())
-    proof = by_proof([step for floor in floors for step in floor.steps], "", "any data, any ridge")
-    if not proof.verdict.holds:
-        return proof
     dim, beta = run.stated(paper, "d"), run.setting(paper, "beta")
     reference, spread = sum(_reference(paper, table)) / 2, float(run.stated(paper, "reference_error"))
     floor, simple = (float(dim / (beta or 1)) / float(f.degree) for f in floors)
     evidence = {"reference": reference, "floor": floor, "floor without Prékopa's theorem": simple}
     bound = f"E F ≥ d/({floors[0].degree}β) = {floor:.4g}"
-    result = replace(proof, evidence=evidence, scope=f"{proof.scope}, β = {beta or 1}")
+    result = Result(
+        Verdict.SUPPORTED, "", f"any data, any ridge, β = {beta or 1}", evidence, tuple(f.argument for f in floors)
+    )
     if floor - reference <= AGREES * spread:
-        return replace(result, verdict=Verdict.SUPPORTED, summary=f"The reference {reference:.3g} respects {bound}.")
+        return replace(result, summary=f"The reference {reference:.3g} respects {bound}.")
     needed = floor * float(beta or 1) / reference
     witness = f"{bound} whatever the data, and the reference is {reference:.3g} ± {spread:.2g}"
     refuted = beta is not None and floor - reference > DISAGREES * spread
@@ -121,9 +119,12 @@ def _register(table: str, run: Run) -> None:
         weight=Weight.READING,
     )(partial(ranking, table))
     if table != PROXY:  # it shares the reference of Table 6
-        check(f"{table}/reference", statement="The reference estimates the Gibbs mean of the risk.", reads=reads)(
-            partial(reference_floor, table)
-        )
+        check(
+            f"{table}/reference",
+            statement="The reference estimates the Gibbs mean of the risk.",
+            reads=reads,
+            kind=Kind.ARITHMETIC,
+        )(partial(reference_floor, table))
 
 
 for _table, _run in RUNS.items():
@@ -153,7 +154,7 @@ def _first(paper: Paper, name: str) -> Fraction:
     return values[0]
 
 
-@check(SHRINKAGE, reads=[SHRINKAGE, "experiment:6", ALPHA_STATED])
+@check(SHRINKAGE, reads=[SHRINKAGE, "experiment:6", ALPHA_STATED], kind=Kind.ARITHMETIC)
 def shrinkage(paper: Paper) -> Result:
     """Table 9's factors are the retained drift at its printed scales."""
     return summarise(_factors(paper, 1), "the factors, given the printed scales, with A = 1 + Ā for the global rule")

@@ -39,10 +39,12 @@ FALSE = [
     (VECTOR, formula("eq:small-noise-directional-bias", r"\varepsilon^3", r"\varepsilon^4")),
     (f"{VECTOR}/proof", formula(f"proof:{VECTOR}#2", "2r", "3r")),
     (f"{VECTOR}/rotation", {"order": 3}),
-    ("def:hybrid-envelope", formula("eq:hybrid-envelope", "-R", "+R")),
-    ("eq:tamed-drift", formula("eq:tamed-drift", r"\eta^\alpha", r"\eta")),
-    ("eq:tamed-chain", formula("eq:tamed-chain", r"2\beta^{-1}", r"2\beta")),
-    ("eq:sg-tamed-kernel", formula("eq:sg-tamed-kernel", r"-\eta", r"+\eta")),
+    ("eq:kernel-conditional-expectation", formula("eq:kernel-conditional-expectation", r"(x+", r"(x-")),
+    (f"{ABSOLUTE}/never-restored", {"laws": ("{-1: 1/2, 1: 1/2}",)}),
+    ("prose:lipschitz-equivalence", {"factor": 1}),
+    ("prose:drift-equivalence", formula("eq:drift-condition", r"C_q\eta", r"C_q\eta^2")),
+    ("experiment:1/variance-formula", stated("experiment:1", mu=0)),
+    (f"{NOISY}/oracle", {"envelopes": ("g",)}),  # a random denominator has a mean shift
     ("eq:sg-tamed-drift-decomposition", formula("eq:sg-tamed-drift-decomposition", r"-\zeta", r"+\zeta")),
     ("eq:sg-centered-tamed-drift", formula("eq:sg-centered-tamed-drift", "=b", "=2b")),
     ("lem:hybrid-step-control", formula("eq:localized-step-control", r"1-\alpha", "1")),
@@ -88,13 +90,14 @@ FALSE = [
             "cor:poly-observable-consistency",
             "thm:sg-weak-consistency",
             "cor:sg-observable-consistency",
+            "cor:stationary-bias-decomposition/order",
+            f"{NOISY}/order",
         )
     ),
     ("lem:ui-observable", {"excess": "0"}),
     ("thm:sg-weak-consistency/covariance", {"order": 2}),
     ("prose:mini-batch-scaling", {"power": 0.5}),
     (IDENTITY, formula("eq:poisson-certificate", r"H-\pi_z(H)", r"\pi_z(H)-H")),
-    (IDENTITY, formula("eq:poisson-certificate", "-", "+")),
     (IDENTITY, formula("eq:poisson-residual-identity", "u_H-u_H", "u_H+u_H")),
     (IDENTITY, formula("eq:poisson-residual-bound", r"\le", r"\ge")),
     (f"{IDENTITY}/numerical", {"sign": -1}),
@@ -125,18 +128,22 @@ FALSE = [
     (SHRINKAGE, cell(SHRINKAGE, "0.107", "0.109")),
 ]
 
+# A definition is neither true nor false. A changed one is no longer the one that we simulate.
+REDEFINED = [
+    ("def:hybrid-envelope", formula("eq:hybrid-envelope", "-R", "+R")),
+    ("eq:tamed-drift", formula("eq:tamed-drift", r"\eta^\alpha", r"\eta")),
+    ("eq:tamed-chain", formula("eq:tamed-chain", r"2\beta^{-1}", r"2\beta")),
+    ("eq:sg-tamed-kernel", formula("eq:sg-tamed-kernel", r"-\eta", r"+\eta")),
+]
+
 # The published statement is the false one, and this is a true one in its place.
 MENDED = [
-    (f"{ABSOLUTE}/never-restored", {"values": (1, 2, 3)}),
-    ("prose:lipschitz-equivalence", {"factor": 2}),
-    ("prose:drift-equivalence", {"speed": 1}),
     ("prose:any-effectively-linear-envelope", {"envelope": "hard(3*x^2, eta^-alpha)"}),
     (FAILURE, formula(FAILURE, r"[", r"[-")),
     (
         "prose:experiments-within-theory",
         {"kernels": {"Hessian": Kernel.read("x^4/4", envelope="3*x^2", eta="0.04")}},
     ),
-    ("experiment:1/variance-formula", stated("experiment:1", mu=30)),
     (f"{SCALES}/soft-preserves", {"methods": ("local-soft",)}),
     (f"{TABLE_4}/local-hard", cell(TABLE_4, r"0.0928 \pm 0.0062", r"1.9 \pm 0.3")),
     (f"{TABLE_4}/hybrid", cell(TABLE_4, "0.322", "0.43")),
@@ -165,6 +172,16 @@ def run(id, change):
 @pytest.mark.parametrize("id, change", FALSE, ids=[id for id, _ in FALSE])
 def test_false_statement_is_refuted(id, change):
     assert run(id, change) == "refuted"
+
+
+@pytest.mark.parametrize("id, change", REDEFINED, ids=[id for id, _ in REDEFINED])
+def test_changed_definition_is_told_apart_by_a_witness(id, change):
+    (found,) = results(id, change)
+    assert (verdict(id), found.verdict, found.summary[:10]) == ("proved", "undetermined", "It differs")
+
+
+def test_noise_of_the_other_sign_is_the_same_chain():
+    assert verdict("eq:tamed-chain", formula("eq:tamed-chain", r"+\sqrt", r"-\sqrt")) == "proved"
 
 
 @pytest.mark.parametrize("id, change", MENDED, ids=[id for id, _ in MENDED])
@@ -203,7 +220,7 @@ def test_risks_that_the_data_does_not_give_are_refuted(table, block):
 
 def test_no_check_is_left_out():
     with_data = {f"{table}/cells" for table in (TABLE_6, TABLE_7, TABLE_8, PILOT)}
-    assert {id for id, *_ in FALSE + MENDED + OPEN} | with_data == set(CHECKS)
+    assert {id for id, *_ in FALSE + REDEFINED + MENDED + OPEN} | with_data == set(CHECKS)
 
 
 def test_reversed_bound_that_a_tiny_constant_would_satisfy_is_not_proved():

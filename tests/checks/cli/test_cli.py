@@ -86,7 +86,16 @@ def test_strict_fails_on_a_known_finding(tamed):
 
 
 def test_explain_shows_the_steps(tamed):
-    assert "t(1+A)/(1+tA) ≤ 1" in tamed("explain", "4.1").out
+    out = " ".join(tamed("explain", "4.2").out.split())
+    assert all(text in out for text in ("To second order:", "Hence", "q ≥ 2 [Lemma 4.2]", "facts trusted: Cauchy"))
+
+
+def test_ledger_says_what_was_checked(tamed):
+    out = " ".join(tamed("verify").out.split())
+    assert "Table 7 (arithmetic), Table 7 (ranking), Table 7 (reference)" in out
+    kinds = {claim["id"]: claim["kind"] for claim in tamed("verify", "--json").json["claims"]}
+    ids = ("lem:poly-increment", "eq:tamed-drift", "assump:envelope", "tab:quartic-larger-instance/arithmetic")
+    assert [kinds[id] for id in ids] == ["theorem", "definition", "assumption", "arithmetic"]
 
 
 def test_regimes(tamed):

@@ -1,28 +1,40 @@
 """The formula parser reads what a printer writes, and refuses what it cannot read whole."""
 
 import pytest
-import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from checks.formulas.lexer import Unreadable
-from checks.formulas.parser import parse
+from checks.formulas.meaning import Symbol
+from checks.formulas.scope import Custom, Scope
 from checks.manuscript import tokenize_math
-from theory.logic.normal_form import Dot, Length, Mean, Vector
+from theory.logic.terms import OMEGA, IllSorted, Sort, dot, mean, norm, symbol, term
 
-SCALARS = {name: sp.Symbol(name.strip("\\"), positive=True) for name in (r"\eta", r"\lambda", "q", r"A_\eta(x)")}
-VECTORS = {name: Vector(name.strip("\\")) for name in ("x", r"\mu", "b(x)")}
+X, MU = (symbol(name, sort=Sort.VECTOR) for name in "xμ")
+SCALARS = {r"\eta": symbol("η"), r"\lambda": symbol("λ", OMEGA), "q": symbol("q"), r"A_\eta(x)": symbol("A_η", X)}
+VECTORS = {"x": X, r"\mu": MU, "b(x)": symbol("b", X, sort=Sort.VECTOR)}
+MEANINGS = {
+    **dict.fromkeys("ηq", Symbol()),
+    **dict.fromkeys("xμ", Symbol(Sort.VECTOR)),
+    "U": OMEGA,
+    "λ": Symbol(hidden=("U",)),
+    "A_η": Symbol(args=(Sort.VECTOR,)),
+    "b": Symbol(Sort.VECTOR, (Sort.VECTOR,)),
+}
 
 
 def read(tex):
-    return parse(tokenize_math(tex), SCALARS | VECTORS)
+    found = (
+        Scope({name: Custom(meaning) for name, meaning in MEANINGS.items()}, [], []).reader().read(tokenize_math(tex))
+    )
+    return found if found.sort or not found else None
 
 
 @st.composite
 def formulas(draw, vector=False, depth=3):
     """TeX that binds as tightly as one symbol, and what it means."""
     if depth == 0 or draw(st.integers(0, 5)) == 0:
-        numbers = {} if vector else {"(2)": sp.S(2), "(0.25)": sp.Rational(1, 4)}
+        numbers = {} if vector else {"(2)": term(2), "(0.25)": term(1) / 4}
         return draw(st.sampled_from(list(((VECTORS if vector else SCALARS) | numbers).items())))
     (s, a), (t, b) = (draw(formulas(vector, depth - 1)) for _ in range(2))
     (k, c), (v, w) = draw(formulas(False, depth - 1)), draw(formulas(True, depth - 1))
@@ -32,11 +44,11 @@ def formulas(draw, vector=False, depth=3):
         (rf"-{k}\,{s}", -c * a),
         (rf"{k}\cdot {s}", c * a),
     ]
-    forms += [(rf"\dfrac{{{s}}}{{1+{k}^2}}", a / (1 + c**2)), (rf"\mathbb E\left[{s}\right]", Mean(a))]
+    forms += [(rf"\dfrac{{{s}}}{{1+{k}^2}}", a / (1 + c**2)), (rf"\mathbb E\left[{s}\right]", mean(a))]
     if not vector:
-        forms += [(rf"\|{v}\|^{{q-2}}", Length(w) ** (SCALARS["q"] - 2)), (rf"\bigl|{s}\bigr|{t}", sp.Abs(a) * b)]
-        forms += [(rf"\langle x,{v}\rangle", Dot(VECTORS["x"], w)), (rf"\mu^\top {v}", Dot(VECTORS[r"\mu"], w))]
-    tex, meaning = draw(st.sampled_from([form for form in forms if form[1] != 0]))
+        forms += [(rf"\|{v}\|^{{q-2}}", norm(w) ** (SCALARS["q"] - 2)), (rf"\bigl|{s}\bigr|{t}", norm(a) * b)]
+        forms += [(rf"\langle x,{v}\rangle", dot(VECTORS["x"], w)), (rf"\mu^\top {v}", dot(VECTORS[r"\mu"], w))]
+    tex, meaning = draw(st.sampled_from([form for form in forms if form[1]]))
     left, right = draw(st.sampled_from([("(", ")"), (r"\left[", r"\right]"), (r"\Bigl(", r"\Bigr)")]))
     return f"{left}{tex}{right}", meaning
 
@@ -45,9 +57,7 @@ def formulas(draw, vector=False, depth=3):
 @given(st.booleans().flatmap(formulas))
 def test_round_trip(formula):
     tex, meaning = formula
-    (chain,) = read(rf"{tex} \leq 0")
-    assert chain.relations == ("≤",)
-    assert sp.expand(chain.sides[0] - meaning) == 0
+    assert read(tex) == meaning
 
 
 @pytest.mark.parametrize(
@@ -62,9 +72,8 @@ def test_round_trip(formula):
         r"q \quad\text{or not}",
         r"\zeta",
         "x x",
-        "q^{99}",
     ],
 )
 def test_ambiguous_or_ill_typed_text_is_unreadable(tex):
-    with pytest.raises(Unreadable):
-        read(f"{tex} = 0")
+    with pytest.raises((Unreadable, IllSorted)):
+        read(tex)

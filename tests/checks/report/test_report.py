@@ -46,7 +46,7 @@ def test_published_ledger_is_the_shipped_baseline(ledger):
 def test_page_opens_with_the_findings_and_holds_every_claim(ledger, report):
     html = (report / "index.html").read_text(encoding="utf-8")
     assert all(f'id="{claim.id}"' in html for claim in ledger.claims)
-    assert html.index("2.08036") < html.index("Equivalently") < html.index('id="claims"')
+    assert html.index("2.08036") < html.index("The sign is wrong") < html.index('id="claims"')
     assert not re.search(r'(?:src|href)="(?:https?:)?//|<script|<link', html)
     assert len(list(report.glob("*.pdf"))) == html.count("<img") == 8
 

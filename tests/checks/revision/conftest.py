@@ -2,31 +2,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+from support import Draft
 
 from checks.revision import baseline
 
 HERE = Path(__file__).parent
-
-
-class Draft:
-    """A manuscript that is edited from its original each time."""
-
-    def __init__(self, original, folder):
-        self.text, self.path = original.read_text(encoding="utf-8"), folder / "draft.tex"
-        self.lock = folder / "tamed.lock"
-        self.edit()
-
-    def edit(self, *pairs):
-        text = self.text
-        for old, new in pairs:
-            assert old in text
-            text = text.replace(old, new)
-        self.path.write_text(text, encoding="utf-8")
-        return self.path
-
-    def line(self, text):
-        whole = self.path.read_text(encoding="utf-8")
-        return f"{self.path}:{whole[: whole.index(text)].count(chr(10)) + 1}"
 
 
 @pytest.fixture
@@ -36,8 +16,3 @@ def note(tmp_path, monkeypatch):
     baseline.published_baseline.cache_clear()
     yield Draft(HERE / "note.tex", tmp_path)
     baseline.published_baseline.cache_clear()
-
-
-@pytest.fixture
-def paper(tmp_path, paper_path):
-    return Draft(paper_path, tmp_path)

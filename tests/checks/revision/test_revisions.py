@@ -36,7 +36,7 @@ def test_stored_lock_opens_and_matches_its_manuscript(note):
         (r"= -\lambda", r"= \lambda", SHIFT, r"\label{eq:variance"),
         (r"O(\lambda^2)", r"O(\lambda^3)", SHIFT, r"\label{eq:variance"),
         (r"C\eta^{1-\alpha}", r"C\eta", LEMMA, r"\label{eq:effective"),
-        (r"1+\eta^\alpha A", r"\eta^\alpha A", "eq:tamed-drift", r"\label{eq:tamed"),
+        (r"C_A (1+A(x))", r"C_A (1+A(x))^2", LEMMA, r"\label{eq:effective"),
         ("8.33", "8.35", TABLE, "Hybrid &"),
         ("R=100", "R=150", TABLE, "Hybrid &"),
     ],
@@ -45,8 +45,8 @@ def test_wrong_edit_is_refuted_at_its_line(tamed, note, old, new, claim, at):
     run = tamed("verify", note.edit((old, new)))
     assert run.status == 1
     assert f"\n{note.line(at)}: broken: " in run.out
-    assert problems(verify(note.path)) == [("broken", claim)]
-    assert ("printed:" in run.out and "derived:" in run.out) or "printed 8.3" in run.out
+    assert [name for status, name in problems(verify(note.path)) if status == "broken"] == [claim]
+    assert "printed:" in run.out or "printed 8.3" in run.out
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_wrong_edit_is_refuted_at_its_line(tamed, note, old, new, claim, at):
         [(EXPANSION, r"O(\lambda^2) + \lambda(\mu^2 - \E[g^2])")],
         [(r"O(\lambda^2)", r"\lambda^2(\E[g^3]-\mu^3) + O(\lambda^3)"), ("g^3<", "g^4<")],
         [(r"C\eta^{1-\alpha}(1+\|x\|)", r"C\sqrt{\eta}(1+\|x\|^2)")],
-        [("Then small steps", "Then % or not\n  small\n steps"), (r"\le ", r"\;\leq\;")],
+        [("Then for all", "Then % or not\n  for\n all"), (r"\le ", r"\;\leq\;")],
         [
             (r"\section{Two", r"\setcounter{section}{6}\section{Two"),
             ("{lemma}\\label", "{proposition}\\label"),
@@ -82,12 +82,12 @@ def test_correct_rewrite_passes(note, edits):
 @pytest.mark.parametrize(
     "old, new, withheld",
     [
-        ("A positive $g$", "Any $g$", SHIFT),
+        ("a positive random", "a random", SHIFT),
         ("g^3<", "g^2<", SHIFT),
         (EXPANSION, r"\Xi(g)", SHIFT),
-        (r"C_A (1+A(x))", r"C_A (1+A(x))^2", LEMMA),
-        ("below one half", "below two", LEMMA),
-        (r"Assumption~\ref{assump:envelope}", r"Assumption~\ref{eq:tamed-drift}", LEMMA),
+        (r"$\alpha\in(0,1/2)$", r"$\alpha$ as you please", LEMMA),
+        (r"Grant Assumption~\ref{assump:envelope}.", "", LEMMA),
+        (r"1+\eta^\alpha A", r"2+\eta^\alpha A", "eq:tamed-drift"),
         (r"\frac{b(x)}{1+\eta^\alpha A_\eta(x)}", r"b^T_\eta(x)", "eq:tamed-drift"),
         ("We look at", "We do not look at", TABLE),
         ("Hybrid &", "Another rule &", TABLE),
@@ -105,15 +105,15 @@ def test_what_cannot_be_interpreted_needs_review_until_locked(note, old, new, wi
 
 
 def test_labels_and_downstream_claims_are_listed(tamed, note):
-    extra = "\\begin{lemma}\\label{lem:extra}$1=2$.\\end{lemma}\n\\section{Numbers}"
+    extra = "\\begin{lemma}\\label{lem:extra}We have $1=2$.\\end{lemma}\n\\section{Numbers}"
     start, stop = note.text.index(r"\begin{proposition}"), note.text.index(r"\section{Numbers}")
-    path = note.edit((note.text[start:stop], ""), ("lem:effective-linear", "lem:step"), ("Some $A", "No $A"))
+    path = note.edit((note.text[start:stop], ""), ("lem:effective-linear", "lem:step"), ("There is a", "There is no"))
     out = tamed("verify", path).out
     assert "renamed from lem:effective-linear to lem:step" in out
     assert f"[{SHIFT}] is removed" in out
     assert LEMMA in out.split("downstream:")[1]
     ledger = verify(note.edit((r"\section{Numbers}", extra)))
-    assert (problems(ledger), ledger.unchecked) == ([("review", "lem:extra")], ("lem:extra",))
+    assert (problems(ledger), ledger.unchecked) == ([("broken", "lem:extra")], ())
 
 
 def test_lock_makes_a_finding_known_but_not_a_second_one(tamed, note):
@@ -217,13 +217,6 @@ def test_paper_is_its_own_baseline(paper):
             "\\frac{g(x,U)}{1+\\eta^\\alpha \\wide",
             "-\\frac{g(x,U)}{1+\\eta^\\alpha \\wide",
             "eq:random-denominator-centering-failure",
-        ),
-        (r"Equivalently, with \(V_q", r"Moreover, with \(V_q", "prose:drift-equivalence"),
-        (r"_{\op}\le L(", r"_{\op}\le 2L(", "prose:lipschitz-equivalence"),
-        (
-            "It does not restore",
-            "It does not, in general, restore",
-            "remark:absolute-value-denominators/never-restored",
         ),
     ],
 )

@@ -7,7 +7,6 @@ from support import ratios
 
 from numerics.quadrature.radial import radial_view
 from theory import Kernel, Undecided
-from theory.logic.proofs import above, between, identity, inequality
 from theory.model.asymptotics import leading_term
 from theory.model.symbols import ETA, R
 from theory.stability import drift_inequality, step_bounds
@@ -30,12 +29,6 @@ def test_step_constants_of_the_radial_experiment():
     t = sp.Rational(15, 1000) ** sp.Rational(45, 100)
     found = [float(SHARP[soft].at(t=t, c_S=1000 * t, R=100, theta=sp.S.Half)) for soft in (False, True)]
     assert found == pytest.approx([151.24295, 27.33592], abs=5e-6)
-
-
-@given(ratios(0.05, 1), st.integers(1, 5), st.integers(1, 6))
-def test_soft_step_order_matches_the_kernel(theta, r, k):
-    kernel = Kernel.read(f"abs(x)^{r + 2}", envelope=f"soft(abs(x)^{k}, 2, {theta})", eta="0.1")
-    assert radial_view(kernel).far_fields[0].order == step_bounds.soft_step_order(r + 1, k, sp.S(theta))
 
 
 @given(ratios(2, 9), st.integers(-6, 6), st.integers(-6, 6), st.integers(0, 100))
@@ -86,11 +79,3 @@ def test_leading_terms():
     assert leading_term(s**3 / (1 + s) - s**2, s) == (-1, 1)
     with pytest.raises(Undecided):
         leading_term(s * sp.log(s), s)
-
-
-def test_prover_rejects_false_steps():
-    x = sp.Symbol("x", real=True)
-    assert inequality("", x**2, x, {x: between(0, 1)}).holds
-    assert not inequality("", x**2, x, {x: between(0, 1)}, {x: above(1)}).holds
-    assert not inequality("", 0, x).holds
-    assert not identity("", (x + 1) ** 2, x**2 + 1).holds

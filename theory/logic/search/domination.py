@@ -11,6 +11,7 @@ from itertools import combinations, islice
 from theory.logic import facts
 from theory.logic import terms as tm
 from theory.logic.checker import Assume, Cases, Step
+from theory.logic.printing import ONE_TERM
 from theory.logic.search.context import THRESHOLD, Stuck, attempt
 from theory.logic.search.monomials import Powers, built, coefficient, times, without
 from theory.logic.search.rules import Rule, Rules
@@ -19,7 +20,6 @@ from theory.logic.statements import Kind, Relation, at_most
 from theory.logic.terms import ONE, Atom, Term
 
 _DEPTH, _SPLITS = 6, 2
-ABSORBED = "One term"
 Key = frozenset[tuple[Term, Term]]
 Used = tuple[tuple[Rule, Term], ...]  # each rule with its power
 Over = tuple[Term, Term] | None  # the law and the variable, while under a mean
@@ -262,7 +262,7 @@ def _absorbed(finder: Domination, losses: Sequence[Term]) -> list[Step]:
     for size, (step, leaves) in zip(sizes, bounds, strict=True):
         parts = [finder.settled(leaf, plan, share) for leaf, plan in leaves]
         whole = at_most(size, size + tm.total(part.claim.term for part in (step, *parts)))
-        steps.append(remarked(finder.context.sum(whole, step, *parts), ABSORBED))
+        steps.append(remarked(finder.context.sum(whole, step, *parts), ONE_TERM))
     return steps
 
 

@@ -19,7 +19,7 @@ from theory.logic.search.signs import remarked
 from theory.logic.statements import Kind, Relation, Statement, at_most, less
 from theory.logic.terms import ONE, Atom, Sort, Term, norm
 
-BUDGET, _DEPTH = 60_000, 4
+BUDGET, _DEPTH = 30_000, 4
 Outline = Callable[["Prover", Term], None]  # it sees a goal's term, and adds the lemmas that it has for such goals
 
 

@@ -33,7 +33,7 @@ from theory.logic.witnesses.models import (
 from theory.logic.witnesses.replay import PATH, Witness, laws_of, replay
 
 Catalogue = Mapping[str, Sequence[Value]]  # values worth trying for a symbol
-_HALF, _BITS, _FAR, _HUGE = Fraction(1, 2), 1500, 10**40, 10**18
+_HALF, _BITS, _FAR, _HUGE = Fraction(1, 2), 1500, 10**60, 10**5
 
 
 def _terms(*numbers: tm.Number) -> list[Term]:
@@ -203,8 +203,8 @@ class _Hunt:
                         return [Model(values, dim, self.laws).value(rest)]
         return []
 
-    def model(self) -> tuple[dict[str, Value], int] | None:
-        dim, budget = 1 if self.on_a_line else self.random.choice((1, 2)), _NODES
+    def model(self, plainest: bool) -> tuple[dict[str, Value], int] | None:
+        dim, budget = 1 if self.on_a_line or plainest else self.random.choice((1, 2)), _NODES
         order: list[str] = []
         while left := [
             [n for n in names if n not in order]
@@ -222,34 +222,35 @@ class _Hunt:
             )
             order += sorted(first, key=lambda n: (not self.symbols[n].args, n not in self.wanted))
 
-        def extended(values: dict[str, Value]) -> dict[str, Value] | None:
+        def extended(values: dict[str, Value]) -> dict[str, Value] | set[str]:
+            """A model, or the names that are to blame. Going straight back to one of those saves most of the search."""
             nonlocal budget
             if len(values) == len(order):
                 return values
-            name = order[len(values)]
+            name, blame = order[len(values)], set[str]()
             domain = self._solved(name, values, dim) or [v for v in self.domains[name] if len(v) <= dim]
-            if name in self.wanted or self.symbols[name].args or self.symbols[name] in self.exponents:
-                self.random.shuffle(domain)
-            checks = [
-                (h, names)
-                for h, names in self.needs.items()
-                if name in names and names.keys() <= {*values, name} and h not in self.on_path
-            ]
-            for value in domain:
+            if not plainest and (
+                name in self.wanted or self.symbols[name].args or self.symbols[name] in self.exponents
+            ):
+                domain = sorted(domain, key=lambda v: self.random.random() * (3 + domain.index(v)))
+            ready = {*values, name}
+            checks = {h: names for h, names in self.needs.items() if name in names and names.keys() <= ready}
+            for value in domain if budget > 0 else ():
                 budget, trial = budget - 1, values | {name: value}
-                if (
-                    budget > 0
-                    and all(
-                        _allows(h, tuple((n, trial[n]) for n in names), dim, (*self.laws.values(),))
-                        for h, names in checks
-                    )
-                    and (found := extended(trial))
-                ):
+                found = next(
+                    ({*names} for h, names in checks.items() if not self._meets(h, trial, dim)), None
+                ) or extended(trial)
+                if isinstance(found, dict) or name not in found:
                     return found
-            return None
+                blame |= found
+            return blame - {name} | {n for names in checks.values() for n in names if not domain[1:]}
 
         found = extended({})
-        return None if found is None else (found, dim)
+        return (found, dim) if isinstance(found, dict) else None
+
+    def _meets(self, given: Hypothesis, values: Mapping[str, Value], dim: int) -> bool:
+        own = tuple((name, values[name]) for name in self.needs[given])
+        return given in self.on_path or _allows(given, own, dim, (*self.laws.values(),))
 
     def _is_equated(self, name: str, order: Sequence[str]) -> bool:
         return any(
@@ -265,8 +266,9 @@ class _Hunt:
         free = sorted(
             {a for _, t in (*goals, *conditions) for a in t.free} - self.constants.keys(), key=lambda a: a.key
         )
+        stages = {c.variable: min(c.stage, 6) for c in self.statement.constants}
         pushed = {
-            a: arb(1000 if a in self.exponents else _HUGE if large else fmpq(1, _HUGE))
+            a: arb(30 if a in self.exponents else fmpq(_HUGE) ** ((2 + stages[a]) * (1 if large else -1)))
             for a, large in self.constants.items()
         }
         pushed[PATH.atoms[0]] = arb(_FAR)
@@ -300,7 +302,7 @@ def hunt(statement: Statement, catalogue: Catalogue, models: int = 60, paths: in
     search, replays, seen = _Hunt(statement, catalogue), 0, set()
     precision, ctx.prec = ctx.prec, _BITS
     try:
-        for found in filter(None, (search.model() for _ in range(models if search.goals else 0))):
+        for found in filter(None, (search.model(plainest=not i) for i in range(models if search.goals else 0))):
             if (key := (found[1], *(found[0][name] for name in search.wanted))) in seen:
                 continue
             seen.add(key)

@@ -81,7 +81,7 @@ class Model:
             body = tuple(map(_derivative, body))
         formals: dict[str, Value | None] = {}
         for formal, sort in ((POINT, Sort.VECTOR), (INDEX, Sort.NUMBER)):
-            if any(formal.free & t.free for t in body):
+            if a.args and any(formal.free & t.free for t in body):
                 args = [arg for arg in a.args if arg.sort is sort] or [arg for arg in a.args if arg.sort is None]
                 if not args or (sort is Sort.VECTOR and self.dim > 1):
                     raise Undecided("our functions live on a line")

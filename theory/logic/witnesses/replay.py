@@ -62,7 +62,7 @@ def _expression(t: Term, symbols: Mapping[Atom, sp.Expr]) -> sp.Expr:
         if a.op == tm.POWER:
             if not args[1].is_integer and eventual_sign(args[0], _S) < 0:
                 raise Undecided("a power is not real")
-            return sp.exp(args[1] * sp.log(args[0])) if args[1].has(_S) else args[0] ** args[1]
+            return sp.exp(args[1] * sp.log(args[0])) if args[1].has(_S) else sp.Pow(*args, evaluate=args[1].is_number)
         if a.op == MOMENT:
             return 2 ** (args[0] / 2) * sp.gamma((args[0] + 1) / 2) / sp.sqrt(sp.pi)
         sign = eventual_sign(args[0], _S)

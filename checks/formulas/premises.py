@@ -1,0 +1,305 @@
+"""Which hypotheses are in force at a claim, and which constants are said to exist."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from checks.formulas.lexer import Name, Tokens, Unreadable, bare, names, parts
+from checks.formulas.meaning import STATE, Meaning, Reader, has_remainder
+from checks.formulas.parser import Chain, parse
+from checks.formulas.ranges import as_range, pieces, subjects
+from checks.formulas.scope import Custom, Item, Passage, Scope, defined_by
+from checks.formulas.sentences import Clause, Role
+from checks.formulas.text import RESULTS, Text
+from theory.logic import terms as tm
+from theory.logic.statements import (
+    Constant,
+    Hypothesis,
+    Kind,
+    Relation,
+    at_most,
+    equal,
+    holds,
+    integrable,
+    less,
+)
+from theory.logic.terms import OMEGA, Atom, Sort, Term, norm, symbol
+
+_LASTING = (Role.LET, Role.GIVEN, Role.BOUND, Role.CITES, Role.IS, Role.EXISTS, Role.UNREAD)
+
+
+def relation_of(sign: str, left: Term, right: Term) -> Relation:
+    if has_remainder(left - right):
+        raise Unreadable("we read a remainder only in an equation that is claimed")
+    if sign == "≠":
+        return less(0, norm(left - right))
+    if sign in ("=", ":="):
+        (left - right).sort  # noqa: B018 - it raises if the sides are of different sorts
+        return equal(left, right)
+    return (
+        {"≤": at_most, "<": less}[sign](left, right)
+        if sign in "≤<"
+        else relation_of("≤<"["≥>".index(sign)], right, left)
+    )
+
+
+def finite_means(reader: Reader) -> list[Relation]:
+    def sized(t: Term) -> Term:
+        return tm.product(map(norm, t.atom.args)) if t.atom and t.atom.op == tm.OUTER else t
+
+    means = (mean for mean in dict.fromkeys(reader.means) if mean[0].free & mean[2].free and not has_remainder(mean[0]))
+    return [integrable(sized(t), law, variable) for t, law, variable in means]
+
+
+class Premises:
+    def __init__(self, text: Text, passage: Passage, claim: Clause, option: Clause | None) -> None:
+        self.text, self.passage, self.claim, self.option = text, passage, claim, option
+        position = next(
+            (
+                i
+                for i, p in enumerate(text.passages)
+                if p.name == passage.name and (p.kind != "section" or p is passage)
+            ),
+            len(text.passages),
+        )
+        self.scope = Scope(
+            text.notation,
+            [pair for i, pair in text.standing if i < position],
+            [pair for i, pair in text.standing if i > position],
+        )
+        self.own: dict[str, Meaning] = {}  # the constants that are said to exist
+        self.constants: dict[Atom, Constant] = {}
+        self.hypotheses: list[Hypothesis] = []
+        self.conclusions: list[Relation] = []
+        self.limits: list[Atom] = []
+        self.clauses = self._in_force()
+
+    def _in_force(self) -> list[Clause]:
+        """A later sentence counts if it claims nothing, as "Here t > 0" does."""
+        every, claim = self.passage.clauses, self.claim
+        last = max(c.sentence for c in every if c.role is Role.CLAIM)
+        others = {c.sentence for c in every if c.role is Role.INSTEAD and c != self.option}
+        again = {
+            name
+            for c in every
+            if c.role in (Role.EVERY, Role.LET) and c.sentence == claim.sentence
+            for name in subjects(c.tokens)
+        }
+        mentioned = {name.key for name in names(claim.tokens)}
+
+        def counts(c: Clause) -> bool:
+            if c.sentence > claim.sentence:
+                return c.tokens[0] == "assumes" if c.role is Role.UNREAD else c.sentence > last
+            if c.sentence == claim.sentence or c.role is not Role.EVERY:
+                return c.sentence == claim.sentence or c.role in _LASTING
+            own = subjects(c.tokens)
+            return (
+                bool(own)
+                and not again & {*own}
+                and (self._is_customary(own) or bool(mentioned & {n.key for s in own for n in names(s)}))
+            )
+
+        found = [c for c in every if c.role is not Role.CLAIM and c.sentence not in others and counts(c)]
+        for piece in pieces(claim.tokens)[1:]:
+            role = Role.EVERY if as_range(piece) else Role.LET if self._defines(piece) else None
+            found += [Clause(role, piece, claim.sentence, claim.display)] if role else []
+        return found
+
+    def _is_customary(self, own: Sequence[Tokens]) -> bool:
+        return all(name.key in self.text.notation for tokens in own for name in names(tokens))
+
+    def _defines(self, piece: Tokens) -> bool:
+        """Beside a claim, an equation is a definition if its head has no meaning of its own."""
+        found = defined_by(piece)
+        custom = self.text.notation.get(found.head.key, Custom()) if found else None
+        return bool(found and custom and custom.meaning is None and (":=" in piece or found.parameters))
+
+    def _cite(self, clauses: Sequence[Clause], found: dict[str, tuple[Passage, list[Clause]]]) -> None:
+        for label in (label for c in clauses if c.role is Role.CITES for label in self.text.cited(c.tokens)):
+            _, passage = self.text.at(label)
+            if (
+                label in found
+                or (self.option and label in self.option.tokens)
+                or passage.name == label == self.passage.name
+            ):
+                continue
+            own = [c for c in passage.clauses if c.display == label]
+            if own:  # a display, with what its sentence introduces
+                own = [
+                    c
+                    for c in passage.clauses
+                    if c.sentence == own[0].sentence and (c in own or c.role in (Role.EXISTS, Role.EVERY, Role.BOUND))
+                ]
+            elif passage.kind in RESULTS:  # its hypotheses, and the ranges of its parameters
+                first = min((c.sentence for c in passage.clauses if c.role is Role.CLAIM), default=len(passage.clauses))
+                others = {c.sentence for c in passage.clauses if c.role is Role.INSTEAD}
+                own = [
+                    c
+                    for c in passage.clauses
+                    if c.sentence <= first
+                    and c.sentence not in others
+                    and c.role in _LASTING
+                    and c.role is not Role.EXISTS
+                    and c.tokens[0] not in ("uniform", "only")
+                ]
+                own += [
+                    replace(c, role=Role.LET)
+                    for c in passage.clauses
+                    if c.role is Role.EVERY and c.sentence <= first and self._is_structural(c)
+                ]
+            else:
+                own = list(passage.clauses)
+            roles = {Role.CLAIM: Role.GIVEN, Role.EXISTS: Role.LET, Role.EVERY: Role.BOUND, Role.IF: Role.BOUND}
+            found[label] = passage, [replace(c, role=roles.get(c.role, c.role)) for c in own]
+            self._cite(own, found)
+
+    def _is_structural(self, clause: Clause) -> bool:
+        own = [name for tokens in subjects(clause.tokens) for name in names(tokens)]
+        return bool(own) and all(self.text.notation.get(name.key, Custom()).structural for name in own)
+
+    def _assume(self) -> None:
+        scope, cited = self.scope, dict[str, tuple[Passage, list[Clause]]]()
+        self._cite(self.clauses, cited)
+        for label, (passage, clauses) in sorted(cited.items(), key=lambda item: self.text.at(item[0])[0]):
+            new = [
+                name
+                for c in clauses
+                if c.role is Role.LET and passage.kind == "assumption"
+                for tokens in subjects(c.tokens)
+                for name in names(tokens)
+            ]
+            # Two assumptions may use one letter for two constants.
+            primed: dict[str, Meaning] = {
+                n.key: symbol(f"{n.key}′")
+                for n in new
+                if n.key in scope.introduced and label == passage.name and n.key not in ("A", "H")
+            }
+            scope.fixed |= {a for meaning in primed.values() if isinstance(meaning, Term) for a in meaning.free}
+            scope.assume(passage, clauses, own=primed)
+            scope.used.append(passage)
+        for clause in (c for c in self.clauses if c.role is Role.EXISTS):
+            for piece in pieces(clause.tokens):
+                if not (found := as_range(piece)) or (found.symbol and found.symbol != type(found.symbol)()):
+                    raise Unreadable("only numbers can be said to exist")
+                for name in filter(None, map(bare, found.subjects)):
+                    sign = (
+                        Kind.POSITIVE
+                        if ">" in piece or (name.stem in "CcKm" and not {r"\ge", r"\in"} & {*piece})
+                        else None
+                    )
+                    self.own[name.key] = self._constant(name, either_way=">" in piece, sign=sign)
+        scope.assume(self.passage, self.clauses, own=self.own)
+
+    def _constant(
+        self, name: Name, *, either_way: bool = False, stage: int = 0, sign: Kind | None = Kind.POSITIVE
+    ) -> Term:
+        key, taken = name.key, {a.op for a in (*self.constants, *self.scope.fixed)} | self.scope.introduced
+        while key in taken:
+            key += "′"
+        found = symbol(key)
+        large = name.stem[0].isupper()
+        self.constants[found.atoms[0]] = Constant(found.atoms[0], large, either_way or not large, stage, sign)
+        return found
+
+    def _read_hypotheses(self) -> None:
+        """Reading one may call for more of the standing text."""
+        self.scope.generic = self.scope.parameter
+        while self.scope.items:
+            self.hypotheses += self._hypotheses(self.scope.items.pop(0))
+
+    def _hypotheses(self, item: Item) -> Iterator[Hypothesis]:
+        ranges = [as_range(piece) for piece in item.bound]
+        bound = {
+            name.key: self._variable(name, found.symbol.sort if found.symbol else None)
+            for found in ranges
+            if found
+            for name in map(bare, found.subjects)
+            if name
+        }
+        own = {**item.own, **{key: t for key, t in bound.items() if key != "η"}}
+        for name in names(item.tokens):  # C_j for all j is a function of j
+            indices = [bound[index.key] for index in names(name.index) if index.key in bound]
+            if indices and name.stem in "CcKs" and name.key not in self.scope.meanings:
+                own[name.key] = symbol(name.stem + "_", *indices)
+                yield Hypothesis(less(0, own[name.key]), frozenset().union(*(t.free for t in indices)))  # type: ignore[arg-type]
+        reader = self.scope.reader(own)
+        pairs = zip(item.bound, ranges, strict=True)
+        conditions = [
+            r
+            for piece, found in pairs
+            for tokens in (found.relations if found else [piece])
+            for r in self._links(self.scope.reader(own), tokens)
+        ]
+        relations = self._property(reader, item) if item.word else self._links(reader, item.tokens)
+        if any(
+            r.is_inequality and c > 0 and a.op == tm.MEAN for r in relations for m, c in r.term.items() for a, _ in m
+        ):
+            raise Unreadable("a lower bound on a mean does not say that it is finite")
+        for relation in (*relations, *finite_means(reader)):
+            every = {a for t in bound.values() for a in t.free} | OMEGA.free
+            applied = {
+                arg.atom
+                for t in relation.args
+                for a in tm.within(t)
+                if a.args and not tm.is_operation(a)
+                for arg in a.args
+            }
+            if (
+                item.everywhere
+                and STATE.key not in self._let
+                and (x := symbol(STATE.key, sort=Sort.VECTOR).atoms[0]) in applied
+            ):
+                every.add(x)
+            linked = [c for c in conditions if c.free & every & relation.free or not c.free & every]
+            linked = [
+                c for c in conditions if c in linked or c.free & every & frozenset().union(*(d.free for d in linked))
+            ]
+            free = relation.free.union(*(c.free for c in linked))
+            yield Hypothesis(relation, frozenset(every & free), tuple(linked), item.source)
+
+    @property
+    def _let(self) -> set[str]:
+        return {
+            name.key
+            for c in self.clauses
+            if c.role is Role.LET
+            for tokens in subjects(c.tokens)
+            for name in names(tokens)
+        }
+
+    def _variable(self, name: Name, sort: Sort | None) -> Term:
+        usual = self.text.notation.get(name.key, Custom()).meaning
+        return symbol(name.key, sort=sort or getattr(usual, "sort", Sort.NUMBER))
+
+    def _links(self, reader: Reader, tokens: Tokens) -> list[Relation]:
+        chain = parse(tokens)
+        if not chain.relations:
+            raise Unreadable("a part of it asserts nothing")
+        if chain.sides[-1].rule == "infinity" and chain.relations[-1] == "<":
+            chain = Chain(chain.sides[:-1], chain.relations[:-1])
+        sides = [reader.term(side) for side in chain.sides]
+        return [relation_of(sign, *pair) for sign, pair in zip(chain.relations, pairwise(sides), strict=True)]
+
+    def _property(self, reader: Reader, item: Item) -> list[Relation]:
+        x = symbol(STATE.key, sort=Sort.VECTOR)
+        if item.word == "invariant":
+            law, kernel = parts(item.tokens)
+            return [holds(Kind.INVARIANT, self._law(reader, law), reader.kernel(kernel))]
+        if item.word == "Gibbs":
+            law, slope = parts(item.tokens)
+            return [holds(Kind.GIBBS, self._law(reader, law), tm.bind(x, reader.read(slope)))]
+        t = reader.read(item.tokens) if item.tokens else item.own[""]
+        assert isinstance(t, Term)
+        if item.word in ("positive", "nonnegative"):
+            return [(less if item.word == "positive" else at_most)(0, t)]
+        return [
+            holds(Kind.CONTINUOUS, tm.bind(x, t))
+            if item.word == "continuous"
+            else holds(Kind.NORMAL, tm.bind(OMEGA, t))
+        ]
+
+    def _law(self, reader: Reader, tokens: Tokens) -> Term:
+        found = (name := bare(tokens)) and reader.meaning(name)
+        if not isinstance(found, Term) or found.sort is not Sort.LAW:
+            raise Unreadable("that is no law")
+        return found

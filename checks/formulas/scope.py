@@ -1,0 +1,266 @@
+"""What the names of one statement mean: its own, those of the standing text, and the paper's notation."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from checks.formulas.lexer import Name, Tokens, Unreadable, bare, name_at, names, parts
+from checks.formulas.meaning import Definition, FiniteLaw, Meaning, Reader, Symbol, definition
+from checks.formulas.parser import parse
+from checks.formulas.ranges import as_range, pieces, subjects
+from checks.formulas.sentences import Clause, Role
+from theory.logic.terms import Atom, Sort, Term, symbol
+
+_GENERIC = re.compile(r"[CcK]′*(_.+)?|m")
+
+
+@dataclass(frozen=True)
+class Custom:
+    """What the paper means by a name that a statement does not introduce."""
+
+    meaning: Meaning | None = None  # None if the text must define it
+    implies: tuple[Clause, ...] = ()  # what is assumed wherever it is used
+    structural: bool = False  # constants may depend on it
+    small: bool = False  # a remainder O(·) is taken as it tends to 0
+    standing: bool = False  # the running text says what it is, and without that sentence we do not know
+    index: Tokens = ()  # a variable that another index may stand for
+    same_as: str = ""  # the name that it stands for wherever that one is introduced
+
+
+Notation = Mapping[str, Custom]
+
+
+@dataclass(frozen=True)
+class Passage:
+    """The clauses of a block, or of one sentence of the running text."""
+
+    name: str
+    kind: str
+    heading: str
+    clauses: tuple[Clause, ...]
+    headings: Mapping[str, str] = field(default_factory=dict)  # of its numbered displays
+
+    def source(self, clause: Clause) -> str:
+        return self.headings.get(clause.display, self.heading)
+
+
+@dataclass(frozen=True)
+class Item:
+    """A relation or a property that is assumed, as yet unread."""
+
+    tokens: Tokens
+    source: str
+    word: str = ""
+    bound: tuple[Tokens, ...] = ()  # the ranges that it holds for
+    everywhere: bool = False  # for all x, though it does not say so
+    own: Mapping[str, Meaning] = field(default_factory=dict)  # names that mean something else here
+
+
+Standing = tuple[Passage, Sequence[Name]]  # with the names that it introduces
+
+
+def defined_by(piece: Tokens) -> Definition | None:
+    if not {"=", ":="} & {*piece} or len(parts(piece)) > 1:
+        return None
+    chain = parse(piece)
+    if piece[:2] == (r"\nabla", "F") and (potential := name_at(piece, 1)):
+        return Definition(replace(potential[0], stem="∇F"), (Name("x"),), chain.sides[1]) if ":=" in piece else None
+    found = definition(*chain.sides[:2]) if chain.relations[0] in ("=", ":=") else None
+    body = piece[min(piece.index(sign) for sign in ("=", ":=") if sign in piece) :]
+    return found if found and all(name.key != found.head.key for name in names(body)) else None
+
+
+def _introduced(passage: Passage, notation: Notation) -> Iterator[Name]:
+    for clause in passage.clauses:
+        for piece in pieces(clause.tokens[1:] if clause.role in (Role.IS, Role.UNREAD) else clause.tokens):
+            if clause.role in (Role.LET, Role.GIVEN, Role.IS, Role.UNREAD):
+                try:
+                    own = [found.head] if (found := defined_by(piece)) else [*filter(None, map(bare, subjects(piece)))]
+                except Unreadable:
+                    own = list(names(piece))[:1]
+                yield from own or (name for name in names(piece) if notation.get(name.key, Custom()).standing)
+
+
+class Scope:
+    def __init__(self, notation: Notation, standing: Sequence[Standing], later: Sequence[Standing]) -> None:
+        self.notation, self.standing, self.later = notation, standing, later
+        self.meanings: dict[str, Meaning] = {}
+        self.introduced: set[str] = set()  # by the statement or what it cites, so that no custom applies
+        self.items: list[Item] = []
+        self.generic: Callable[[Name], Term] = self.parameter
+        self.fixed: set[Atom] = set()  # parameters that no range marks as such
+        self.used: list[Passage] = []
+        self._indices: dict[str, Tokens] = {}
+
+    def reader(self, own: Mapping[str, Meaning] | None = None) -> Reader:
+        laws = tuple(key for key, meaning in self.meanings.items() if isinstance(meaning, FiniteLaw))
+        return Reader(self.lookup, [], own or {}, laws=laws)
+
+    def parameter(self, name: Name) -> Term:
+        """A constant that a hypothesis uses without a word is positive."""
+        found = symbol(name.key)
+        if found.atoms[0] not in self.fixed:
+            self.fixed |= found.free
+            self.items.append(Item((), "", "positive", own={"": found}))
+        return found
+
+    def lookup(self, name: Name) -> tuple[Meaning, Tokens]:
+        if (found := self._known(name)) is not None:
+            return found, name.index
+        for other in self._relatives(name):
+            if (found := self._known(other)) is not None:
+                return found, other.index
+        if _GENERIC.fullmatch(name.key):
+            return self.generic(name), name.index
+        raise Unreadable(f"nothing that we can read says what {name.key} is")
+
+    def _relatives(self, name: Name) -> Iterator[Name]:
+        """V_2 is V_q at q = 2."""
+        if name.index and not _GENERIC.fullmatch(name.key):
+            heads = [m.head for m in self.meanings.values() if isinstance(m, Definition) and m.parameters]
+            heads += [
+                name.with_index(custom.index)
+                for key, custom in self.notation.items()
+                if custom.index and name.with_index(custom.index).key == key
+            ]
+            yield from (
+                name.with_index(h.index) for h in heads if bare(h.index) and name.with_index(h.index).key == h.key
+            )
+
+    def _known(self, name: Name) -> Meaning | None:
+        key, custom = name.key, self.notation.get(name.key, Custom())
+        if key not in self.meanings and custom.same_as in self.introduced:
+            same = self.meanings[custom.same_as]
+            return replace(same, atom=custom.same_as) if isinstance(same, Symbol) else same
+        if key not in self.meanings:
+            ahead = self.later if custom.standing or (key in self.notation and custom.meaning is None) else ()
+            passage = next(
+                (p for p, introduced in (*self.standing[::-1], *ahead) if any(n.key == key for n in introduced)), None
+            )
+            if passage and passage not in self.used:
+                self.used.append(passage)
+                self.assume(passage, passage.clauses, standing=True)
+            if custom.standing and not passage:
+                raise Unreadable(f"the sentence that says what {key} is has changed")
+        if key not in self.meanings and custom.meaning is not None:
+            self.meanings[key] = custom.meaning
+            self.assume(Passage(key, "", "", custom.implies), custom.implies, standing=True)
+        return self.meanings.get(key)
+
+    def declare(self, tokens: Tokens, kind: Symbol | None, *, firmly: bool) -> None:
+        """`firmly` makes it a new variable, whatever was said of that name before."""
+        if (name := bare(tokens)) is None:
+            raise Unreadable("that is not a name")
+        custom = self.notation.get(name.key, Custom())
+        old = self.meanings.get(name.key, custom.meaning)
+        if firmly and kind is None and isinstance(old, Symbol) and len(old.args) > 1:
+            kind = Symbol()  # a bare g is no longer the oracle g(x, U)
+        fits = (
+            isinstance(old, Symbol)
+            and (kind is None or (old.sort, old.args) == (kind.sort, kind.args))
+            and not (kind and kind.hidden)
+        )
+        if not firmly and (name.key in self.meanings or old is not None or self._is_standing(name)):
+            return
+        keeps = isinstance(self.meanings.get(name.key), Definition | FiniteLaw) and name.key in self.introduced
+        if not keeps:
+            self.meanings[name.key] = old if fits and old else kind or Symbol()
+        if kind is None and name.key not in self.introduced:  # a bare name keeps its usual range
+            del self.meanings[name.key]
+            self.meanings.setdefault(name.key, self._known(name) or Symbol())
+        self.introduced.add(name.key)
+
+    def _is_standing(self, name: Name) -> bool:
+        return any(n.key == name.key for _, introduced in self.standing for n in introduced)
+
+    def assume(
+        self,
+        passage: Passage,
+        clauses: Sequence[Clause],
+        *,
+        standing: bool = False,
+        own: Mapping[str, Meaning] | None = None,
+    ) -> None:
+        """Take in declarations and definitions, and queue the hypotheses. The standing text yields to the statement."""
+        taken, own = set(self.introduced) if standing else set(), own if own is not None else {}
+        for clause in clauses:
+            if clause.role is Role.UNREAD:
+                raise Unreadable(f"{passage.heading} has a sentence that we cannot read")
+            bound = tuple(
+                p for c in clauses if c.role is Role.BOUND and c.sentence == clause.sentence for p in pieces(c.tokens)
+            )
+            item = Item(
+                (), passage.source(clause), "", bound, clause.role is not Role.IF and clause.role is not Role.EVERY, own
+            )
+            if clause.role is Role.IS:
+                self._describe(replace(item, tokens=clause.tokens[1:], word=clause.tokens[0]), taken)
+            elif clause.role in (Role.LET, Role.GIVEN, Role.IF, Role.EVERY):
+                found = pieces(clause.tokens)
+                # A range after a formula, as in "…, x ∈ ℝ^d", says where that formula holds.
+                after = [p for p in found[1:] if not as_range(found[0]) and (r := as_range(p)) and not r.word]
+                for piece in (p for p in found if p not in after):
+                    self._assume(replace(item, tokens=piece, bound=(*bound, *after)), clause.role, taken)
+        self.introduced = taken if standing else self.introduced
+
+    def _assume(self, item: Item, role: Role, taken: set[str]) -> None:
+        if found := as_range(item.tokens):
+            if found.limit or any((bare(name) or Name("")).key in taken for name in found.subjects):
+                return
+            for name in found.subjects:
+                self.declare(
+                    name, found.symbol, firmly=role in (Role.LET, Role.EVERY) or bool(found.word) or ":" in item.tokens
+                )
+            self.items += [replace(item, tokens=relation) for relation in found.relations]
+            self.items += [replace(item, tokens=name, word=found.word) for name in found.subjects if found.word]
+        elif (
+            (new := defined_by(item.tokens))
+            and (not item.bound or new.parameters)
+            and (
+                role is not Role.IF
+                or not new.parameters
+                or ":=" in item.tokens
+                or new.head.key not in self.notation
+                or self.notation[new.head.key].index
+            )
+        ):
+            if new.head.key not in taken:
+                cases = new.body.rule == "cases"
+                self.meanings[new.head.key] = FiniteLaw(tuple(c.children for c in new.body.children)) if cases else new
+                self.introduced.add(new.head.key)
+        else:
+            self._infer(item.tokens)
+            self.items.append(item)
+
+    def _infer(self, piece: Tokens) -> None:
+        """In E G = μ, a new μ is of the other side's sort."""
+        chain = parse(piece)
+        for side in chain.sides[1:] if "=" in chain.relations else ():
+            if (
+                side.name
+                and not _GENERIC.fullmatch(side.name.key)
+                and side.name.key not in {*self.meanings, *self.notation}
+                and not self._is_standing(side.name)
+            ):
+                self.meanings[side.name.key] = Symbol(self.reader().term(chain.sides[0]).sort or Sort.NUMBER)
+                self.fixed |= self.reader().value(side.name).free
+
+    def _describe(self, item: Item, taken: set[str]) -> None:
+        if item.word in ("small", "uniform", "only", "finite"):
+            return
+        for tokens in parts(item.tokens) if item.word not in ("invariant", "Gibbs") else [item.tokens]:
+            name = bare(tokens)
+            if name and name.key in taken:
+                continue
+            if name and item.word in ("scalar", "vector", "random", "standard normal"):
+                old = self.meanings.get(name.key)
+                old = old if isinstance(old, Symbol) else Symbol()
+                sort = {"scalar": Sort.NUMBER, "random": old.sort}.get(item.word, Sort.VECTOR)
+                random = ("U",) if item.word in ("random", "standard normal") and not old.args else old.hidden
+                self.meanings[name.key] = replace(old, sort=sort, hidden=random)
+                self.introduced.add(name.key)
+            if item.word not in ("scalar", "vector", "random"):
+                self.items.append(replace(item, tokens=tokens))
+
+
+def with_names(passages: Sequence[Passage], notation: Notation) -> list[Standing]:
+    return [(passage, list(_introduced(passage, notation))) for passage in passages]

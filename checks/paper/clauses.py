@@ -1,0 +1,89 @@
+"""A block's sentences as clauses: by a gloss if the sentence is as published, and else by the grammar."""
+
+import hashlib
+import re
+from collections.abc import Container, Iterator, Sequence
+
+from checks.formulas.lexer import Unreadable
+from checks.formulas.sentences import (
+    CUES,
+    Clause,
+    Formula,
+    Role,
+    Sentence,
+    clauses,
+    formulas,
+    sentences,
+    skeleton,
+    spelled,
+)
+from checks.manuscript import Block, tokenize_math
+from checks.paper.glosses import GLOSSES
+
+PER_SENTENCE = 10  # a gloss may have several sentences, numbered within its own
+_PIECE = re.compile(r"\$[^$]*\$|#\d+|\?\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
+
+
+def _digest(block: str, sentence: Sentence, gloss: str) -> str:
+    free = [int(n) for n in re.findall(r"[#?](\d+)", gloss)]
+    return hashlib.sha256(f"{block}\n{gloss}\n{skeleton(sentence, free)}".encode()).hexdigest()[:10]
+
+
+def written(text: str, slots: Sequence[Formula] = (), start: int = 0) -> list[Clause]:
+    """The clauses of our own words, with mathematics between dollars."""
+    found: list[list[str | Formula]] = [[]]
+    for piece in (piece for piece in _PIECE.findall(text) if piece[0] != "?"):
+        if piece == ".":
+            found.append([])
+        else:
+            found[-1].append(
+                Formula(tokenize_math(piece[1:-1]))
+                if piece[0] == "$"
+                else slots[int(piece[1:]) - 1]
+                if piece[0] == "#"
+                else piece
+                if ":" in piece
+                else piece.lower()
+            )
+    return [clause for i, sentence in enumerate(found) if sentence for clause in clauses(sentence, start + i)]
+
+
+def _sentences(block: Block, displays: Sequence[Formula], labels: dict[str, str]) -> Iterator[Sentence]:
+    tokens = [f"ref:{labels.get(t[4:], t[4:])}" if t.startswith("ref:") else t for t in block.tokens[block.body :]]
+    return sentences(tokens, iter([*displays, *[Formula(("?",))] * tokens.count("<display>")]))
+
+
+def _is_standing(sentence: Sentence) -> bool:
+    """Whether a sentence of the running text may lay down a hypothesis."""
+    return any(formula.relates for formula in formulas(sentence)) and bool(CUES.search(spelled(sentence)))
+
+
+def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> Iterator[str]:
+    """Of the sentences that have a gloss, and of those of the running text that only look like hypotheses."""
+    found = list(_sentences(block, displays, {}))
+    glossed = {
+        next(i for i, s in enumerate(found) if quote in spelled(s)): gloss
+        for quote, gloss in GLOSSES.get(name, {}).items()
+    }
+    for i, sentence in enumerate(found):
+        if i in glossed:
+            yield _digest(name, sentence, glossed[i])
+        elif block.kind == "section" and _is_standing(sentence):
+            yield _digest(name, sentence, "?")
+
+
+def read_clauses(
+    name: str, block: Block, displays: Sequence[Formula], labels: dict[str, str], published: Container[str]
+) -> Iterator[Clause]:
+    for i, sentence in enumerate(_sentences(block, displays, labels)):
+        number, slots = i * PER_SENTENCE, formulas(sentence)
+        gloss = next((g for g in GLOSSES.get(name, {}).values() if _digest(name, sentence, g) in published), None)
+        try:
+            if gloss is not None:
+                yield from written(gloss, slots, number)
+            elif block.kind != "section" or _is_standing(sentence):
+                yield from clauses(sentence, number)
+        except Unreadable:
+            if block.kind != "section" or _digest(name, sentence, "?") not in published:
+                tokens = (token for formula in slots if formula.relates for token in (*formula.tokens, ","))
+                yield Clause(Role.UNREAD, ("assumes" if CUES.search(spelled(sentence)) else "says", *tokens), number)
