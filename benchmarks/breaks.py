@@ -28,10 +28,28 @@ BOUNDS = "tests/theory/stability/test_bounds.py -k "
 CERTIFICATES = "tests/numerics/certified/test_certificates.py -k "
 STATIONARY = "tests/numerics/invariant/test_stationary.py -k "
 STATEMENTS = "tests/checks/claims/test_false_statements.py -k "
+CHECKER = "tests/theory/logic/test_checker.py"
 DERIVATIONS = "tests -k "
 
 # File, old text, new text, pytest arguments.
 BREAKS = [
+    ("theory/logic/checker.py", "part.weight > 0 and ", "", CHECKER),
+    ("theory/logic/checker.py", "(second - {on.negated()})", "(second - second)", CHECKER),
+    ("theory/logic/checker.py", "not any(checker.open[step] for step in last)", "True", CHECKER),
+    ("theory/logic/checker.py", "list(instance.conditions) == premises", "True", CHECKER),
+    ("theory/logic/checker.py", "not total([*parts, vanishing])", "True", CHECKER),
+    (
+        "theory/logic/facts.py",
+        "at_most(1, s), integrable(norm(t) ** s",
+        "at_most(0, s), integrable(norm(t) ** s",
+        "tests/theory/logic/test_facts.py",
+    ),
+    (
+        "theory/logic/witnesses/replay.py",
+        "not all(map(run.meets, statement.hypotheses))",
+        "False",
+        "tests/theory/logic/test_witnesses.py",
+    ),
     ("theory/shift/scalar.py", "mean * sp.Abs(mean) ** (n - 1)", "mean**n", SHIFT + "is_the_next_term"),
     ("theory/shift/scalar.py", "gap[top] if positive else", "gap[top] if True else", SHIFT + "remainder_bound"),
     ("theory/shift/vector_series.py", "2 * scaled.diff(form)", "scaled.diff(form)", SHIFT + "gaussian_reference"),
@@ -76,28 +94,11 @@ BREAKS = [
     ("theory/shift/bias.py", "beta**2 * f / 2", "beta * f / 2", STATIONARY + "leaves_a_remainder"),
     (
         "theory/stability/energy_floor.py",
-        "Floor(sp.Integer(degree),",
+        "sp.Integer(degree),",
         "Floor(sp.Integer(degree - 1),",
         STATIONARY + "floor",
     ),
     ("theory/stability/energy_floor.py", "degree = max(", "degree = min(", STATIONARY + "floor"),
-    ("theory/logic/proofs.py", "all(nonnegative(gap", "any(nonnegative(gap", BOUNDS + "prover"),
-    ("theory/logic/proofs.py", "for part in (top, bottom)", "for part in (top,)", BOUNDS + "prover"),
-    ("theory/logic/domination.py", "(-1,) if base == ETA", "(1,) if base == ETA", STATEMENTS + "prop:moment-stability"),
-    ("theory/logic/domination.py", "len(ways) > 1", "len(ways) > 2", DERIVATIONS + "one_constant"),
-    (
-        "theory/logic/domination.py",
-        "coefficient = -coefficient",
-        "coefficient = +coefficient",
-        DERIVATIONS + "inner_product",
-    ),
-    (
-        "theory/logic/normal_form.py",
-        "return Trace(COVARIANCE)",
-        "return 2 * Trace(COVARIANCE)",
-        STATEMENTS + "'published and vector'",
-    ),
-    ("theory/logic/normal_form.py", "Zero if len(legs) == 1", "Zero if len(legs) % 2", DERIVATIONS + "skewed"),
     ("theory/model/asymptotics.py", "a / b, p - q", "a / b, p + q", BOUNDS + "leading_terms"),
     ("theory/model/asymptotics.py", "sp.oo * _sign(coefficient)", "sp.oo", DERIVATIONS + "infinite_limits"),
     ("theory/model/sphere.py", "sp.Rational(dim, 2)", "sp.Rational(dim + 1, 2)", STATIONARY + "gaussian_variance"),
@@ -220,25 +221,6 @@ BREAKS = [
         DERIVATIONS + "measured_order",
     ),
     ("numerics/invariant/orders.py", "float(abs(last - before))", "0.0", STATEMENTS + "'euler or covariance'"),
-    (
-        "checks/formulas/equations.py",
-        "if any(is_zero(left - side,",
-        "if any(is_zero(side - side,",
-        STATEMENTS + "eq:tamed-drift",
-    ),
-    (
-        "checks/formulas/equations.py",
-        "sp.floor(order) + 1 if strict",
-        "sp.floor(order) if strict",
-        DERIVATIONS + "little_o",
-    ),
-    ("checks/formulas/inequalities.py", "not strict and not idle", "not strict", STATEMENTS + "reversed"),
-    (
-        "checks/formulas/inequalities.py",
-        " and nonnegative(multiple.xreplace(parameters))",
-        "",
-        STATEMENTS + "'effective-linear or reversed or prop:poisson'",
-    ),
     ("checks/paper/tables.py", ".exponent) / 2", ".exponent)", DERIVATIONS + "rounds_to"),
     (
         "checks/paper/tables.py",

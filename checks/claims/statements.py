@@ -1,7 +1,7 @@
 """A verdict on what a block claims, from its own hypotheses: by the checker, or by a replayed witness."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,7 +20,7 @@ from theory.errors import Undecided
 from theory.logic.checker import Choose, Given, Theorem
 from theory.logic.judge import judge
 from theory.logic.printing import abbreviations, show_hypothesis, show_proof, show_relation
-from theory.logic.statements import Statement
+from theory.logic.statements import Relation, Statement
 from theory.logic.terms import within
 from theory.stability import drift_outline, residuals
 from theory.verdict import Verdict, weakest
@@ -100,18 +100,15 @@ def decide(statement: Statement) -> Outcome:
     return outcome  # type: ignore[no-any-return]
 
 
+def _is_about_drift(relations: Iterable[Relation]) -> bool:
+    return any(a.op in ("b", "∇b", "A") for relation in relations for t in relation.args for a in within(t))
+
+
 def _charitably(text: Text, passage: Passage, claim: Clause, statement: Statement) -> Outcome:
-    """A result about the drift that cites nothing may take the paper's assumptions for granted."""
-    found = decide(statement)
-    about_drift = any(a.op in ("b", "∇b", "A") for c in statement.conclusions for t in c.args for a in within(t))
-    cites = any(c.role is Role.CITES for c in passage.clauses)
-    if (
-        found.verdict is not Verdict.REFUTED
-        or cites
-        or not about_drift
-        or passage.kind not in RESULTS
-        or not passage.name
-    ):
+    """A result that assumes nothing of the drift may take the paper's assumptions for granted."""
+    found, assumed = decide(statement), (h.relation for h in statement.hypotheses if h.source)
+    silent = passage.name and passage.kind in RESULTS and not _is_about_drift(assumed)
+    if found.verdict is not Verdict.REFUTED or not silent or not _is_about_drift(statement.conclusions):
         return found
     granted = replace(passage, clauses=(Clause(Role.CITES, ASSUMPTIONS, -1), *passage.clauses))
     if (again := decide(statements_of(text, granted, claim)[0])).verdict is Verdict.REFUTED:

@@ -8,7 +8,7 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.hermite_e import hermegauss
 
 from numerics.functions import Array
-from numerics.invariant.transition import typical_step
+from numerics.invariant.transition import steps
 from numerics.quadrature.gibbs import gibbs_expectation, support
 from numerics.quadrature.panels import Panels
 from numerics.quadrature.radial import radial_view, signed
@@ -37,11 +37,10 @@ def poisson_solution(kernel: Kernel, observable: sp.Expr, radius: float) -> tupl
 
 
 def residual(kernel: Kernel, smooth: Smooth, x: Array) -> Array:
-    """(Qf − f)/η − Lf, with Qf by Gauss–Hermite quadrature."""
-    kernel.require_deterministic()
+    """(Qf − f)/η − Lf, with Qf by Gauss–Hermite quadrature, at points in rising order."""
     (f, first, second), (nodes, weights) = smooth, hermegauss(24)
-    move, variance = typical_step(view := radial_view(kernel), x)
-    after = f((x + move)[:, None] + np.sqrt(variance)[:, None] * nodes)
-    quotient = (after - f(x)[:, None]) @ weights / weights.sum() / float(kernel.eta)
+    step = steps(view := radial_view(kernel), x, 24)
+    after = f(step.means[:, :, None] + np.sqrt(step.variance)[:, None, None] * nodes)
+    quotient = ((after - f(x)[:, None, None]) @ weights * step.weights).sum(axis=1) / weights.sum() / float(kernel.eta)
     gradient = np.sign(x) * signed(view.slopes, x)
     return np.asarray(quotient + gradient * first(x) - second(x) / float(kernel.beta))

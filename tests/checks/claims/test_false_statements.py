@@ -181,7 +181,7 @@ def test_changed_definition_is_told_apart_by_a_witness(id, change):
 
 
 def test_noise_of_the_other_sign_is_the_same_chain():
-    assert verdict("eq:tamed-chain", formula("eq:tamed-chain", r"+\sqrt", r"-\sqrt")) == "proved"
+    assert verdict("eq:tamed-chain", formula("eq:tamed-chain", r"\xi_{k+1}", r"(-\xi_{k+1})")) == "proved"
 
 
 @pytest.mark.parametrize("id, change", MENDED, ids=[id for id, _ in MENDED])

@@ -142,7 +142,7 @@ class Model:
                 for a in body.atoms
             ):
                 raise Undecided("we cannot solve for that law")
-            return (symbol(UNKNOWN, symbol(body.key + law.key)),)
+            return (symbol(UNKNOWN, symbol(body.key + law.key, ZERO)),)
         centre, variance = normal
         inner = self.given({variable.atoms[0].op: (centre + variance ** Fraction(1, 2) * _STATE,)})
         return tuple(_averaged(c, _STATE) for c in inner.value(body))
