@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from checks.cli import bounds, expand, kernels, ledger, simulate
+from checks.cli import bounds, expand, export, kernels, ledger, simulate
 from checks.cli.output import safe
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(ledger.app)
+app.add_typer(export.app)
 app.add_typer(expand.app, name="expand")
 app.add_typer(bounds.app, name="bound")
 app.add_typer(kernels.app)
