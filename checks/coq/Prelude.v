@@ -158,6 +158,19 @@ Proof.
     pose proof (mul_le (mul_le Pa (square a)) (ltac:(nra) : 0 <= (s - 1) * (s - 2))); lra.
   - pose proof (mul_le Z (square b)) as X; pose proof (mul_le S' X); pose proof (mul_le S' (mul_le Pb (square b))); lra.
 Qed.
+Lemma tangent a b s : 0 < a -> 0 <= b -> 1 <= s -> power a s + s * power a (s - 1) * (b - a) <= power b s.
+Proof.
+  intros A [B| <-] S.
+  - destruct (mean_value _ _ a b (fun t => derivable_pt_lim_power t s) A B) as (c & C & E).
+    rewrite <- !power_real in E by lra.
+    assert (G : 0 <= (power c (s - 1) - power a (s - 1)) * (b - a)).
+    { clear E; destruct C; [assert (power a (s - 1) <= power c (s - 1))|assert (power c (s - 1) <= power a (s - 1))];
+        try (apply power_monotone; lra); nra. }
+    pose proof (mul_le (ltac:(lra) : 0 <= s) G); lra.
+  - pose proof (power_sum a (s - 1) 1 (or_introl A)) as E; rewrite (power_integer a 1) in E; simpl in E.
+    replace (s - 1 + 1) with s in E by lra; rewrite power_of_zero, <- E by lra.
+    pose proof (mul_le (gap_le S) (weak (mul_lt (power_positive a (s - 1) A) A))); lra.
+Qed.
 
 (* t is a sum of n terms, of which the largest is m. *)
 Definition spread s t n b := exists m, 0 <= m /\ 0 <= n /\ 0 <= t <= n * m /\ power m s <= b.
@@ -385,6 +398,46 @@ Proof.
     apply (IHd (fun x i => f x (Fin.FS i))); intro; apply F.
   - intro; rewrite Rabs_pos_eq by apply norm_nonnegative; apply norm_below_total.
 Qed.
+Lemma mean_below X P c f g :
+  integrable X P f -> integrable X P g -> (forall x, c * f x <= g x) -> c * mean X P f <= mean X P g.
+Proof.
+  intros F G H; pose proof (mean_monotone X P _ (integrable_linear X P (- c) f g F G)) as M.
+  rewrite mean_linear in M; enough (0 <= - c * mean X P f + mean X P g) by lra; apply M; intro x; specialize (H x); lra.
+Qed.
+Lemma mean_power X P f m s : 1 <= s -> (forall x, 0 <= f x) -> integrable X P (fun x => power (f x) s) ->
+  0 <= m -> (integrable X P f -> m <= mean X P f) -> power m s <= mean X P (fun x => power (f x) s).
+Proof.
+  intros S F I [M| <-] H.
+  - assert (J : forall c, integrable X P (fun x => power (f x) s + c)).
+    { intro; apply integrable_plus; [trivial|apply integrable_constant]. }
+    assert (K : integrable X P f).
+    { apply (dominated X P _ _ (J 1)); intro x; rewrite Rabs_pos_eq by trivial.
+      pose proof (tangent 1 (f x) s Rlt_0_1 (F x) S) as T; rewrite !power_of_one in T.
+      pose proof (power_nonnegative (f x) s (F x) ltac:(lra)); destruct (Rle_dec (f x) 1); nra. }
+    pose proof (mean_below X P (s * power m (s - 1)) _ _ K (J (s * power m (s - 1) * m - power m s))) as B.
+    rewrite (linear_plus _ _ _ _ (mean_linear X P)), mean_constant in B.
+    specialize (B ltac:(intro x; pose proof (tangent m (f x) s M (F x) S); lra)).
+    pose proof (mul_le (mul_le (ltac:(lra) : 0 <= s) (weak (power_positive m (s - 1) M))) (gap_le (H K))); lra.
+  - rewrite power_of_zero by lra; apply mean_monotone; trivial; intro; apply power_nonnegative; auto; lra.
+Qed.
+Lemma jensen X P f s : 1 <= s -> integrable X P (fun x => power (Rabs (f x)) s) ->
+  power (Rabs (mean X P f)) s <= mean X P (fun x => power (Rabs (f x)) s).
+Proof.
+  intros S I; apply (mean_power X P (fun x => Rabs (f x))); auto using Rabs_pos; intro A.
+  assert (F : integrable X P f) by (apply (dominated X P _ _ A); intro; lra).
+  pose proof (mean_below X P 1 _ _ F A ltac:(intro; cbv beta; piecewise)).
+  pose proof (mean_below X P (-1) _ _ F A ltac:(intro; cbv beta; piecewise)); apply Rabs_le; lra.
+Qed.
+Lemma jensen_vector X P d f s : 1 <= s -> integrable X P (fun x => power (norm d (f x)) s) ->
+  power (norm d (means X P (axis d) f)) s <= mean X P (fun x => power (norm d (f x)) s).
+Proof.
+  intros S I; apply (mean_power X P (fun x => norm d (f x))); auto using norm_nonnegative; intro A.
+  pose proof (dot_mean1 d X P f (means X P _ f)) as E; rewrite dot_self in E; set (u := means X P _ f) in *.
+  pose proof (integrable_left X P (norm d u) _ A) as B; pose proof (fun x => cauchy_schwarz d u (f x)) as C.
+  pose proof (mean_below X P 1 _ _ (dominated X P _ _ B C) B ltac:(intro x; specialize (C x); cbv beta; piecewise)) as M.
+  rewrite (linear_scaled _ _ _ _ (mean_linear X P)), <- E in M.
+  pose proof (mean_monotone X P _ A (fun x => norm_nonnegative d (f x))); destruct (norm_nonnegative d u); nra.
+Qed.
 
 (** * The checker's facts. One that has no tactic here becomes a hypothesis of each theorem that uses it. *)
 
@@ -430,6 +483,7 @@ Ltac by_power_of_sum :=
 Ltac by_mean_of_zero := solve [auto|apply mean_of_zero; auto].
 Ltac by_mean_monotone := solve [auto|apply mean_monotone; auto].
 Ltac by_dominated := first [eapply dominated_vector|eapply dominated]; [eassumption|auto].
+Ltac by_jensen := first [apply Rle_refl|now apply jensen|now apply jensen_vector].
 Ltac by_integrable_norm := first [now apply integrable_abs|now apply integrable_norm].
 Ltac by_integrable_sum :=
   unfold integrables in *; intros;

@@ -134,7 +134,7 @@ class Syntax:
                 raise Undecided("we export only laws of vectors")
             head, index = "mean" if a.op == tm.MEAN else "integrable", INDEX.get(sort_of(body), "")
             return f"({head}{'s' * bool(index)} {type_of(variable)} {args[0]} {index}{' ' * bool(index)}{args[1]})"
-        if not (head := NORMS[sort_of(a.args[0])] if a.op == tm.NORM else HEADS.get(a.op)):
+        if not (head := NORMS[sort_of(a.args[0])] if a.op == tm.NORM else HEADS.get(a.op, "")):
             result = "Prop" if a.sort is Sort.FUNCTION else type_of(a.term)
             self.functions[head := self.name(a)] = " -> ".join([*map(type_of, self.samples(a)), result])
         return f"({head} {' '.join(args)})"

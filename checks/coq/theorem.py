@@ -1,4 +1,4 @@
-"""A `Theorem` of the checker as one of Coq: the same quantifiers in the same order, and its constants shown to exist."""
+"""A `Theorem` of the checker as one of Coq: the same quantifiers, and its constants shown to exist."""
 
 import inspect
 import re
@@ -47,7 +47,7 @@ def translate(theorem: Theorem, name: str, library: Library) -> tuple[str, list[
     def hypothesis(label: str) -> str:
         h = given[label]
         text = syntax.forall(h.every, " -> ".join(map(syntax.relation, (*h.conditions, h.relation))))
-        return comment(f"Hypothesis [{h.source or 'a range'}]: {show_hypothesis(h)}") + f"\n  {text} ->"
+        return comment(f"From the paper [{h.source or 'a range'}]: {show_hypothesis(h)}") + f"\n  {text} ->"
 
     lines = [
         f"{comment(f'Textbook fact, {fact.name} [{fact.source}]: {inspect.getdoc(fact.instance)}')}\n  {claim} ->"

@@ -55,7 +55,7 @@ INSTANCES = [
     (facts.mean_monotone, norm(x) - mean(g * norm(x)), law, x),
     *((facts.dominated, f, bound, CHANCE, OMEGA) for f, bound in [(xi, g), (g, ONE), (u, g)]),
     *((facts.integrable_norm, f, CHANCE, OMEGA) for f in (-xi, g, a)),
-    (facts.jensen, xi - u, ONE, CHANCE, OMEGA),
+    *((facts.jensen, f, p, CHANCE, OMEGA) for f, p in [(xi - u, ONE), (-g, s), (a, two)]),
     (facts.normal_square, xi, M + N),
 ]
 
