@@ -20,6 +20,7 @@ def export(
     """Write the checker's proofs for Coq to replay."""
     from checks.coq.export import export
     from checks.coq.writer import write_files
+    from checks.paper.erratum import with_erratum
     from checks.paper.record import published
     from checks.revision.reading import read_revision
     from theory.errors import InputError
@@ -27,7 +28,7 @@ def export(
     if not os.path.isdir(next(folder for folder in (coq, *coq.absolute().parents) if os.path.lexists(folder))):
         raise InputError(f"{coq}: not a folder")
     with progress_bar("proving") as progress:
-        project = export(read_revision(paper).paper if paper else published(), progress)
+        project = export(with_erratum(read_revision(paper).paper if paper else published()), progress)
     write_files(project.files, coq)
     if json:
         return emit(

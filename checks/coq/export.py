@@ -74,7 +74,8 @@ def _theorems(
     for claim in claims:
         numbered = claim.display in paper.entries and paper[claim.display].number
         heading = f"{passage.heading} {paper[claim.display].heading}" if numbered else passage.heading
-        label = f"{passage.name} {claim.display}" if numbered and claims[1:] else passage.name
+        labelled = claims[1:] and claim.display and "#" not in claim.display
+        label = f"{passage.name} {claim.display}" if labelled else passage.name
         try:
             for statement in statements_of(text, passage, claim):
                 name = _fresh(label, [t.theorem for t in project.theorems])

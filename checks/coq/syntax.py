@@ -93,7 +93,7 @@ class Syntax:
         for a in ordered(self.atoms):
             known = self.signatures.get(self._key(a), a.args)
             self.signatures[self._key(a)] = [old or new for old, new in zip(known, a.args, strict=True)]
-            if not tm.is_operation(a) and a not in _BUILT_IN:
+            if not tm.is_operation(a) and "#" not in a.op:
                 self.name(a)  # the paper's symbols have first choice
 
     @staticmethod
