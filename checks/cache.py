@@ -26,7 +26,7 @@ _LIBRARIES = ("lark", "mpmath", "numba", "numpy", "python-flint", "scipy", "symp
 def _code() -> str:
     digest = hashlib.sha256(repr((sys.version, [version(name) for name in _LIBRARIES])).encode())
     for package in ("theory", "numerics", "checks"):
-        for path in sorted(p for p in (_ROOT / package).rglob("*") if p.suffix in (".py", ".lark")):
+        for path in sorted(p for p in (_ROOT / package).rglob("*") if p.suffix in (".py", ".lark", ".tex", ".json")):
             digest.update(path.read_bytes())
     return digest.hexdigest()
 

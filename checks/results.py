@@ -52,6 +52,19 @@ _CAPTIONS = {
 
 
 @dataclass(frozen=True)
+class Display:
+    """What became of one displayed formula. It has no verdict if it is unread."""
+
+    name: str
+    verdict: Verdict | None = None
+    reason: str = "No check reads it."
+    role: str = ""  # claim, definition or hypothesis
+    claim: str = ""  # the id under which it was judged
+    parent: str | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
 class Result:
     """A check fills in the first fields; the ledger adds the claim's id, number and dependencies."""
 
@@ -72,6 +85,7 @@ class Result:
     rests_on: tuple[str, ...] = ()
     weight: Weight = Weight.CONCLUSION
     kind: Kind = Kind.THEOREM
+    displays: tuple[Display, ...] = field(default=(), repr=False)  # that it judged, and whose definitions it used
 
     @property
     def title(self) -> str:

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from checks.claims import CHECKS
+from checks.claims import checks_of
 from checks.manuscript import tokenize_math
 from checks.paper.record import published
 from checks.results import Result
@@ -64,7 +64,7 @@ def given(name, paper=None, **values):
 
 
 def results(id, paper=None, **assertion):
-    check = CHECKS[id]
+    check = checks_of(published())[id]
     found = check.run(check.view(paper or published()), **assertion)
     return [found] if isinstance(found, Result) else list(found)
 

@@ -33,6 +33,15 @@ def by_certificates(found: Mapping[str, Certificate], summary: str, scope: str) 
     return Result(verdict, steps[at].removeprefix(": "), scope, {"witness": worst.witness}, steps)
 
 
+def with_second_route(proof: Result, certified: Result) -> Result:
+    """A general proof, and certificates for some instances of it. Neither is believed against the other."""
+    if not proof.verdict.holds or not certified.verdict.holds:
+        return proof if certified.verdict.holds else certified
+    steps = (*proof.steps, *(f"Second route, {step}" for step in certified.steps))
+    evidence = {**proof.evidence, **certified.evidence, "certified for": certified.scope}
+    return replace(proof, summary=f"{proof.summary} {certified.summary}", steps=steps, evidence=evidence)
+
+
 def _short(value: object) -> str:
     return text if len(text := str(value)) < 5 else f"{float(value):.7g}"  # type: ignore[arg-type]
 

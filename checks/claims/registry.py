@@ -20,17 +20,18 @@ class Check:
     statement: str  # what the paper says, in our words
     anchor: str  # the block that gives the claim its number
     reads: tuple[str, ...]  # blocks whose displays, cells or parameters are the check's input
-    assumes: tuple[str, ...]  # blocks whose wording it takes to be as published
-    says: tuple[Quote, ...]  # where the text makes a claim in words; without them the claim is withdrawn
-    provided: tuple[Quote, ...]  # single sentences of a section that it takes to be as published
-    rests_on: tuple[str, ...]
-    weight: Weight
-    kind: Kind
-    logical: bool  # it reads its hypotheses from the manuscript, so no wording is taken to be as published
+    assumes: tuple[str, ...] = ()  # blocks whose wording it takes to be as published
+    says: tuple[Quote, ...] = ()  # where the text makes a claim in words; without them the claim is withdrawn
+    provided: tuple[Quote, ...] = ()  # single sentences of a section that it takes to be as published
+    rests_on: tuple[str, ...] = ()
+    weight: Weight = Weight.CONCLUSION
+    kind: Kind = Kind.THEOREM
+    logical: bool = False  # it reads its hypotheses from the manuscript, so no wording is taken to be as published
 
     @property
     def module(self) -> str:
-        return str(getattr(self.run, "func", self.run).__module__)
+        """Checks of one module share their work. Proofs share little, so each stands alone."""
+        return self.id if self.kind is Kind.PROOF else str(getattr(self.run, "func", self.run).__module__)
 
     @property
     def simulates(self) -> bool:
@@ -53,7 +54,6 @@ EXERCISED: dict[str, tuple[str, ...]] = {}
 
 def _usual_kind(id: str) -> Kind:
     by_facet = {
-        "proof": Kind.PROOF,
         "constants": Kind.INSTANCE,
         "arithmetic": Kind.ARITHMETIC,
         "ranking": Kind.ARITHMETIC,

@@ -37,6 +37,8 @@ def _print_findings(claims: Sequence["Result"], *, detailed: bool) -> None:
     groups: dict[tuple[str, str], list[Result]] = {}
     for claim in claims:
         text = f"{claim.summary} {claim.fix}" + f" Scope: {claim.scope}." * detailed
+        if claim.kind == "proof" and claim.verdict == "undetermined" and not claim.review and not detailed:
+            text = "Some of the lines are not checked. `tamed explain` says which."
         if claim.waits_for and not detailed:
             text = f"Withheld, because of {', '.join(claim.waits_for)}."
         groups.setdefault((claim.verdict, text), []).append(claim)
@@ -78,6 +80,9 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     for kind in Kind:
         if claims := [c for c in ledger.claims if c.kind is kind]:
             paragraph(_counted(claims), label=kind, indent=INDENT)
+    if not detailed:
+        decided = sum(display.verdict not in (None, "undetermined") for display in ledger.displays)
+        paragraph(f"{decided} of {len(ledger.displays)} are decided", label="displays", indent=INDENT)
     say("`tamed explain ID` shows the evidence.")
     _print_changes(ledger)
     if ledger.problems:

@@ -24,7 +24,8 @@ _FIXED = {
         "_WITH_PROBABILITY": [r"& \mathrm{with probability}", r"& \mathrm{w.p.}"],
         "_MINUS": ["-"],
         "_PLUS": ["+"],
-        "_TIMES": [r"\cdot", r"\times"],
+        "_TIMES": [r"\cdot"],
+        "_CROSS": [r"\times"],
         "_SLASH": ["/"],
         "_CARET": ["^"],
         "_LBRACE": ["{", r"\{"],
@@ -60,7 +61,8 @@ _ENDS_OPERAND = {
     "_POSITIVE_PART",
 }
 _ACCENTS = {r"\bar": "\u0304", r"\hat": "\u0302", r"\tilde": "\u0303"}
-_SIGNS = {r"\nabla": "∇", r"\ell": "ℓ", r"\mathbb{E}": "E", r"\max": "max", r"\min": "min", r"\varphi": "ϕ"}
+_SIGNS = {r"\nabla": "∇", r"\ell": "ℓ", r"\mathbb{E}": "E", r"\max": "max", r"\min": "min", r"\exp": "exp"}
+_SIGNS |= {r"\varphi": "ϕ", r"\epsilon": "ϵ", r"\vartheta": "ϑ", r"\varrho": "ϱ", r"\varsigma": "ς", r"\varpi": "ϖ"}
 _OPENS, _CLOSES = (
     {"(", "[", "{", r"\{", r"\langle", r"\begin{cases}"},
     {")", "]", "}", r"\}", r"\rangle", r"\end{cases}"},
@@ -189,6 +191,8 @@ def terminals(tokens: Tokens) -> Iterator[Terminal]:
             bars = bars[:-1] if closes else [*bars, token]
             terminal = "_BAR_CLOSE" if closes else "_BAR_OPEN", None
             at += 5 if closes and _braced(tokens, at + 1, "_") == (r"\mathrm{op}",) else 1
+        elif span == (r"\frac",) and previous == "NUMBER" and all(t.isdecimal() for t in tokens[at + 2 : at + 6 : 3]):
+            raise Unreadable("a number before a fraction is ambiguous")
         elif span:
             terminal, at = (_FIXED[span], None), at + len(span)
         elif token in RELATIONS:

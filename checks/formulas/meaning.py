@@ -41,6 +41,7 @@ class Kernel:
     after: Tokens
     changes: tuple[Definition, ...] = ()
     head: Name | None = None  # with the parameters in its superscript
+    increment: bool = False  # the name stands for the move from x, and not for the kernel
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,8 @@ class Reader:
         if node.rule == "integral":
             body, (law, variable) = node.children
             x = self.value(STATE)
+            if any(part.rule == "integral" or (variable != STATE == part.name) for part in body.nodes):
+                raise Unreadable("we integrate over one variable, with no other state in sight")
             return self.mean(self.with_outer({variable.key: x}).term(body), self.value(law), x)
         if node.rule not in _OPERATIONS or (node.rule == "group" and len(node.children) > 1):
             raise Unreadable("a part of it has no value here")
@@ -139,6 +142,10 @@ class Reader:
         match found:
             case Symbol():
                 return reader._symbol(found, found.atom or name.with_index(index).key)
+            case Definition(parameters=(), body=body) if body.name and isinstance(
+                alias := reader._alias(body.name), Function
+            ):
+                return alias
             case Definition(operand=None):
                 function = reader.function(found)
                 return function if found.parameters else function.at(())
@@ -146,9 +153,14 @@ class Reader:
                 return facts.iterate(self.kernel(kernel), self.read(start), self.read(name.index))
             case FiniteLaw():
                 raise Unreadable(f"{name.key} is random, but stands outside an expectation")
+            case Kernel(increment=True):
+                return Function(lambda args: reader._step(found, *args) - self._applied(args[0]), 1)
             case Kernel():
                 return Function(lambda args: reader._step(found, *args), 1, ("kernel", Sort.LAW))
         return found
+
+    def _alias(self, name: Name) -> object:
+        return name.key not in _BUILT_IN and replace(self, inner={}, depth=self.depth + 1).meaning(name)
 
     def _bound(self, formal: Tokens, actual: Tokens) -> dict[str, Meaning]:
         formals, actuals = [bare(part) for part in parts(formal)], parts(actual)
@@ -216,7 +228,9 @@ class Reader:
                 if wrapper.rule == "raised":
                     value **= self.term(wrapper.children[1])
                 else:
-                    rows[-1] = wrapper.rule == "transposed" and value.sort is not Sort.NUMBER
+                    rows[-1] = wrapper.rule == "transposed"
+                    if rows[-1] and value.sort is Sort.NUMBER:
+                        raise Unreadable("a number is transposed")
                     value = tm.hinge(value) if wrapper.rule == "hinge" else value
             values.append(value)
         return _multiplied(values, rows)
@@ -227,9 +241,10 @@ class Reader:
         if node.rule != "name":
             return self.term(node), wrappers
         found, wrappers = self._callable(node.children[0], wrappers, factors)
-        if isinstance(found, Function) and not wrappers and factors and _unwrapped(factors[0])[0].rule == "group":
-            call, wrappers = _unwrapped(factors.pop(0))
-            return found.at([self._argument(arg) for arg in call.children]), wrappers
+        rows = all(wrapper.rule == "transposed" for wrapper in wrappers)
+        if isinstance(found, Function) and rows and factors and _unwrapped(factors[0])[0].rule == "group":
+            call, after = _unwrapped(factors.pop(0))
+            return found.at([self._argument(arg) for arg in call.children]), [*wrappers, *after]
         if isinstance(found, Function) and wrappers and factors and factors[0].rule == "group":
             raise Unreadable("a power of a function is ambiguous")
         return found, wrappers
@@ -285,6 +300,10 @@ class Reader:
         if wrappers or not factors:
             raise Unreadable(f"{key} lacks its argument")
         node, after = _unwrapped(factors[0])
+        if (key == "E" and node.rule == "group" and after) or (
+            node.rule == "given" and OMEGA.free & self.value(STATE).free
+        ):
+            raise Unreadable("it is ambiguous what the mean is taken of")
         if key in ("max", "min") and node.rule == "group" and len(node.children) == 2:
             (a, b), _ = map(self.term, node.children), factors.pop(0)
             return a + tm.hinge(b - a) if key == "max" else a - tm.hinge(a - b), after
@@ -310,17 +329,20 @@ class Reader:
             return self.expectation(inside), after
         if key == "Var":
             return self.expectation(lambda r: tm.scalar(inside(r)) ** 2) - self.expectation(inside) ** 2, after
+        if key == "exp":
+            return self.value(Name("e")) ** inside(self), after
         if key in ("tr", "Tr"):
             return tm.trace(inside(self)), after
         return symbol(LITTLE_O if key == "o" else BIG_O, inside(self)), after
 
 
-_BUILT_IN = ("E", "Var", "tr", "Tr", "∇", "max", "min")
+_BUILT_IN = ("E", "Var", "tr", "Tr", "∇", "max", "min", "exp")
 _OPERATIONS: Mapping[str, Callable[..., Term]] = {
     "add": Term.__add__,
     "subtract": Term.__sub__,
     "negate": Term.__neg__,
     "multiply": lambda s, t: tm.dot(s, t) if s.sort is t.sort is Sort.VECTOR else _multiplied([s, t], [False, False]),
+    "cross": lambda s, t: _multiplied([s, t], [False, False]),
     "divide": lambda s, t: s / t if t else _refuse("it divides by zero"),
     "raised": Term.__pow__,
     "root": lambda t: t ** Fraction(1, 2),
@@ -351,7 +373,21 @@ def _unwrapped(node: Node) -> tuple[Node, list[Node]]:
     return node, []
 
 
+def _radial_gradient(f: Function, x: "Term | Function") -> Term:
+    """Of a sum of powers ‖y‖^s. For s > 1 it is right at 0 too."""
+    y, found = symbol("y#", sort=Sort.VECTOR), tm.ZERO
+    for scale, rest in tm.split(tm.scalar(f.at([y])), lambda a: bool(a.free & y.free)):
+        for a, n in (pair for monomial, _ in rest.items() for pair in monomial):
+            base, s = a.args if a.op == tm.POWER else (a.term, tm.ONE)
+            if base != tm.norm(y) or len(rest.atoms) > 1 or s.free & y.free or not isinstance(x, Term):
+                raise Unreadable("we do not differentiate that")
+            found += scale * s * n * tm.norm(x) ** (s * n - 2) * x
+    return found
+
+
 def _gradient(f: Function) -> Function:
+    if not f.primitive and f.arity == 1:
+        return Function(lambda args: _radial_gradient(f, *args), 1)
     if not f.primitive or f.primitive[1] not in (Sort.NUMBER, Sort.VECTOR):
         raise Unreadable("we do not differentiate that")
     name, sort = f"∇{f.primitive[0]}", Sort.VECTOR if f.primitive[1] is Sort.NUMBER else Sort.MATRIX

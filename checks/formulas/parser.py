@@ -21,6 +21,11 @@ class Node:
     children: tuple[Any, ...]
 
     @property
+    def nodes(self) -> list["Node"]:
+        """It and all below it."""
+        return [self, *(node for child in self.children if isinstance(child, Node) for node in child.nodes)]
+
+    @property
     def name(self) -> Name | None:
         """If it is nothing but a name."""
         if self.rule == "product" and len(self.children) == 1:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from checks.formulas.lexer import Name, Tokens, Unreadable, bare, names, parts
-from checks.formulas.meaning import STATE, Meaning, Reader, has_remainder
+from checks.formulas.meaning import STATE, Meaning, Reader, Symbol, has_remainder
 from checks.formulas.parser import Chain, parse
-from checks.formulas.ranges import as_range, pieces, subjects
+from checks.formulas.ranges import as_range, is_region, pieces, subjects
 from checks.formulas.scope import Custom, Item, Passage, Scope, defined_by
 from checks.formulas.sentences import Clause, Role
 from checks.formulas.text import RESULTS, Text
@@ -25,7 +25,7 @@ from theory.logic.statements import (
 )
 from theory.logic.terms import OMEGA, Atom, Sort, Term, norm, symbol
 
-_LASTING = (Role.LET, Role.GIVEN, Role.BOUND, Role.CITES, Role.IS, Role.EXISTS, Role.UNREAD)
+_LASTING = (Role.LET, Role.GIVEN, Role.BOUND, Role.CITES, Role.IS, Role.EXISTS, Role.DOUBT, Role.UNREAD)
 
 
 def relation_of(sign: str, left: Term, right: Term) -> Relation:
@@ -51,8 +51,29 @@ def finite_means(reader: Reader) -> list[Relation]:
     return [integrable(sized(t), law, variable) for t, law, variable in means]
 
 
+def _declared_by(piece: Tokens) -> list[Name]:
+    return [new.head] if (new := defined_by(piece)) else [name for tokens in subjects(piece) for name in names(tokens)]
+
+
+def _as_assumed(clauses: Sequence[Clause]) -> list[Clause]:
+    """What a block says is so, as hypotheses. Its constants become parameters, so they must come first."""
+    for i, clause in enumerate(clauses):
+        ranged = any(c.role in (Role.EVERY, Role.BOUND) and c.sentence == clause.sentence for c in clauses[:i])
+        points = (
+            any((r := as_range(piece)) and r.symbol == Symbol(Sort.VECTOR) for piece in pieces(clause.tokens))
+            if clause.role is Role.EXISTS
+            else False
+        )
+        if points or (clause.role is Role.EXISTS and ranged) or clause.tokens[:1] in (("small",), ("large",)):
+            raise Unreadable("we do not read a hypothesis with those quantifiers")
+    roles = {Role.CLAIM: Role.GIVEN, Role.EXISTS: Role.LET, Role.EVERY: Role.BOUND, Role.IF: Role.BOUND}
+    return [replace(c, role=roles.get(c.role, c.role)) for c in clauses]
+
+
 class Premises:
-    def __init__(self, text: Text, passage: Passage, claim: Clause, option: Clause | None) -> None:
+    def __init__(self, text: Text, passage: Passage, claim: Clause, option: Clause | None, *, lenient: bool) -> None:
+        """Where the text allows two readings, the strict one claims more and the lenient one less."""
+        self.lenient = lenient
         self.text, self.passage, self.claim, self.option = text, passage, claim, option
         position = next(
             (
@@ -77,42 +98,62 @@ class Premises:
     def _in_force(self) -> list[Clause]:
         """A later sentence counts if it claims nothing, as "Here t > 0" does."""
         every, claim = self.passage.clauses, self.claim
-        last = max(c.sentence for c in every if c.role is Role.CLAIM)
+        claiming = {c.sentence for c in every if c.role is Role.CLAIM}
+        assuming = {c.sentence for c in every if c.role in (Role.LET, Role.GIVEN)}
         others = {c.sentence for c in every if c.role is Role.INSTEAD and c != self.option}
-        again = {
-            name
-            for c in every
-            if c.role in (Role.EVERY, Role.LET) and c.sentence == claim.sentence
-            for name in subjects(c.tokens)
-        }
+        here = [c for c in (*every, *self._beside(claim)) if c.sentence == claim.sentence]
+        again = {name for c in here if c.role in (Role.EVERY, Role.LET) for name in subjects(c.tokens)}
         mentioned = {name.key for name in names(claim.tokens)}
 
         def counts(c: Clause) -> bool:
             if c.sentence > claim.sentence:
-                return c.tokens[0] == "assumes" if c.role is Role.UNREAD else c.sentence > last
-            if c.sentence == claim.sentence or c.role is not Role.EVERY:
-                return c.sentence == claim.sentence or c.role in _LASTING
+                return c.tokens[0] == "assumes" if c.role is Role.UNREAD else c.sentence > max(claiming)
+            if c.sentence == claim.sentence:
+                return True
+            if c.role is Role.IS and c.tokens[0] not in ("uniform", "only", "depends", "finite"):
+                return c.tokens[1:] not in again and (c.tokens[0] == "small" or c.sentence not in claiming - assuming)
+            if c.role is not Role.EVERY:
+                return c.role in _LASTING
             own = subjects(c.tokens)
-            return (
-                bool(own)
-                and not again & {*own}
-                and (self._is_customary(own) or bool(mentioned & {n.key for s in own for n in names(s)}))
-            )
+            keys = {n.key for s in own for n in names(s)}
+            return bool(own) and not again & {*own} and (self._is_customary(own) or bool(mentioned & keys))
 
         found = [c for c in every if c.role is not Role.CLAIM and c.sentence not in others and counts(c)]
+        return [*found, *self._beside(claim)]
+
+    def _beside(self, claim: Clause) -> list[Clause]:
+        """The pieces after a claim's first that are no claims: where it holds, and what its names mean."""
+        own = (
+            c
+            for c in self.passage.clauses
+            if c.role is Role.LET or (c.role is Role.EVERY and c.sentence == claim.sentence)
+        )
+        declared = [name for c in own for piece in pieces(c.tokens) for name in _declared_by(piece)]
+        found = []
         for piece in pieces(claim.tokens)[1:]:
-            role = Role.EVERY if as_range(piece) else Role.LET if self._defines(piece) else None
+            new, is_range = defined_by(piece), as_range(piece)
+            if (
+                is_range
+                and not self.lenient
+                and is_range.relations
+                and r"\in" not in piece
+                and {*_declared_by(piece)} & {*declared}
+            ):
+                continue  # it may be one more claim about a variable that has its range
+            custom = self.text.notation.get(new.head.key, Custom()) if new else None
+            defines = (
+                new
+                and custom
+                and custom.meaning is None
+                and (":=" in piece or new.parameters)
+                and new.head not in declared
+            )
+            role = Role.EVERY if is_range else Role.IF if is_region(piece) else Role.LET if defines else None
             found += [Clause(role, piece, claim.sentence, claim.display)] if role else []
         return found
 
     def _is_customary(self, own: Sequence[Tokens]) -> bool:
         return all(name.key in self.text.notation for tokens in own for name in names(tokens))
-
-    def _defines(self, piece: Tokens) -> bool:
-        """Beside a claim, an equation is a definition if its head has no meaning of its own."""
-        found = defined_by(piece)
-        custom = self.text.notation.get(found.head.key, Custom()) if found else None
-        return bool(found and custom and custom.meaning is None and (":=" in piece or found.parameters))
 
     def _cite(self, clauses: Sequence[Clause], found: dict[str, tuple[Passage, list[Clause]]]) -> None:
         for label in (label for c in clauses if c.role is Role.CITES for label in self.text.cited(c.tokens)):
@@ -140,7 +181,7 @@ class Premises:
                     and c.sentence not in others
                     and c.role in _LASTING
                     and c.role is not Role.EXISTS
-                    and c.tokens[0] not in ("uniform", "only")
+                    and c.tokens[0] not in ("uniform", "only", "depends", "small")
                 ]
                 own += [
                     replace(c, role=Role.LET)
@@ -149,8 +190,7 @@ class Premises:
                 ]
             else:
                 own = list(passage.clauses)
-            roles = {Role.CLAIM: Role.GIVEN, Role.EXISTS: Role.LET, Role.EVERY: Role.BOUND, Role.IF: Role.BOUND}
-            found[label] = passage, [replace(c, role=roles.get(c.role, c.role)) for c in own]
+            found[label] = passage, _as_assumed(own)
             self._cite(own, found)
 
     def _is_structural(self, clause: Clause) -> bool:
@@ -160,6 +200,14 @@ class Premises:
     def _assume(self) -> None:
         scope, cited = self.scope, dict[str, tuple[Passage, list[Clause]]]()
         self._cite(self.clauses, cited)
+        own = (
+            name
+            for c in self.clauses
+            if c.role is Role.EVERY
+            for tokens in subjects(c.tokens)
+            for name in names(tokens)
+        )
+        ranging = {name.key for name in own} - self.text.notation.keys()
         for label, (passage, clauses) in sorted(cited.items(), key=lambda item: self.text.at(item[0])[0]):
             new = [
                 name
@@ -168,11 +216,11 @@ class Premises:
                 for tokens in subjects(c.tokens)
                 for name in names(tokens)
             ]
-            # Two assumptions may use one letter for two constants.
+            # A letter may be used again for something else.
             primed: dict[str, Meaning] = {
                 n.key: symbol(f"{n.key}′")
                 for n in new
-                if n.key in scope.introduced and label == passage.name and n.key not in ("A", "H")
+                if n.key in scope.introduced | ranging and label == passage.name and n.key not in ("A", "H")
             }
             scope.fixed |= {a for meaning in primed.values() if isinstance(meaning, Term) for a in meaning.free}
             scope.assume(passage, clauses, own=primed)
@@ -181,13 +229,17 @@ class Premises:
             for piece in pieces(clause.tokens):
                 if not (found := as_range(piece)) or (found.symbol and found.symbol != type(found.symbol)()):
                     raise Unreadable("only numbers can be said to exist")
-                for name in filter(None, map(bare, found.subjects)):
-                    sign = (
-                        Kind.POSITIVE
-                        if ">" in piece or (name.stem in "CcKm" and not {r"\ge", r"\in"} & {*piece})
-                        else None
+                for tokens, name in ((tokens, next(names(tokens))) for tokens in found.subjects):
+                    usual = {(*tokens, ">", "0"), (*tokens, "<", r"\infty"), ("0", "<", *tokens)}
+                    positive = (
+                        {r for r in found.relations if name in names(r)} <= usual
+                        and ("0" in piece or name.stem in "CcKm")
+                        and r"\in" not in piece
                     )
+                    sign = Kind.POSITIVE if positive else None
                     self.own[name.key] = self._constant(name, either_way=">" in piece, sign=sign)
+        if any(c.role is Role.DOUBT and "exists" in c.tokens for c in self.clauses):
+            raise Unreadable("we do not read what is said of a constant")
         scope.assume(self.passage, self.clauses, own=self.own)
 
     def _constant(
@@ -209,6 +261,8 @@ class Premises:
 
     def _hypotheses(self, item: Item) -> Iterator[Hypothesis]:
         ranges = [as_range(piece) for piece in item.bound]
+        if any(found and found.limit for found in ranges):
+            raise Unreadable("we do not read a hypothesis that holds only near a limit")
         bound = {
             name.key: self._variable(name, found.symbol.sort if found.symbol else None)
             for found in ranges

@@ -86,6 +86,12 @@ def as_range(piece: Tokens) -> Range | None:
     return Range(names, Symbol() if sides[1:] and r"\ne" not in piece else None, relations)
 
 
+def is_region(piece: Tokens) -> bool:
+    """Such as ‖x‖ ≥ 1, which after a formula says where that holds."""
+    size = (r"\|", "x", r"\|")
+    return piece[:3] == size and piece[3:4] != ("=",) and {*piece[3:4]} <= RELATIONS.keys() and "x" not in piece[3:]
+
+
 def subjects(tokens: Tokens) -> list[Tokens]:
     """What a formula introduces, if each of its pieces is a range."""
     found = [as_range(piece) for piece in pieces(tokens)]

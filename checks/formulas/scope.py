@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from checks.formulas.lexer import Name, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.meaning import Definition, FiniteLaw, Meaning, Reader, Symbol, definition
 from checks.formulas.parser import parse
-from checks.formulas.ranges import as_range, pieces, subjects
+from checks.formulas.ranges import as_range, is_region, pieces, subjects
 from checks.formulas.sentences import Clause, Role
 from theory.logic.terms import Atom, Sort, Term, symbol
 
-_GENERIC = re.compile(r"[CcK]′*(_.+)?|m")
+GENERIC = re.compile(r"[CcK]′*(_.+)?|m")
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Item:
     word: str = ""
     bound: tuple[Tokens, ...] = ()  # the ranges that it holds for
     everywhere: bool = False  # for all x, though it does not say so
+    display: str = ""
     own: Mapping[str, Meaning] = field(default_factory=dict)  # names that mean something else here
 
 
@@ -90,7 +91,9 @@ class Scope:
         self.generic: Callable[[Name], Term] = self.parameter
         self.fixed: set[Atom] = set()  # parameters that no range marks as such
         self.used: list[Passage] = []
-        self._indices: dict[str, Tokens] = {}
+        self.defined_in: dict[str, str] = {}  # the display that gives a name its meaning
+        self.doubts: list[str] = []  # words that may narrow the hypotheses, and that no witness is known to meet
+        self.displays: set[str] = set()  # whose definitions have been used
 
     def reader(self, own: Mapping[str, Meaning] | None = None) -> Reader:
         laws = tuple(key for key, meaning in self.meanings.items() if isinstance(meaning, FiniteLaw))
@@ -110,13 +113,13 @@ class Scope:
         for other in self._relatives(name):
             if (found := self._known(other)) is not None:
                 return found, other.index
-        if _GENERIC.fullmatch(name.key):
+        if GENERIC.fullmatch(name.key):
             return self.generic(name), name.index
         raise Unreadable(f"nothing that we can read says what {name.key} is")
 
     def _relatives(self, name: Name) -> Iterator[Name]:
         """V_2 is V_q at q = 2."""
-        if name.index and not _GENERIC.fullmatch(name.key):
+        if name.index and not GENERIC.fullmatch(name.key):
             heads = [m.head for m in self.meanings.values() if isinstance(m, Definition) and m.parameters]
             heads += [
                 name.with_index(custom.index)
@@ -129,6 +132,8 @@ class Scope:
 
     def _known(self, name: Name) -> Meaning | None:
         key, custom = name.key, self.notation.get(name.key, Custom())
+        if key.startswith("∇F") and key[1:] in self.meanings:
+            raise Unreadable("we read ∇F only as the gradient of the potential")
         if key not in self.meanings and custom.same_as in self.introduced:
             same = self.meanings[custom.same_as]
             return replace(same, atom=custom.same_as) if isinstance(same, Symbol) else same
@@ -145,6 +150,7 @@ class Scope:
         if key not in self.meanings and custom.meaning is not None:
             self.meanings[key] = custom.meaning
             self.assume(Passage(key, "", "", custom.implies), custom.implies, standing=True)
+        self.displays |= {self.defined_in.get(key, "")} - {""}
         return self.meanings.get(key)
 
     def declare(self, tokens: Tokens, kind: Symbol | None, *, firmly: bool) -> None:
@@ -160,6 +166,8 @@ class Scope:
             and (kind is None or (old.sort, old.args) == (kind.sort, kind.args))
             and not (kind and kind.hidden)
         )
+        if isinstance(old, Term):  # such as the dimension, which a range only restricts
+            return
         if not firmly and (name.key in self.meanings or old is not None or self._is_standing(name)):
             return
         keeps = isinstance(self.meanings.get(name.key), Definition | FiniteLaw) and name.key in self.introduced
@@ -190,21 +198,37 @@ class Scope:
                 p for c in clauses if c.role is Role.BOUND and c.sentence == clause.sentence for p in pieces(c.tokens)
             )
             item = Item(
-                (), passage.source(clause), "", bound, clause.role is not Role.IF and clause.role is not Role.EVERY, own
+                (),
+                passage.source(clause),
+                "",
+                bound,
+                clause.role is not Role.IF and clause.role is not Role.EVERY,
+                clause.display,
+                own,
             )
+            self.doubts += clause.tokens[:1] * (clause.role is Role.DOUBT)
             if clause.role is Role.IS:
                 self._describe(replace(item, tokens=clause.tokens[1:], word=clause.tokens[0]), taken)
             elif clause.role in (Role.LET, Role.GIVEN, Role.IF, Role.EVERY):
                 found = pieces(clause.tokens)
                 # A range after a formula, as in "…, x ∈ ℝ^d", says where that formula holds.
-                after = [p for p in found[1:] if not as_range(found[0]) and (r := as_range(p)) and not r.word]
+                after = [
+                    p
+                    for p in found[1:]
+                    if not as_range(found[0]) and (is_region(p) or ((r := as_range(p)) and not r.word))
+                ]
                 for piece in (p for p in found if p not in after):
                     self._assume(replace(item, tokens=piece, bound=(*bound, *after)), clause.role, taken)
         self.introduced = taken if standing else self.introduced
 
     def _assume(self, item: Item, role: Role, taken: set[str]) -> None:
         if found := as_range(item.tokens):
-            if found.limit or any((bare(name) or Name("")).key in taken for name in found.subjects):
+            again = [
+                self.meanings.get(key) for name in found.subjects if (key := (bare(name) or Name("")).key) in taken
+            ]
+            if again and all(isinstance(meaning, Definition) for meaning in again):  # a value must be in the range
+                self.items += [replace(item, tokens=relation) for relation in found.relations]
+            if found.limit or again:
                 return
             for name in found.subjects:
                 self.declare(
@@ -212,24 +236,32 @@ class Scope:
                 )
             self.items += [replace(item, tokens=relation) for relation in found.relations]
             self.items += [replace(item, tokens=name, word=found.word) for name in found.subjects if found.word]
-        elif (
-            (new := defined_by(item.tokens))
-            and (not item.bound or new.parameters)
-            and (
-                role is not Role.IF
-                or not new.parameters
-                or ":=" in item.tokens
-                or new.head.key not in self.notation
-                or self.notation[new.head.key].index
-            )
-        ):
+        elif (new := defined_by(item.tokens)) and self._is_definition(new, item, role):
+            self.items += [item] * (len(parse(item.tokens).sides) > 2 and not (role is Role.LET and item.display))
             if new.head.key not in taken:
                 cases = new.body.rule == "cases"
                 self.meanings[new.head.key] = FiniteLaw(tuple(c.children for c in new.body.children)) if cases else new
                 self.introduced.add(new.head.key)
+                self.defined_in[new.head.key] = item.display
         else:
             self._infer(item.tokens)
             self.items.append(item)
+
+    def _is_definition(self, new: Definition, item: Item, role: Role) -> bool:
+        """Else the equation is a hypothesis. To give a mere variable a value comes to the same."""
+        key, custom = new.head.key, self.notation.get(new.head.key)
+        old = self.meanings.get(key, custom and custom.meaning)
+        if ":=" in item.tokens or (custom and custom.meaning is None):
+            return True
+        if isinstance(old, Term) or (isinstance(old, Definition | FiniteLaw) and key in self.introduced):
+            return False
+        if not new.parameters:
+            return not item.bound and (role is Role.LET or not isinstance(old, Definition))
+        is_new = old is None and not self._is_standing(new.head)
+        return is_new or (
+            role is Role.LET
+            and not any(name.key in self.introduced for name in new.parameters[: bool(not item.display)])
+        )
 
     def _infer(self, piece: Tokens) -> None:
         """In E G = μ, a new μ is of the other side's sort."""
@@ -237,7 +269,7 @@ class Scope:
         for side in chain.sides[1:] if "=" in chain.relations else ():
             if (
                 side.name
-                and not _GENERIC.fullmatch(side.name.key)
+                and not GENERIC.fullmatch(side.name.key)
                 and side.name.key not in {*self.meanings, *self.notation}
                 and not self._is_standing(side.name)
             ):
@@ -245,7 +277,7 @@ class Scope:
                 self.fixed |= self.reader().value(side.name).free
 
     def _describe(self, item: Item, taken: set[str]) -> None:
-        if item.word in ("small", "uniform", "only", "finite"):
+        if item.word in ("small", "large", "uniform", "only", "depends", "finite"):
             return
         for tokens in parts(item.tokens) if item.word not in ("invariant", "Gibbs") else [item.tokens]:
             name = bare(tokens)

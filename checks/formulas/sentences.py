@@ -20,6 +20,8 @@ class Role(StrEnum):
     CITES = "cites"  # labels; "--" stands between the ends of a run
     INSTEAD = "instead"  # the sentence's hypotheses may replace those of these labels
     IS = "is"  # a word, then what it is said of
+    CASE = "case"  # in a proof: a hypothesis until the next one; an empty one closes it
+    DOUBT = "doubt"  # words that may restrict what is claimed, so that it can be proved but not refuted
     UNREAD = "unread"  # whether it may hold a hypothesis, then its formulas
 
 
@@ -29,12 +31,14 @@ class Clause:
     tokens: Tokens
     sentence: int
     display: str = ""  # its name, if the formula is displayed
+    line: int = 0  # of a claim that is not displayed, from the start of its block
 
 
 @dataclass(frozen=True)
 class Formula:
     tokens: Tokens
     display: str = ""
+    line: int = 0
 
     @property
     def relates(self) -> bool:
@@ -65,16 +69,18 @@ _SAME = (
 _LIST = r"§\d+ (?:(?:, |and )+§\d+ )*"
 _PHRASES = {
     "cite": rf"(?:(?:the )?(?:assumptions|hypotheses|conditions) of )?{_REF}(?:(?:, |and |-- |to )+{_REF})*"
-    r"(?:holds? |are satisfied |is satisfied )?",
+    r"(?:holds? |(?:is|are) (?:satisfied|in force) )?",
     "instead": rf"instead of {_REF}",
     "small": r"(?:for (?:all |every )?|(?:, )?independent of )(?:sufficiently small|small enough) §\d+ |"
     r"for (?:all |every )?§\d+ (?:sufficiently small|small enough) ",
+    "large": r"for (?:all |every )?(?:sufficiently large|large enough) §\d+ ",
+    "depends": rf"(?:, )?(?:possibly )?depending on {_LIST}(?:, )?",
     "uniform": rf"(?:, )?(?:independent of|not depending on|uniformly in) {_LIST}(?:, )?",
     "only": rf"(?:, )?(?:depending|that depends?|which depends?) only on {_LIST}(?:, )?",
     "invariant": r"§\d+ is invariant for §\d+ ",
     "exists_law": r"§\d+ (?:admits|has) (?:an|at least one) invariant (?:law|(?:probability )?measure) ",
     "finite": r"all integrals are finite ",
-    "assume": r"(?:assume|suppose|grant) (?:also |further |in addition )?(?:that )?",
+    "assume": r"(?:we )?(?:assume|suppose|grant) (?:also |further |in addition )?(?:that )?",
     "under": r"under ",
     "let": r"(?:let|fix|define|set|write|put|take) ",
     "if": r"(?:if|whenever|when|provided that|provided) ",
@@ -82,14 +88,17 @@ _PHRASES = {
     "every": r"(?:for (?:all|every|each|any)|for|as) ",
     "such": r"(?:such|so) that ",
     "with": r"(?:with|where|satisfying) ",
-    "then": r"(?:then|we have|one has|it holds that|it follows that|the following holds|but) ",
+    "then": r"(?:then|we have|one has|it holds that|it follows that|the following holds|but|satisf(?:y|ies)(?= §)) ",
     "be": r"(?:be|is|are) ",
     "word": r"(?:positive|non(?: - )?negative|continuous|random|oracle|scalar|real|one - dimensional|vectors?|"
     r"standard (?:gaussian|normal)) ",
+    "doubt": r"(?:constant(?= function)|deterministic(?= (?:scalar|real|vector|random|oracle))|"
+    r"integers?|bounded|smooth|differentiable|convex|symmetric|lipschitz|compactly supported) ",
     "formula": r"§\d+ ",
     "comma": r"[,;:] ",
     "and": r"and ",
-    "filler": r"(?:an?|the|that|constants?|numbers?|variables?|parameters?|functions?|envelope|stepsize|threshold|"
+    "filler": r"(?:an?|the|that|(?:tamed )?(?:drift|chain|kernel)|measurable|"
+    r"constants?|numbers?|variables?|parameters?|functions?|envelope|stepsize|threshold|"
     rf"deterministic|unbiased|holds?|{_LINKS}|almost surely|inequality|identity|estimate|bound|cite:\S+) ",
 }
 _PATTERN = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PHRASES.items()))
@@ -107,13 +116,15 @@ CUES = re.compile(
 )
 
 
-def sentences(tokens: Sequence[str], displays: Iterator[Formula]) -> Iterator[list[str | Formula]]:
+def sentences(
+    tokens: Sequence[str], displays: Iterator[Formula], lines: Sequence[int]
+) -> Iterator[list[str | Formula]]:
     """A display loses its full stop, so a capital letter after one starts a sentence too."""
     found: list[str | Formula] = []
     formula: list[str] | None = None
-    for token in tokens:
+    for token, line in zip(tokens, lines, strict=True):
         if token == "$" and formula is not None:
-            found, formula = [*found, Formula(tuple(formula))], None
+            found, formula = [*found, Formula(tuple(formula), "", line)], None
         elif formula is not None or token == "$":
             formula = [] if formula is None else [*formula, token]
         elif token == "<display>":
@@ -161,8 +172,8 @@ class _Reading:
         self.previous = ""
         self.condition: int | None = None  # where an "if" that no "then" has closed began
 
-    def add(self, role: Role, tokens: Tokens, display: str = "") -> None:
-        self.clauses.append(Clause(role, tokens, self.number, display))
+    def add(self, role: Role, tokens: Tokens, display: str = "", line: int = 0) -> None:
+        self.clauses.append(Clause(role, tokens, self.number, display, line))
 
     def enter(self, mode: Role) -> None:
         self.mode, self.fresh, self.predicate = mode, True, False
@@ -172,7 +183,11 @@ class _Reading:
 
     @property
     def has_claim(self) -> bool:
-        return any(c.role is Role.CLAIM for c in self.clauses)
+        return Role.CLAIM in self.roles
+
+    @property
+    def roles(self) -> list[Role]:
+        return [clause.role for clause in self.clauses]
 
     def phrase(self, kind: str, text: str) -> None:
         assuming = Role.GIVEN if self.base is not Role.CLAIM else Role.IF
@@ -182,7 +197,20 @@ class _Reading:
                 self.fresh = False
             case "instead":
                 self.add(Role.INSTEAD, (text.split()[-1].removeprefix("ref:"),))
-            case "small" | "uniform" | "only":
+            case "small" | "large" if self.base is not Role.CLAIM:
+                raise Unreadable("we do not read a hypothesis that holds only near a limit")
+            case "small" | "large":
+                formulas = [part for tokens in self.listed(text) for part in subjects(tokens) or [tokens]]
+                self.clauses += [
+                    Clause(Role.EVERY, tokens, self.number) for tokens in self.listed(text) if Formula(tokens).relates
+                ]
+                self.clauses += [Clause(Role.IS, (kind, *part), self.number) for part in formulas]
+            case "doubt" if self.mode is not Role.CLAIM:
+                self.add(Role.DOUBT, (text.strip(), *["exists"] * (self.mode is Role.EXISTS)))
+                self.words += ["continuous"] * (
+                    text.strip() in ("smooth", "differentiable", "lipschitz") and not self.predicate
+                )
+            case "uniform" | "only" | "depends":
                 self.clauses += [
                     Clause(Role.IS, (kind, *part), self.number)
                     for tokens in self.listed(text)
@@ -204,19 +232,25 @@ class _Reading:
                 self.enter(Role.IF)
             case "every":
                 self.enter(Role.EVERY)
+            case "exists" if self.base is not Role.CLAIM and (
+                self.previous == "comma" or text == "for some " or Role.BOUND in self.roles
+            ):
+                raise Unreadable("it is ambiguous whether that is assumed to exist, and what it may depend on")
             case "exists" if self.condition is None or self.previous == "comma":
                 self.close_condition()
                 self.enter(Role.EXISTS if self.base is Role.CLAIM else Role.LET)
-            case "such" | "with" if self.mode is Role.EXISTS:
+            case "such" | "with" if self.mode is Role.EXISTS or (kind == "such" and self.mode is Role.CLAIM):
                 self.enter(Role.CLAIM)
             case "such" | "with" if self.mode is Role.EVERY:
                 self.enter(Role.EVERY if self.condition is not None or self.base is not Role.CLAIM else Role.IF)
             case "such" | "with":
                 self.enter(assuming)
-            case "then":
+            case "then" if not (text.startswith("satisf") and self.base is not Role.CLAIM):
                 self.close_condition()
                 self.base = Role.CLAIM
                 self.enter(Role.CLAIM)
+            case "then":
+                self.enter(assuming)
             case "be" if self.mode is not Role.CLAIM:
                 self.predicate = True
             case "word" if self.mode is not Role.CLAIM:
@@ -256,9 +290,11 @@ class _Reading:
             self.close_condition()
             if not formula.relates:
                 raise Unreadable("a formula asserts nothing")
+            if self.has_claim and {Role.IF, Role.EVERY, Role.IS} & {*self.roles[self.roles.index(Role.CLAIM) :]}:
+                raise Unreadable("it is ambiguous which condition belongs to which claim")
         self.mode, self.fresh, self.predicate = role, False, False
         role = Role.BOUND if role is Role.EVERY and self.base is not Role.CLAIM else role
-        self.add(role, formula.tokens, formula.display)
+        self.add(role, formula.tokens, formula.display, formula.line * (role is Role.CLAIM))
         head = name_at(formula.tokens, 0)
         self.subject = _joined(named) if named else formula.tokens[: head[1]] if head else None
         if self.words and (not self.subject or role is Role.CLAIM):

@@ -10,26 +10,13 @@ from checks.formulas.scope import Notation, Passage, with_names
 from checks.formulas.sentences import Role
 
 RESULTS = ("lemma", "proposition", "theorem", "corollary")
-_EARLIER = 10**4
-
-
-def _with_hypotheses(proof: Passage, passages: Sequence[Passage]) -> Passage:
-    """A proof starts from the hypotheses of what it proves."""
-    result = next((p for p in passages if proof.name == f"proof:{p.name}"), None)
-    roles = (Role.LET, Role.GIVEN, Role.BOUND, Role.CITES, Role.IS, Role.EVERY, Role.UNREAD)
-    kept = (
-        [c for c in result.clauses if c.role in roles and c.tokens[0] not in ("says", "uniform", "only")]
-        if result
-        else []
-    )
-    return replace(proof, clauses=(*(replace(c, sentence=c.sentence - _EARLIER) for c in kept), *proof.clauses))
 
 
 class Text:
     """The passages of a manuscript, in order."""
 
     def __init__(self, passages: Sequence[Passage], notation: Notation) -> None:
-        self.passages, self.notation = [_with_hypotheses(p, passages) for p in passages], notation
+        self.passages, self.notation = list(passages), notation
         self.standing = [
             (i, with_names([found], notation)[0]) for i, p in enumerate(passages) for found in self._lasting(p)
         ]
@@ -39,7 +26,9 @@ class Text:
         if passage.kind in ("section", "definition"):
             yield passage
             return
-        for clause in (c for c in passage.clauses if c.role in (Role.LET, Role.IF, Role.CLAIM)):
+        for clause in (
+            c for c in passage.clauses if c.role in (Role.LET, Role.IF, Role.CLAIM) and passage.kind != "proof"
+        ):
             for piece in pieces(clause.tokens)[clause.role is Role.CLAIM :]:
                 head = name_at(piece, 0)
                 if (

@@ -45,12 +45,24 @@ def _located(result: Result, paper: Paper) -> Result:
     def numbered(text: str) -> str:
         return re.sub("⟦(.*?)⟧", lambda m: paper[m[1]].number if m[1] in paper.entries else m[0], text)
 
-    place = paper[result.place.file].place if result.place else None
+    place = result.place and paper[result.place.file].place
+    if place and result.place:
+        place = replace(place, line=place.line + result.place.line)
     if cell := next((c for c in result.cells if c.verdict is result.verdict and not c.verdict.holds), None):
         place = paper.place_of(cell)
-    evidence = {k: [*map(numbered, v)] if k == "hypotheses used" else v for k, v in result.evidence.items()}
+    evidence = {
+        k: [*map(numbered, v)] if k in ("hypotheses used", "not checked") else v for k, v in result.evidence.items()
+    }
     summary, scope, *steps = map(numbered, (result.summary, result.scope, *result.steps))
-    return replace(result, place=place, summary=summary, scope=scope, steps=tuple(steps), evidence=evidence)
+    return replace(
+        result,
+        place=place,
+        summary=summary,
+        scope=scope,
+        steps=tuple(steps),
+        evidence=evidence,
+        displays=tuple(replace(d, reason=numbered(d.reason)) for d in result.displays),
+    )
 
 
 _Task = tuple[str, Paper, bool]

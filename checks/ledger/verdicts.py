@@ -7,11 +7,12 @@ from pathlib import Path
 from checks.claims import CHECKS, EXERCISED, NOTES, checks_of
 from checks.claims.registry import Check
 from checks.files import write_atomically
+from checks.ledger.displays import displays_in
 from checks.ledger.running import run_checks
 from checks.ledger.selection import Selection
 from checks.paper.entries import Paper
 from checks.paper.record import published
-from checks.results import Note, Result
+from checks.results import Display, Note, Result
 from checks.revision import baseline as lockfile
 from checks.revision.baseline import Baseline, published_baseline
 from checks.revision.changes import Change, Status, block_changes, claim_changes
@@ -35,6 +36,7 @@ class Ledger:
     notes: tuple[Note, ...]
     full: bool
     paper: Paper = field(repr=False)
+    displays: tuple[Display, ...] = ()
 
     @property
     def problems(self) -> tuple[Change, ...]:
@@ -163,8 +165,9 @@ def _ledger(
     claims = selection.keep(r for c in selection.checks for r in done[c.id] if only or c.id not in withdrawn)
     decided = {id: results for id, results in done.items() if id not in withdrawn}
     changes = list(claim_changes([r for results in decided.values() for r in results], withdrawn, paper, baseline))
+    displays = displays_in(paper, (r for results in decided.values() for r in results))
     if revision:
-        edits = block_changes(revision.version, paper, decided, baseline)
+        edits = block_changes(revision.version, paper, decided, displays, baseline)
         changes = _merged(changes, [edit for edit in edits if not only or _concerns(edit, done, paper)])
     unchecked = [n for n, ids in coverage(paper).items() if not ids and paper[n].kind != "equation" and not only]
     anchors = {check.anchor for check in selection.checks} & paper.entries.keys()
@@ -178,6 +181,7 @@ def _ledger(
         tuple(replace(note, heading=paper[note.label].heading) for note in NOTES if note.label in anchors),
         full,
         paper,
+        displays,
     )
 
 

@@ -3,8 +3,10 @@
 import hashlib
 import re
 from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 
 from checks.formulas.lexer import Unreadable
+from checks.formulas.proofs import proof_clauses
 from checks.formulas.sentences import (
     CUES,
     Clause,
@@ -21,41 +23,53 @@ from checks.manuscript import Block, tokenize_math
 from checks.paper.glosses import GLOSSES
 
 PER_SENTENCE = 10  # a gloss may have several sentences, numbered within its own
-_PIECE = re.compile(r"\$[^$]*\$|#\d+|\?\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
+_PIECE = re.compile(r"\$[^$]*\$|#\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
 
 
 def _digest(block: str, sentence: Sentence, gloss: str) -> str:
-    free = [int(n) for n in re.findall(r"[#?](\d+)", gloss)]
+    free = [int(n) for n in re.findall(r"#(\d+)", gloss)]
     return hashlib.sha256(f"{block}\n{gloss}\n{skeleton(sentence, free)}".encode()).hexdigest()[:10]
+
+
+def _spliced(text: str, slots: Sequence[Formula]) -> Formula:
+    """Our own formula, in which #n may stand for a printed one."""
+    texts, numbers = re.split(r"#\d+", text), [int(n) - 1 for n in re.findall(r"#(\d+)", text)]
+    tokens = tokenize_math(" @ ".join(texts))
+    for n in numbers:
+        at = tokens.index("@")
+        tokens = (*tokens[:at], "(", *slots[n].tokens, ")", *tokens[at + 1 :])
+    return replace(slots[numbers[-1]], tokens=tokens) if numbers else Formula(tokens)
 
 
 def written(text: str, slots: Sequence[Formula] = (), start: int = 0) -> list[Clause]:
     """The clauses of our own words, with mathematics between dollars."""
     found: list[list[str | Formula]] = [[]]
-    for piece in (piece for piece in _PIECE.findall(text) if piece[0] != "?"):
+    for piece in _PIECE.findall(text):
         if piece == ".":
             found.append([])
+        elif piece[0] in "$#":
+            found[-1].append(_spliced(piece[1:-1], slots) if piece[0] == "$" else slots[int(piece[1:]) - 1])
         else:
-            found[-1].append(
-                Formula(tokenize_math(piece[1:-1]))
-                if piece[0] == "$"
-                else slots[int(piece[1:]) - 1]
-                if piece[0] == "#"
-                else piece
-                if ":" in piece
-                else piece.lower()
-            )
+            found[-1].append(piece if ":" in piece else piece.lower())
     return [clause for i, sentence in enumerate(found) if sentence for clause in clauses(sentence, start + i)]
 
 
 def _sentences(block: Block, displays: Sequence[Formula], labels: dict[str, str]) -> Iterator[Sentence]:
     tokens = [f"ref:{labels.get(t[4:], t[4:])}" if t.startswith("ref:") else t for t in block.tokens[block.body :]]
-    return sentences(tokens, iter([*displays, *[Formula(("?",))] * tokens.count("<display>")]))
+    lines = [(p.line - block.place.line) * (p.file == block.place.file) for p in block.places[block.body :]]
+    return sentences(tokens, iter([*displays, *[Formula(("?",))] * tokens.count("<display>")]), lines)
 
 
 def _is_standing(sentence: Sentence) -> bool:
     """Whether a sentence of the running text may lay down a hypothesis."""
-    return any(formula.relates for formula in formulas(sentence)) and bool(CUES.search(spelled(sentence)))
+    if CUES.search(spelled(sentence)):
+        return any(formula.relates for formula in formulas(sentence))
+    return any({r"\in", r"\le", r"\ge", "<", ">"} & {*f.tokens} for f in formulas(sentence) if not f.display)
+
+
+def _remark_digest(block: str, sentence: Sentence) -> str:
+    """Of a sentence that only looks like a hypothesis. Without a word such as "assume", its formulas are enough."""
+    return _digest(block, sentence if CUES.search(spelled(sentence)) else formulas(sentence), "?")
 
 
 def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> Iterator[str]:
@@ -69,7 +83,7 @@ def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> I
         if i in glossed:
             yield _digest(name, sentence, glossed[i])
         elif block.kind == "section" and _is_standing(sentence):
-            yield _digest(name, sentence, "?")
+            yield _remark_digest(name, sentence)
 
 
 def read_clauses(
@@ -81,9 +95,11 @@ def read_clauses(
         try:
             if gloss is not None:
                 yield from written(gloss, slots, number)
+            elif block.kind == "proof":
+                yield from proof_clauses(sentence, number)
             elif block.kind != "section" or _is_standing(sentence):
                 yield from clauses(sentence, number)
         except Unreadable:
-            if block.kind != "section" or _digest(name, sentence, "?") not in published:
+            if block.kind != "section" or _remark_digest(name, sentence) not in published:
                 tokens = (token for formula in slots if formula.relates for token in (*formula.tokens, ","))
                 yield Clause(Role.UNREAD, ("assumes" if CUES.search(spelled(sentence)) else "says", *tokens), number)

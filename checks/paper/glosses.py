@@ -1,8 +1,8 @@
 """What the published sentences mean, where the grammar of `formulas.sentences` cannot read them.
 
 Each is found by a few of its words, and restated in words that the grammar reads. #n stands for the sentence's n-th
-formula, which a revision is free to change; so is ?n, which is only mentioned. The rest of the sentence must be as
-published, or the gloss does not apply. An empty gloss marks a comment, or what another claim is about.
+formula, which a revision is free to change. The rest of the sentence must be as published, or the gloss does not
+apply. An empty gloss marks a comment, or what another claim is about.
 """
 
 from collections.abc import Mapping
@@ -10,9 +10,18 @@ from collections.abc import Mapping
 _SCALAR, _VECTOR = "prop:gradient-dependent-denominator-bias", "prop:vector-gradient-dependent-denominator-bias"
 _LINEAR = r"$\eta\|b^T_\eta(x)\|\le K_1\eta^{1-\alpha}(1+\|x\|)$ and $A_\eta(x)\le K_2(1+\|x\|^r)$"
 _WEIGHTS = r"Assume $\int|H|{\rm d}LAW<\infty$ and $\int|u_H|{\rm d}LAW<\infty$. Assume all integrals are finite."
+_SQUARE = r"\frac{1}{2\eta}(\Delta-\sqrt{2\eta/\beta}Z)^\top\nabla^2u_H(x)(\Delta-\sqrt{2\eta/\beta}Z)"
+_REMAINDER = (
+    r"\frac1\eta|\mathbb{E}[u_H(x+\Delta)-u_H(x)-\langle\nabla u_H(x),\Delta\rangle"
+    r"-\frac12\Delta^\top\nabla^2u_H(x)\Delta]|"
+)
 _EXACT, _NOISY = r"\pi_\eta", r"\pi_\eta^{\rm sg}"
 
 GLOSSES: Mapping[str, Mapping[str, str]] = {
+    "section:introduction": {
+        "for denominators of the form": "If ref:eq:oracle-unbiased-intro holds then #4.",
+        "localized template": "Then #1.",
+    },
     "sec:oracle-transform": {
         "for an oracle output": "Define #2.",
         "is instead": "Define #1.",
@@ -21,7 +30,6 @@ GLOSSES: Mapping[str, Mapping[str, str]] = {
         "depends only on": "If ref:eq:oracle-unbiased-intro holds then #3.",
     },
     _SCALAR: {"in particular": ""},
-    f"proof:{_SCALAR}": {"use": "?1 ?2", "which gives": "Then #1."},
     "remark:absolute-value-denominators": {
         "cleanest form": "",
         "the same oracle": "",
@@ -35,9 +43,6 @@ GLOSSES: Mapping[str, Mapping[str, str]] = {
     },
     _VECTOR: {"eigenvector": "", "rotation": ""},
     f"proof:{_VECTOR}": {
-        "the expansion": "Then #1.",
-        "small - noise": "Let #1 and #2.",
-        "of the norm": "Then #1.",
         "multiplying": r"If $\mathbb{E}\xi=0$ and $\mathbb{E}\|\xi\|^3<\infty$ "
         r"and $\Sigma=\mathbb{E}[\xi\xi^\top]$ then #3.",
     },
@@ -47,10 +52,12 @@ GLOSSES: Mapping[str, Mapping[str, str]] = {
     },
     "assump:poly-lip": {"equivalently": "Assume #2."},
     "def:hybrid-envelope": {"growth indicator": "Let #1.", "for parameters": "Let #1, #2, #3 and #4. Define #5."},
+    "subsec:LDE family": {"hybrid envelopes are": "Define #1."},
+    "section:envelope-compatibility-of-localized-rules": {"purely soft rule": "Then #1."},
     "lem:hybrid-step-control": {
-        "localized envelope from": "?1",
+        "localized envelope from": "",
         "indicator satisfies": "Assume #1.",
-        "upper growth": "Then #3. ?1",
+        "upper growth": "Then #3.",
     },
     "subsec:exact-gradient-recursion": {
         "constant stepsize": "Let #1. Define #2.",
@@ -66,11 +73,19 @@ GLOSSES: Mapping[str, Mapping[str, str]] = {
         "every invariant": "If #1 is invariant for #2 then #3.",
         "covered by": r"For every #1, if $\pi_\eta$ is invariant for $Q_\eta$ then #2.",
     },
+    "proof:thm:invariant-measure": {
+        "krylov -- bogoliubov averages": "",
+        "be any invariant": "Assume #1 is invariant for #2.",
+    },
     "def:admissible": {"family of markov": "", "is called": "", "several moment": ""},
     "prop:hybrid-moment-stability": {
-        "computable envelope": "Assume ref:eq:localized-growth-compatibility. Let #3. ?2",
-        "following drift estimate": "For every #2 there exist #3, #4 and #5 such that #6. ?1",
+        "computable envelope": "Assume ref:eq:localized-growth-compatibility. Let #3.",
+        "following drift estimate": "For every #2 there exist #3, #4 and #5 such that #6.",
         "consequently": "",
+    },
+    "lem:compact-generator-consistency": {"more generally": "Define #4."},
+    "sec:quantitative-residual": {
+        "integrable observable": r"Define $\pi:=\pi_\eta$. Assume all integrals are finite. Then #3."
     },
     "prop:poisson-residual-identity": {
         "be an observable": "",
@@ -87,6 +102,11 @@ GLOSSES: Mapping[str, Mapping[str, str]] = {
         "corresponding markov": r"Define $Y_{k+1}:=Y$.",
         "depending on": "There exist #1 and #2, independent of #4, such that for all #5, #6.",
     },
+    "proof:prop:onestep-residual-decomposition": {
+        "square contribution is": f"Then $#1={_SQUARE}$.",
+        "this term is bounded": f"Then $|{_SQUARE}|\\le#4$.",
+        "is also bounded": f"Then $|{_SQUARE}|\\le#1$.",
+    },
     "cor:stationary-bias-decomposition": {
         "integrates": "Assume ref:prop:onestep-residual-decomposition. Assume #1 is invariant for #2. "
         + _WEIGHTS.replace("LAW", _EXACT),
@@ -98,6 +118,7 @@ GLOSSES: Mapping[str, Mapping[str, str]] = {
         "because the denominator": "Then #2.",
         "typically": "Then #1.",
         "before stating": "Define #1.",
+        "cannot increase": r"Define $\zeta_{\ell_b}(x,U):=\zeta(x,U)$. Assume all integrals are finite. Then #2.",
     },
     "assump:sg-oracle": {
         "following conditions": "",
@@ -113,6 +134,22 @@ GLOSSES: Mapping[str, Mapping[str, str]] = {
         "same type": "For every #1, for all sufficiently small #2, #3.",
         "consequently": "",
         "selected family": "",
+    },
+    "proof:prop:sg-moment": {
+        "drift term remains": r"Then $#1=q\|x\|^{q-2}\langle x,\mathbb{E}[\Delta_\eta^{\rm sg}]\rangle$.",
+    },
+    "thm:sg-weak-consistency": {  # for its proof: one step does not depend on the other hypotheses
+        "deterministic part": "Assume ref:prop:sg-moment.",
+        "admissible family": "",
+        "polynomial weight": "",
+    },
+    "proof:thm:sg-weak-consistency": {
+        "convergent subsequence": "",
+        "adds the centered term": r"Let $\eta_j:=\eta$. Then $\Delta_\eta^{\rm sg}=\Delta_\eta(x)+#1$.",
+    },
+    "proof:thm:sg-stationary-error-decomposition": {
+        "increment as": r"Define $Z:=\xi$ and $\Delta:=\Delta_\eta^{\rm sg}$. Then #1.",
+        "remaining taylor": f"Then ${_REMAINDER}\\le#3$.",
     },
     "thm:sg-stationary-error-decomposition": {
         "regularity condition": "Assume ref:assump:poisson-regularity.",

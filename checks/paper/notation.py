@@ -9,7 +9,8 @@ from checks.manuscript import tokenize_math as tex
 from theory.logic.facts import DIMENSION
 from theory.logic.terms import OMEGA, ONE, Number, Sort, Term, norm, term
 from theory.logic.witnesses.hunt import Catalogue
-from theory.logic.witnesses.models import COIN, INDEX, NORMAL, OTHER_NORMAL, POINT, SKEWED, Value
+from theory.logic.witnesses.models import COIN, EULER, INDEX, NORMAL, OTHER_NORMAL, POINT, SKEWED, Value
+from theory.logic.witnesses.replay import PATH
 
 ASSUMPTIONS = ("assump:poly-lip", "assump:dissipative", "assump:envelope")
 _VECTOR, _OUTCOME = Sort.VECTOR, Sort.OUTCOME
@@ -34,6 +35,7 @@ assert _HEAD
 NOTATION: Notation = {
     **{name: Custom(Symbol(_VECTOR)) for name in ("x", "y", "u", "v", "w", "y_0")},
     **{name: Custom(OMEGA) for name in ("U", "U_k+1")},
+    "e": Custom(EULER, _given(r"2.718<e<2.719")),
     "k": Custom(Symbol(), _given(r"k\ge0")),
     "d": Custom(DIMENSION, _given(r"d\ge1"), structural=True),
     "α": Custom(Symbol(), structural=True, standing=True),
@@ -47,6 +49,7 @@ NOTATION: Notation = {
     "η_0": Custom(Symbol()),
     "λ": Custom(Symbol(), _given(r"\lambda>0"), small=True),
     "ε": Custom(Symbol(), _given(r"\varepsilon>0"), small=True),
+    "A_η^,": Custom(),
     "S_η": Custom(Symbol(hidden=("η",)), standing=True),
     "b": Custom(Symbol(_VECTOR, (_VECTOR,))),
     **{name: Custom() for name in ("∇F", "∇F_z")},
@@ -56,6 +59,7 @@ NOTATION: Notation = {
     "Ã_η": Custom(Symbol(args=(_VECTOR, _OUTCOME), hidden=("η",)), _given(r"\tilde A_\eta(x,U)\ge0")),
     "g": Custom(Symbol(_VECTOR, _ORACLE.args, atom="g_U"), standing=True),
     "ζ": Custom(_ORACLE, standing=True),
+    "ε_η": Custom(index=_ETA),
     "ξ": Custom(_RANDOM),
     "ξ_k+1": Custom(Symbol(_VECTOR, hidden=("U",), atom="ξ")),
     "V_q": Custom(index=tex("q")),
@@ -64,6 +68,9 @@ NOTATION: Notation = {
     "Q_η": Custom(Kernel(tex("Y_k"), tex("Y_{k+1}")), index=_ETA),
     "Q_η^sg": Custom(Kernel(tex(r"Y_k^{\rm sg}"), tex(r"Y_{k+1}^{\rm sg}")), index=_ETA),
     "Q_η^,": Custom(Kernel(tex("Y_k"), tex("Y_{k+1}"), (_LOCALIZED,), _HEAD.head)),
+    "Δ_η^sg": Custom(Kernel(tex(r"Y_k^{\rm sg}"), tex(r"Y_{k+1}^{\rm sg}"), increment=True)),
+    "Δ_η^,": Custom(Kernel(tex("Y_k"), tex("Y_{k+1}"), (_LOCALIZED,), _HEAD.head, increment=True)),
+    "Y_k+1^sg": Custom(),
     "Y_k": Custom(Chain(tex(r"Q_\eta"), tex("Y_0"))),
     # With an infinite moment at the start, (4.3) would say nothing.
     "Y_0": Custom(Symbol(_VECTOR, hidden=("y_0", "U")), _given(r"\mathbb{E}\|Y_0\|^q<\infty")),
@@ -99,8 +106,9 @@ CATALOGUE: Catalogue = {
     "k": _values(0),
     "r": _values(2, 1, 4),
     "q": _values(2, 4),
+    "r′": _values(2, 4),
     "α": _values("1/4", "9/20", "1/10"),
-    "β": _values(1, 4, "1/2"),
+    "β": _values(1, 4, "1/2", 1 / PATH),
     "θ": _values("1/2", 1),
     "γ": _values(1, "1/2"),
     "R": _values(0, 1, 5),

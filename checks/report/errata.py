@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from checks.ledger.verdicts import Ledger, findings
+from checks.paper.erratum import GENERAL_DRIFT, erratum_text
 from checks.results import Result, Weight
 from theory.verdict import Verdict
 
@@ -25,11 +26,22 @@ def _item(claim: Result) -> tuple[str, str]:
     return claim.heading, f"{claim.summary} {claim.fix and 'Suggestion: ' + claim.fix}"
 
 
+def _theorem(ledger: Ledger) -> str:
+    if GENERAL_DRIFT in ledger.paper.entries or not any(
+        c.id == "repair:bounded-drift" and c.verdict.holds for c in ledger.claims
+    ):
+        return ""
+    return (
+        "\n## A drift theorem that covers the experiments\n\nOur checker has accepted it and each line of its proof. "
+        f"It can be pasted after Proposition 7.2.\n\n```latex\n{erratum_text()}```\n"
+    )
+
+
 def errata(ledger: Ledger) -> str:
     found = findings(ledger.claims)
     refuted = [c for c in found if c.verdict is Verdict.REFUTED]
     unread = [c for c in found if c.review or c.waits_for]
-    open_ = [c for c in found if c.verdict is Verdict.UNDETERMINED and c not in unread]
+    open_ = [c for c in found if c.verdict is Verdict.UNDETERMINED and c not in unread and c.kind != "proof"]
     return (
         "# Comments on *Deterministic Envelopes for Tamed SGLD*\n\nDear authors,\n\n"
         f"We checked {len(ledger.claims)} claims of your paper by computer, and {len(ledger.claims) - len(found)} of "
@@ -42,5 +54,6 @@ def errata(ledger: Ledger) -> str:
         + _section(
             "Not checked in this revision", ((c.heading, "Our checks cannot interpret the new text.") for c in unread)
         )
+        + _theorem(ledger)
         + _section("Notes that no machine checked", ((note.heading, note.text) for note in ledger.notes))
     )

@@ -9,9 +9,9 @@ from checks.claims import CHECKS
 from checks.manuscript import Place
 from checks.paper.entries import Paper
 from checks.paper.protocols import PARAMETERS
-from checks.results import Result
+from checks.results import Display, Result
 from checks.revision.alignment import align, renamed
-from checks.revision.baseline import Baseline, cell_fault, faults
+from checks.revision.baseline import Baseline, cell_fault, faults, published_baseline
 from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key
 from checks.revision.wording import is_interpreted, readers
 from theory.verdict import Verdict
@@ -65,7 +65,9 @@ def claim_changes(
     claims: Sequence[Result], withdrawn: Sequence[str], paper: Paper, baseline: Baseline
 ) -> Iterator[Change]:
     for claim in claims:
-        known, name = baseline.claims.get(claim.id), f"{claim.heading} [{claim.id}]"
+        # A lock from before we could judge a claim does not make the published finding news.
+        known = baseline.claims.get(claim.id) or published_baseline().claims.get(claim.id)
+        name = f"{claim.heading} [{claim.id}]"
         if claim.verdict is Verdict.REFUTED:
             if not known or known.verdict is not Verdict.REFUTED or {*faults(claim)} - {*known.faults}:
                 yield _broken(claim, known.faults if known else (), paper)
@@ -83,6 +85,7 @@ class _Comparison:
     version: Version
     paper: Paper
     results: Mapping[str, Sequence[Result]]  # by check, for those that ran
+    displays: Mapping[str, Display]
 
     def title(self, name: str) -> str:
         entry = self.paper[name]
@@ -108,7 +111,17 @@ class _Comparison:
         if old and new.label != old.label:
             was, now = (label or "no label" for label in (old.label, new.label))
             yield Change(Status.NOTED, name, f"{self.paper[name].heading} is renamed from {was} to {now}.", place)
-        if is_interpreted(name, new):
+        if new.kind == "equation" and (new.parent or "").startswith("proof:") and (line := self.displays[name]).verdict:
+            if not old or old.text != new.text:
+                change = self.review(name, f"the formula {'changed' if old else 'is new'}. {line.reason}")
+                yield (
+                    change
+                    if line.verdict is Verdict.UNDETERMINED
+                    else replace(change, status=Status.NOTED, downstream=())
+                )
+        elif not old and new.kind == "proof" and all(d.verdict for d in self.displays.values() if d.parent == name):
+            yield replace(self.review(name, "it is new, and its lines were checked."), status=Status.NOTED)
+        elif is_interpreted(name, new):
             if not old or old.text != new.text:
                 yield self._formula(name)
         elif (
@@ -175,15 +188,19 @@ class _Comparison:
 
 
 def block_changes(
-    version: Version, paper: Paper, results: Mapping[str, Sequence[Result]], baseline: Baseline
+    version: Version,
+    paper: Paper,
+    results: Mapping[str, Sequence[Result]],
+    displays: Sequence[Display],
+    baseline: Baseline,
 ) -> Iterator[Change]:
     before = renamed(baseline.blocks, align(baseline.blocks, version.prints))
-    comparison = _Comparison(version, paper, results)
+    comparison = _Comparison(version, paper, results, {display.name: display for display in displays})
     for name in version.prints:
         yield from comparison.changes(name, before.get(name))
     for name, block in before.items():
-        displays = [n for n, b in before.items() if b.parent == name and b.kind == "equation" and n in version.prints]
-        if name in version.prints and displays != [n for n in version.prints if n in displays]:
+        shown = [n for n, b in before.items() if b.parent == name and b.kind == "equation" and n in version.prints]
+        if name in version.prints and shown != [n for n in version.prints if n in shown]:
             yield comparison.review(name, "its displays are in another order.")
         elif name not in version.prints and (block.label or block.parent in version.prints or not block.parent):
             prose = block.kind in ("section", "figure") and not any(s.startswith(MATH) for s in block.text)

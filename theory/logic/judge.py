@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from theory.errors import Undecided
 from theory.logic.checker import Theorem
-from theory.logic.search.prover import BUDGET, Outline, prove
+from theory.logic.search.prover import BUDGET, NeverAssumed, Outline, prove
 from theory.logic.statements import Statement
 from theory.logic.witnesses.hunt import Catalogue, hunt
 from theory.logic.witnesses.replay import Witness
@@ -20,10 +20,13 @@ def judge(
             prove(statement, outlines, BUDGET // 15)
             raise ArithmeticError(f"the checker accepted a proof of a statement that fails for {early}")
         return early
-    with suppress(Undecided):
+    try:
         return prove(statement, outlines, BUDGET // 3)
-    if found := hunt(statement, catalogue or {}):
-        return found
+    except Undecided as why:
+        if found := hunt(statement, catalogue or {}):
+            return found
+        if isinstance(why, NeverAssumed):
+            raise
     try:
         return prove(statement, outlines)
     except Undecided as why:

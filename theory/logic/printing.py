@@ -172,3 +172,14 @@ def abbreviations(theorem: Theorem) -> list[tuple[str, str]]:
         elif a.op == tm.NORM and a.args[0].sort is Sort.VECTOR and len(a.args[0]) > 1 and len(show(a.args[0])) > 30:
             found[show(tm.total(part for part in a.args[0] if not part.atom))] = "Δ"
     return list(found.items())
+
+
+def show_constants(theorem: Theorem) -> list[str]:
+    """A value that will do for each constant that the proof chooses."""
+    demands: dict[tuple[Atom, str], dict[str, None]] = {}
+    for step in theorem.steps:
+        if isinstance(rule := step.rule, Choose) and rule.exponent is not None and rule.factor:
+            large, n = step.premises[0].claim.term != rule.exponent, rule.exponent.number
+            value = _power(_closed(rule.factor), -1 / rule.exponent) if n != -1 else show(rule.factor)
+            demands.setdefault((rule.constant, "max" if large else "min"), {"1": None})[value] = None
+    return [f"{_atom(constant)} = {pick}({', '.join(values)})" for (constant, pick), values in demands.items()]

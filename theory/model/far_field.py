@@ -5,8 +5,11 @@ from functools import cached_property
 
 import sympy as sp
 
+from theory.errors import Undecided
 from theory.model.asymptotics import leading_term
 from theory.model.symbols import R
+
+POSITIVE, NULL, TRANSIENT = "positive recurrent", "null recurrent", "transient"
 
 
 @dataclass(frozen=True)
@@ -35,3 +38,12 @@ class FarField:
     def rate(self, q: sp.Expr | int) -> sp.Expr:
         """(4.4) holds for some C if c is below this, and for none if c is above it: the noise has bounded variance."""
         return (1 - sp.Abs(self.contraction) ** q) / self.eta
+
+    def recurrence(self, dim: int, beta: sp.Expr) -> str:
+        """For a radial chain whose noise has variance 2η/β far out. Slow drifts go by Lamperti's criterion."""
+        if sp.Abs(self.contraction) > 1:
+            return TRANSIENT
+        pull = beta * self.over(-1)
+        if pull in (dim, dim - 2) or self.contraction == -1:
+            raise Undecided("the chain is on the border between two kinds of recurrence")
+        return POSITIVE if pull > dim else NULL if pull > dim - 2 else TRANSIENT

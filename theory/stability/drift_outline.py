@@ -4,6 +4,7 @@ An outline only names lemmas. The search proves each from whatever hypotheses th
 """
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 from theory.logic import facts
 from theory.logic import terms as tm
@@ -17,7 +18,7 @@ from theory.logic.terms import OMEGA, Sort, Term, dot, mean, norm, symbol
 
 X, _U = symbol("x", sort=Sort.VECTOR), symbol("u#1", sort=Sort.VECTOR)
 ETA, ALPHA, ORDER = symbol("η"), symbol("α"), symbol("r")
-RADIUS = norm(X)
+RADIUS, _DRIFT = norm(X), symbol("b", X, sort=Sort.VECTOR)
 
 
 def _moved(t: Term) -> Iterator[tuple[Term, Term]]:
@@ -61,6 +62,18 @@ def drift_growth(prover: Prover, step: Term) -> None:
             prover.learn(found)
 
 
+def growth(prover: Prover, goal: Term) -> None:
+    """For a polynomial bound that needs one on b, where only a Lipschitz condition is known."""
+    atoms = list(tm.within(goal))
+    weights = (a.args[1].free for a in atoms if a.op == tm.POWER and a.args[0] == RADIUS)
+    if (
+        _DRIFT.atom in atoms
+        and all(a.op not in ("A", "Ā") for a in atoms)
+        and any(w & (ORDER.free | prover.search.open) for w in weights)
+    ):
+        drift_growth(prover, _DRIFT)
+
+
 def _step_sizes(prover: Prover, step: Term, q: Term) -> None:
     drift = tm.total(part for part in step if not part.free & OMEGA.free)
     size, linear = norm(drift), ETA ** (1 - ALPHA) * (1 + RADIUS)
@@ -70,12 +83,20 @@ def _step_sizes(prover: Prover, step: Term, q: Term) -> None:
     is_linear = prover.bounded("The step is effectively linear", size, linear)
     if is_linear and not prover.sign(1 - 2 * ALPHA, True):  # then only one factor of the square is bounded so
         drift_growth(prover, drift)
-    prover.bounded("The denominator grows like a power", denominator, 1 + RADIUS**ORDER)
+    about = (known.claim.term for known in prover.inequalities if {*known.claim.term.atoms} & {*tm.within(denominator)})
+    orders = [
+        s for t in about for part in t if (s := powers(part).get(RADIUS)) and s.free and not prover.search.varies(s)
+    ]
+    for order in dict.fromkeys([*orders, ORDER]):
+        if prover.bounded("The denominator grows like a power", denominator, 1 + RADIUS**order):
+            break
     for j in dict.fromkeys((tm.term(2), q)):
         prover.instantiate(j)
-        oracle = [ETA ** (j * (1 - ALPHA)) * (1 + RADIUS**j)] * (len(step - drift) > 1)
-        bound = tm.total([size**j, ETA ** (j / 2), *oracle])
-        prover.bounded("A moment of the step", mean(norm(step) ** j), bound)
+        # An oracle's increment is like the drift's, unless a hypothesis bounds it by a power of η.
+        given = (h.relation for h in prover.search.statement.hypotheses if h.relation.is_inequality)
+        scaled = any(a.op == tm.MEAN and ETA.free <= a.free for relation in given for a in relation.term.atoms)
+        oracle = ETA ** (j * (1 - ALPHA)) * (1 + RADIUS**j) * int(scaled and len(step - drift) > 1)
+        prover.bounded("A moment of the step", mean(norm(step) ** j), size**j + ETA ** (j / 2) + oracle)
 
 
 def increments(prover: Prover, goal: Term) -> None:
@@ -129,6 +150,9 @@ def long_run(prover: Prover, goal: Term) -> None:
     for fact, more in [*uses, *((facts.stationary_moment, [law]) for law in integrals)]:
         for finite in (True, False):
             prover.learn(remarked(prover.use(fact, *args, *more, finite, given=given), "" if finite else "So"))
+    nested = any(a.op == tm.MEAN and a.args[0] == tm.CHANCE for a in atoms)
+    for law, fact in product(integrals if nested else (), (facts.invariance_integrable, facts.invariance)):
+        prover.learn(prover.use(fact, args[0], law, X, args[2]))
     if goal.sort is Sort.FUNCTION:
         _continuous(prover, args[2])
         q = next(iter(powers(args[0] - 1).values()))

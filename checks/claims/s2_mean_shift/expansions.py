@@ -37,12 +37,6 @@ def scalar_expansion(paper: Paper) -> Result:
     return _scalar(paper, SCALAR, signed=False)
 
 
-@check(f"{SCALAR}/proof", reads=[f"proof:{SCALAR}"], logical=True)
-def scalar_proof(paper: Paper) -> Result:
-    """The proof expands each of the two terms to first order."""
-    return by_statement(paper, f"proof:{SCALAR}", scope="the proof's displays, and not its argument")
-
-
 @check(ABSOLUTE, reads=[ABSOLUTE], logical=True)
 def absolute_expansion(paper: Paper) -> Result:
     """With |G| in the denominator the first-order coefficient is −(E[G|G|] − μ|μ|)."""
@@ -77,12 +71,6 @@ def vector_expansion(paper: Paper) -> Result:
     expansion = expand_vector(4)
     evidence = {"coefficients": {k: c[0] for k, c in expansion.coefficients.items()}, "legend": expansion.legend}
     return by_statement(paper, VECTOR, scope="all d", evidence=evidence)
-
-
-@check(f"{VECTOR}/proof", reads=[f"proof:{VECTOR}"], logical=True)
-def vector_proof(paper: Paper) -> Result:
-    """The proof expands the transform in λ and the norm in ε."""
-    return by_statement(paper, f"proof:{VECTOR}", scope="the proof's displays, and not its argument")
 
 
 # The leading term is v. Across μ it is what Σμ has across μ, and along μ it is positive.

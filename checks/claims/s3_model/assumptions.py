@@ -1,15 +1,17 @@
 """Assumptions 3.1–3.3, (3.9) and 7.1, and Example 3.4. An assumption's claim is that the paper's models meet it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import sympy as sp
 
 from checks.claims.catalogue import HYBRID, Kernels, catalogue, described, synthetic
 from checks.claims.conditions import LABELS, condition_result, quartic_risk
+from checks.claims.deciding import ours
 from checks.claims.registry import check, note
 from checks.paper.entries import Paper
-from checks.results import Kind, Result, Weight
+from checks.results import Display, Kind, Result, Weight
 from numerics.certified.assumptions import assumption
 from numerics.certified.regression_bounds import data_bounds
 from theory.model.kernel import Kernel
@@ -101,3 +103,34 @@ def indicator(paper: Paper, kernels: Kernels | None = None) -> Result:
 def oracle(paper: Paper, kernels: Kernels | None = None) -> Result:
     """The oracle's error has polynomial moments, and its scaled increment is effectively linear."""
     return _met("assump:sg-oracle", kernels)
+
+
+def has_model(label: str, paper: Paper) -> Result:
+    """Hypotheses that contradict each other would prove anything."""
+    (found,) = ours(paper, rf"Assume ref:{label}. Then $1\le0$.")
+    if found.verdict is Verdict.REFUTED:
+        result = Result(Verdict.CERTIFIED, f"It is a hypothesis, and has a model: {found.reason}.", "that model")
+    elif found.verdict.holds:
+        result = Result(Verdict.REFUTED, "It contradicts itself.", "all models", steps=found.proof)
+    else:
+        result = Result(
+            Verdict.UNDETERMINED,
+            "We found no model of it." if found.read else f"It needs review: {found.reason}.",
+            "not decided",
+            review=True,
+        )
+    verdict = result.verdict if found.read else None
+    return replace(
+        result, displays=tuple(Display(e.name, verdict, result.summary, "hypothesis") for e in paper.displays(label))
+    )
+
+
+for _anchor, _label in {
+    **{label: label for label in (*LABELS, "assump:poisson-regularity")},
+    "eq:oracle-preservation": "eq:oracle-unbiased-intro",
+    "eq:sg-centered-tamed-drift": "eq:sg-oracle",
+    "prop:poisson-residual-identity": "eq:poisson-certificate",
+}.items():
+    check(f"{_anchor}/model", statement="What it assumes can be met.", kind=Kind.ASSUMPTION, logical=True)(
+        partial(has_model, _label)
+    )

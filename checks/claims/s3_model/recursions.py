@@ -1,10 +1,13 @@
 """The definitions of the envelopes and of the chains, and what follows from them at once."""
 
+from dataclasses import replace
+
+from checks.claims.deciding import ours, tex
 from checks.claims.registry import check, exercised
-from checks.claims.statements import as_result, by_statement, ours, tex
+from checks.claims.statements import as_result, by_statement
 from checks.formulas.lexer import Unreadable, parts
 from checks.paper.entries import Paper
-from checks.results import Kind, Result, Weight
+from checks.results import Display, Kind, Result, Weight
 from theory.errors import Undecided
 from theory.verdict import Verdict
 
@@ -19,7 +22,8 @@ def _as_simulated(paper: Paper, name: str, *forms: str) -> Result:
     for form in forms:
         (found,) = ours(paper, f"Assume all integrals are finite. Then ${form}$.")
         if found.verdict is Verdict.PROVED:
-            return as_result([found], "It is the definition that the numerical checks use.", evidence=evidence)
+            result = as_result([found], "It is the definition that the numerical checks use.", evidence=evidence)
+            return replace(result, displays=(Display(name, result.verdict, result.summary, "definition"),))
     why = f"It differs from the one that the numerical checks use, for {found.reason}"
     summary = (
         why if found.verdict is Verdict.REFUTED else f"We cannot match it with the one that we use: {found.reason}"
@@ -56,8 +60,8 @@ def stochastic_chain(paper: Paper) -> Result:
     return _as_simulated(paper, "eq:sg-tamed-kernel", *forms)
 
 
-def _identity(name: str, statement: str, *assumes: str) -> None:
-    @check(name, statement=statement, reads=[name], assumes=assumes, logical=True)
+def _identity(name: str, statement: str, *assumes: str, id: str = "") -> None:
+    @check(id or name, statement=statement, anchor=name, reads=[name], assumes=assumes, logical=True)
     def run(paper: Paper) -> Result:
         return by_statement(paper, paper[name].parent or "", name)
 
@@ -71,12 +75,26 @@ _identity(
 _identity(
     "eq:sg-centered-tamed-drift", "With a deterministic denominator the scaled oracle error is centred.", "eq:sg-oracle"
 )
+_identity(
+    "section:introduction#5", "A deterministic denominator keeps the oracle unbiased.", id="prose:unbiased-scaling"
+)
+_identity("eq:intro-hybrid-envelope", "The introduction has the envelope of Definition 3.5.", id="prose:template")
+_identity(
+    "section:envelope-compatibility-of-localized-rules#1", "The soft rule has no hard term.", id="prose:soft-rule"
+)
+_identity("sec:quantitative-residual#1", "π(H) is the mean of H.", id="prose:stationary-mean")
+_identity("sec:sg-extension#2", "The denominator does not increase the oracle's variance.", id="prose:scaled-variance")
 exercised("tab:comparison", "eq:oracle-preservation", "eq:sg-centered-tamed-drift")
 
 
 @check(_FAILURE, reads=[_FAILURE], assumes=["eq:sg-oracle"], weight=Weight.READING, kind=Kind.PROSE, logical=True)
 def centring_failure(paper: Paper) -> Result:
     """A random denominator, unlike a deterministic one, typically does not give the tamed drift as its mean."""
+    result = _tells_apart(paper)
+    return replace(result, displays=(Display(_FAILURE, result.verdict, result.summary, "claim"),))
+
+
+def _tells_apart(paper: Paper) -> Result:
     entry = paper[_FAILURE]
     said = any(clause.display == _FAILURE for clause in paper[entry.parent or ""].clauses)
     if len(sides := parts(entry.formula, r"\ne")) != 2 or not said:

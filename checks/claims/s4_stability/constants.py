@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from checks.claims.catalogue import HYBRID, Kernels, catalogue, described
-from checks.claims.conditions import by_certificates
+from checks.claims.conditions import by_certificates, with_second_route
 from checks.claims.registry import check, note
 from checks.claims.s3_model.assumptions import regression
+from checks.claims.statements import by_our_words
 from checks.paper.entries import Paper
+from checks.paper.record import published
 from checks.results import Result, Weight
 from numerics.certified.bounds import drift_bound, increment_bound, step_bound
 from theory.model.kernel import Kernel
@@ -79,7 +81,10 @@ def larger_alpha(paper: Paper, envelope: str = "{a}") -> Result:
         for alpha in ("0.5", "0.75", "0.95")
         for name, kernel in catalogue(envelope, "quartic", "‖x‖⁶/6 in d = 5", alpha=alpha).items()
     }
-    return _drifts(kernels, "The drift inequality is certified for α up to 0.95, so α < 1/2 is not necessary.")
+    words = r"""Assume ref:assump:poly-lip, ref:assump:dissipative and ref:assump:envelope. Let $\alpha\in(0,1)$.
+    For every $q\ge2$, for sufficiently small $\eta$, $Q_\eta V_q(x)\le(1-c_q\eta)V_q(x)+C_q\eta$."""
+    proof = by_our_words(published(), words, "(4.4) holds for every α < 1.", "all d, q ≥ 2, 0 < α < 1")
+    return with_second_route(proof, _drifts(kernels, "On two models it is certified too, for α up to 0.95."))
 
 
 @check(

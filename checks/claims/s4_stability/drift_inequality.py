@@ -1,13 +1,15 @@
 """Propositions 4.3, 4.6 and 7.2: the drift inequality, for every kernel that meets their hypotheses."""
 
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
 from checks.cache import cached
+from checks.claims.deciding import ours
 from checks.claims.registry import check, exercised, note
 from checks.claims.s4_stability.step_bounds import GROWTH
-from checks.claims.statements import by_statement
+from checks.claims.statements import as_result, by_statement
 from checks.paper.entries import Paper
 from checks.paper.notation import ASSUMPTIONS
 from checks.results import Result, Weight
@@ -66,16 +68,27 @@ note(
     "prop:moment-stability",
     "The proof fixes the margin λ_q/8 before (4.5) multiplies the remainder by C_q. The margin must be divided by C_q.",
 )
-note(
-    "prop:hybrid-moment-stability",
-    "The proof drops β⁻¹ from the noise. The constants change; the argument does not.",
-)
-for _label in ("prop:hybrid-moment-stability", "prop:sg-moment"):
-    note(
-        _label,
-        "The existence of an invariant law uses the Feller property, but no hypothesis makes the kernel continuous"
-        " in x.",
+
+
+def invariant_laws(label: str, kernel: str, function: str, paper: Paper) -> Result:
+    claim = rf"There exists $\eta_0>0$ such that for every $0<\eta\le\eta_0$, ${kernel}$ has an invariant law."
+    (found,) = ours(paper, f"Assume ref:{label}. {claim}")
+    if found.verdict.holds:
+        return as_result([found], "The checker accepted a proof from the printed hypotheses.")
+    (mended,) = ours(paper, f"Assume ref:{label}. Assume ${function}$ is continuous. {claim}")
+    summary = (
+        f"The proof uses the Feller property: {found.reason}." + " With that, it is proved." * mended.verdict.holds
     )
+    return Result(Verdict.UNDETERMINED, summary, "all d", {"never assumed": found.reason}, mended.proof, "Assume it.")
+
+
+for _label, _kernel, _function in (
+    ("prop:hybrid-moment-stability", r"Q_\eta^{c_s,1}", r"\bar A(x)"),
+    ("prop:sg-moment", r"Q_\eta^{\rm sg}", r"\zeta(x,U)"),
+):
+    check(
+        f"{_label}/invariant-laws", statement="The kernel has an invariant law.", weight=Weight.WORDING, logical=True
+    )(partial(invariant_laws, _label, _kernel, _function))
 
 
 @check(

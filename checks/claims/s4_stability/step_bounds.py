@@ -1,8 +1,9 @@
 """Lemmas 3.6, 4.1 and 4.2: the size of one step, and of the increment of V_q."""
 
 from checks.cache import cached
+from checks.claims.deciding import ours
 from checks.claims.registry import check
-from checks.claims.statements import by_statement, ours
+from checks.claims.statements import by_statement
 from checks.paper.entries import Paper
 from checks.paper.record import published
 from checks.results import Result, Weight

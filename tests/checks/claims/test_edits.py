@@ -6,15 +6,12 @@ from pathlib import Path
 import pytest
 
 from checks import verify
+from checks.paper.erratum import GENERAL_DRIFT, erratum_text
 
 CASES = Path(__file__).parents[4] / "shared" / "cases" / "edits.json"
 EDITS = json.loads(CASES.read_text(encoding="utf-8")) if CASES.exists() else []
 NAMES = [edit["name"] for edit in EDITS]
-STATEMENTS = [
-    edit
-    for i, edit in enumerate(EDITS)
-    if i <= NAMES.index("hypothesis: q at least 4") or edit["claim"] == "lem:new" or edit["name"] == "a rate in (7.11)"
-]
+STATEMENTS = EDITS[: NAMES.index("a new false lemma") + 1] if EDITS else []
 ALLOWED = {
     "refuted": {"refuted"},
     "not accepted": {"refuted", "undetermined"},
@@ -29,3 +26,35 @@ def test_edit_gets_its_verdict(paper, edit):
     (claim,) = (claim for claim in ledger.claims if claim.id == edit["claim"])
     assert claim.verdict in ALLOWED[edit["expect"]], claim.summary
     assert ledger.problems or edit["expect"] in ("holds", "not refuted")
+
+
+def test_displays_are_decided_or_listed_as_unread(paper):
+    displays = verify(paper.path).displays
+    decided = [d for d in displays if d.verdict not in (None, "undetermined")]
+    assert len(displays) == 226
+    assert len(decided) >= 135
+    assert sum(d.parent.startswith("proof:") for d in decided) >= 65
+    assert next(d for d in displays if d.name == "eq:weak-conv").verdict is None
+
+
+@pytest.mark.parametrize(
+    "id, slip, mended",
+    [
+        ("prop:hybrid-moment-stability/proof", r"\sqrt{2\eta}\xi", r"\sqrt{2\eta/\beta}\xi"),
+        ("thm:sg-weak-consistency/proof", r"-\eta_j\varepsilon_{\eta_j}(x,U)", r"\eta_j\varepsilon_{\eta_j}(x,U)"),
+    ],
+)
+def test_slip_in_a_proof_is_found_by_reading(paper, id, slip, mended):
+    (claim,) = verify(paper.path, [id]).claims
+    line = int(paper.line(slip).rsplit(":", 1)[1])
+    assert (claim.verdict, line - claim.place.line < 4, claim.place.line <= line) == ("refuted", True, True)
+    assert verify(paper.edit((slip, mended)), [id]).claims[0].verdict != "refuted"
+
+
+def test_drift_theorem_passes_when_pasted(paper):
+    after = "Before stating the weak consistency result"
+    ledger = verify(paper.edit((after, f"{erratum_text()}\n{after}")))
+    assert [str(problem) for problem in ledger.problems] == []
+    assert [c.verdict for c in ledger.claims if c.id.startswith(GENERAL_DRIFT)] == ["proved", "proved"]
+    wrong = erratum_text().replace("p<r+2", r"p\le r+3")
+    assert verify(paper.edit((after, f"{wrong}\n{after}")), [GENERAL_DRIFT]).claims[0].verdict == "refuted"

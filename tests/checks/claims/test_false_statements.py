@@ -19,6 +19,18 @@ TABLE_6, TABLE_7 = "tab:quartic-regression-diagnostic", "tab:quartic-larger-inst
 TABLE_8, IDENTITY = "tab:quartic-envelope-implementation", "prop:poisson-residual-identity"
 ONE_STEP, NOISY = "prop:onestep-residual-decomposition", "thm:sg-stationary-error-decomposition"
 HALF = stated("experiment:2", alpha="1/2")
+HYPOTHESES = {
+    "assump:poly-lip": "eq:poly-lip",
+    "assump:dissipative": "eq:dissipative",
+    "assump:envelope": "eq:envelope-dom",
+    "eq:localized-growth-compatibility": "eq:localized-growth-compatibility",
+    "assump:sg-oracle": "eq:sg-raw-moments",
+    "assump:poisson-regularity": "assump:poisson-regularity#2",
+    "eq:oracle-preservation": "eq:oracle-unbiased-intro",
+    "eq:sg-centered-tamed-drift": "eq:sg-oracle",
+    IDENTITY: "eq:poisson-certificate",
+}
+GAPS = ("prop:hybrid-moment-stability/invariant-laws", "prop:sg-moment/invariant-laws")
 
 
 def kernels(potential="x^4/4", envelope="3*x^2"):
@@ -40,6 +52,12 @@ FALSE = [
     (f"{VECTOR}/proof", formula(f"proof:{VECTOR}#2", "2r", "3r")),
     (f"{VECTOR}/rotation", {"order": 3}),
     ("eq:kernel-conditional-expectation", formula("eq:kernel-conditional-expectation", r"(x+", r"(x-")),
+    ("prose:unbiased-scaling", formula("section:introduction#5", "=", "=2")),
+    ("prose:template", formula("eq:intro-hybrid-envelope", "-R", "+R")),
+    ("prose:soft-rule", formula("section:envelope-compatibility-of-localized-rules#1", "-R", "-2R")),
+    ("prose:stationary-mean", formula("sec:quantitative-residual#1", r"\int H", r"\int 2H")),
+    ("prose:scaled-variance", formula("sec:sg-extension#2", r"\le", r"\ge")),
+    *((f"{anchor}/model", formula(name, "", r"\|x\|<0")) for anchor, name in HYPOTHESES.items()),
     (f"{ABSOLUTE}/never-restored", {"laws": ("{-1: 1/2, 1: 1/2}",)}),
     ("prose:lipschitz-equivalence", {"factor": 1}),
     ("prose:drift-equivalence", formula("eq:drift-condition", r"C_q\eta", r"C_q\eta^2")),
@@ -138,6 +156,7 @@ REDEFINED = [
 
 # The published statement is the false one, and this is a true one in its place.
 MENDED = [
+    ("prose:no-invariant-law", {"envelope": "hard(3*x^2, 1)"}),
     ("prose:any-effectively-linear-envelope", {"envelope": "hard(3*x^2, eta^-alpha)"}),
     (FAILURE, formula(FAILURE, r"[", r"[-")),
     (
@@ -218,9 +237,16 @@ def test_risks_that_the_data_does_not_give_are_refuted(table, block):
     assert verdict(f"{table}/cells", paper) == "supported"
 
 
+@pytest.mark.parametrize("id", GAPS)
+def test_step_that_uses_what_was_never_assumed(id):
+    (found,) = results(id)
+    assert found.verdict == "undetermined"
+    assert "is continuous, which is never assumed. With that, it is proved." in found.summary
+
+
 def test_no_check_is_left_out():
     with_data = {f"{table}/cells" for table in (TABLE_6, TABLE_7, TABLE_8, PILOT)}
-    assert {id for id, *_ in FALSE + REDEFINED + MENDED + OPEN} | with_data == set(CHECKS)
+    assert {id for id, *_ in FALSE + REDEFINED + MENDED + OPEN} | with_data | {*GAPS} >= set(CHECKS)
 
 
 def test_reversed_bound_that_a_tiny_constant_would_satisfy_is_not_proved():

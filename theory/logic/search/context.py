@@ -1,7 +1,8 @@
 """What is known at one point of a search, and the ways to write down a step from it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, ParamSpec, TypeVar
@@ -39,11 +40,25 @@ class Search:
     ranks: dict[Atom, Rank] = field(default_factory=dict)
     large: dict[Atom, bool] = field(default_factory=dict)
     open: set[Atom] = field(default_factory=set)  # constants that may still be pushed
+    lacks: list[Relation] = field(default_factory=list)  # properties that a proof needed, and nothing gives
 
     def spend(self, cost: int = 1) -> None:
         self.budget -= cost
         if self.budget < 0:
             raise Undecided("the search ran out of its budget")
+
+    @contextmanager
+    def at_most(self, share: int) -> Iterator[None]:
+        """For a way that may not pay. Past its share it is given up, and the others get their turn."""
+        rest, self.budget = max(self.budget - share, 0), min(self.budget, share)
+        try:
+            yield
+        except Undecided:
+            if not rest:
+                raise
+            raise Stuck from None
+        finally:
+            self.budget += rest
 
     def varies(self, t: Term | Atom) -> bool:
         """Whether it has a variable on which no constant may depend: the statement's, or a lemma's own."""

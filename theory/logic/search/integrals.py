@@ -39,6 +39,7 @@ class Integrals(Signs):
             variable, f = claim.term.atoms[0].args
             if claim not in facts.continuity(f, variable).conditions:
                 return self.everywhere(variable).use(facts.continuity, f, variable)
+            self.search.lacks.append(claim)
         raise Stuck
 
     def _linear(self, f: Term, law: Term, variable: Term) -> Step:

@@ -8,7 +8,7 @@ from theory.logic import facts
 from theory.logic import terms as tm
 from theory.logic.checker import Step
 from theory.logic.search.context import Stuck, attempt
-from theory.logic.search.monomials import coefficient, factors, magnitude, monic, powers
+from theory.logic.search.monomials import coefficient, common_factor, factors, magnitude, monic, powers, without
 from theory.logic.search.signs import Signs
 from theory.logic.statements import Kind, Relation, at_most
 from theory.logic.terms import ONE, Term
@@ -49,7 +49,17 @@ def weights(
 
 def by_combination(context: Signs, claim: Relation) -> Step:
     multiplier, target, same = context.cleared(claim.term)
-    candidates = _candidates(context, target)
+    shared = monic(common_factor(target)) if target and claim.kind is Kind.NONNEGATIVE else ONE
+    shared = shared if context.sign(shared) else ONE
+    goal = Relation(claim.kind, (tm.total(without(part, shared) for part in target),))
+    with context.search.at_most(context.search.budget // 2):
+        found = attempt(_combined, context, goal, own=True) or _combined(context, goal, own=False)
+    return context.sum(claim, (found, shared * multiplier**-1), (same, multiplier**-1))
+
+
+def _combined(context: Signs, claim: Relation, *, own: bool) -> Step:
+    target = claim.term
+    candidates = _candidates(context, target, own)
     context.search.spend(20 + len(candidates))
     steps = [[f for f in parts if isinstance(f, Step)] for parts, _ in candidates.values()]
     free = [bool(found) and found[0].claim.kind is Kind.ZERO for found in steps]
@@ -58,8 +68,11 @@ def by_combination(context: Signs, claim: Relation) -> Step:
         strict = [root == ONE and all(_positive(context, f) for f in parts) for parts, root in candidates.values()]
     chosen = zip(weights(target, list(candidates), free, strict), candidates.values(), strict=True)
     squares = [((*parts, weight), root) for weight, (parts, root) in chosen if weight]
-    inner = context.sum(Relation(claim.kind, (target,)), squares=squares)
-    return context.sum(claim, (inner, multiplier**-1), (same, multiplier**-1))
+    return context.sum(claim, squares=squares)
+
+
+def _bases(t: Term) -> set[Term]:
+    return {base for part in t for base in powers(part)}
 
 
 def _positive(context: Signs, factor: Step | Term) -> bool:
@@ -71,11 +84,15 @@ def _plain(context: Signs, step: Step) -> Step:
     return context.sum(Relation(step.claim.kind, (t,)), (step, multiplier), (same, -1))
 
 
-def _candidates(context: Signs, target: Term) -> dict[Term, _Candidate]:
-    """Work back from each monomial that the target lacks, to the products that could supply it."""
+def _candidates(context: Signs, target: Term, own: bool) -> dict[Term, _Candidate]:
+    """Work back from each monomial that the target lacks, to the products that could supply it.
+
+    With `own`, only from what is known about the target's own bases.
+    """
     raw = [*context.inequalities, *context.equations]
     raw += [step for step in _textbook(context, [target, *(s.claim.term for s in context.inequalities[-4:])]) if step]
     known = [step for step in (attempt(_plain, context, step) for step in raw) if step and step.claim.term]
+    known = [step for step in known if not own or _bases(step.claim.term) <= _bases(target)]
     near = [
         s for s in known if s.claim.is_inequality and len(s.claim.term) > 1 and {*s.claim.term.atoms} <= {*target.atoms}
     ]
@@ -119,7 +136,14 @@ def _squares(context: Signs, part: Term, present: set[Term]) -> Iterator[tuple[T
     """c·(a ± kb)², where the part is c·a·b and both c·a² and c·b² occur."""
     for first, second in combinations(sorted(present, key=lambda t: t.key)[:40], 2):
         one, other = dict(factors(first)), dict(factors(second))
-        if monic(part) * monic(part) == first * second:
+        if monic(part) * monic(part) != first * second:
+            roots = (
+                {*powers(first), *powers(second)} >= {*powers(part)} and context.sign(first) and context.sign(second)
+            )
+            if roots and context.form(monic(part) ** 2 - first * second) == tm.ZERO:
+                a, b = (context.form(t ** Fraction(1, 2)) for t in (first, second))
+                yield from ((ONE, a + b * k * coefficient(part)) for k in _RATIOS)
+        else:
             scale = tm.product(a.term ** min(n, other.get(a, 0)) for a, n in one.items())
             a, b = (
                 tm.product(x.term ** (max(0, n - v.get(x, 0)) // 2) for x, n in u.items())

@@ -8,6 +8,7 @@ from theory.errors import Undecided
 from theory.logic import facts
 from theory.logic import terms as tm
 from theory.logic.checker import Cases, Given, Rejected, Specialise, Step, Theorem, check
+from theory.logic.printing import show_relation
 from theory.logic.search.constants import is_pushed_up, role_of
 from theory.logic.search.context import EXPONENT, LARGE, RANGE, Search, Stuck, attempt
 from theory.logic.search.domination import by_domination
@@ -21,6 +22,10 @@ from theory.logic.terms import ONE, Atom, Sort, Term, norm
 
 BUDGET, _DEPTH = 30_000, 4
 Outline = Callable[["Prover", Term], None]  # it sees a goal's term, and adds the lemmas that it has for such goals
+
+
+class NeverAssumed(Undecided):
+    """A longer search would not help."""
 
 
 class Prover(Integrals):
@@ -220,6 +225,10 @@ def prove(statement: Statement, outlines: Sequence[Outline] = (), budget: int = 
         prover.learn_means(tm.total(c.term for c in statement.conclusions if c.is_inequality))
         return check(statement, [prover.outlined(claim, outlines) for claim in statement.conclusions])
     except (Stuck, tm.IllSorted, RecursionError):
+        if search.lacks:
+            raise NeverAssumed(
+                f"our proof needs that {show_relation(search.lacks[0])}, which is never assumed"
+            ) from None
         raise Undecided("we found no proof") from None
     except Rejected as why:
         raise Undecided(f"the checker rejected the proof that we found: {why}") from None

@@ -98,11 +98,21 @@ class Rewriting(Context):
                 if self.sign(side):
                     return self.use(facts.absolute_value, side)
         scale = common_factor(t)
+        if len(t) > 1 and len(vectors := [a for a in t.atoms if a.sort is Sort.VECTOR]) == 1:
+            return self.use(facts.norm_scaled, tm.total(without(part, vectors[0].term) for part in t), vectors[0].term)
         if len(t) == 1 and t.sort is Sort.NUMBER:
             scale = t.atoms[0].term if coefficient(scale) == 1 else term(coefficient(scale))
         if scale in (ONE, t):
-            return None
+            return self._over_denominator(t) if len(t) == 2 and t.sort is Sort.NUMBER else None
         return self.use(facts.norm_scaled, scale, tm.total(without(part, scale) for part in t))
+
+    def _over_denominator(self, t: Term) -> Step | None:
+        """|1 − 1/(1 + a)| is |a/(1 + a)|."""
+        multiplier, found, step = self.cleared(t)
+        if len(found) > 1:
+            return None
+        hole, same = _hole(Sort.NUMBER), self.sum(equal(t, found / multiplier), (step, multiplier**-1))
+        return self.use(facts.leibniz, norm(hole), hole, t, found / multiplier, given=[same])
 
     def _power(self, a: Atom) -> Step | None:
         base, s = a.args
@@ -156,7 +166,7 @@ class Rewriting(Context):
                 return step
         return None
 
-    def unfolded(self, t: Term) -> tuple[Term, Step]:
+    def unfolded(self, t: Term, means: bool = False) -> tuple[Term, Step]:
         """With brackets and squared norms multiplied out."""
         found, multiples = t, []
         while True:
@@ -165,7 +175,12 @@ class Rewriting(Context):
             multiples.append((step, ONE))
             pairs = ((part, a, n) for part in found for a, n in factors(part))
             opened = ((p, a) for p, a, n in pairs if a.op == tm.GROUP or (n > 1 and _is_norm_of_sum(a)))
-            if (first := next(opened, None)) is None:
+            if (first := next(opened, None)) is None and means and (square := self._square_under_mean(found)):
+                rest = tm.total(without(p, square[0].term) for p in found if square[0] in p.atoms)
+                multiples.append((square[1], rest))
+                found -= rest * square[1].claim.term
+                continue
+            if first is None:
                 return found, equation(t, found, *multiples)
             a = first[1]
             left, fact = (a.term, facts.brackets) if a.op == tm.GROUP else (a.term**2, facts.norm_squared)
@@ -173,9 +188,17 @@ class Rewriting(Context):
             multiples.append((step := self.use(fact, a.args[0]), rest))
             found -= rest * step.claim.term
 
-    def cleared(self, t: Term) -> tuple[Term, Term, Step]:
+    def _square_under_mean(self, t: Term) -> tuple[Atom, Step] | None:
+        for a in (a for a in t.atoms if a.op == tm.MEAN):
+            body, law, variable = tm.opened(a)
+            for b in (b for b in body.atoms if _is_norm_of_sum(b) and body == b.term**2):
+                square = self.use(facts.norm_squared, b.args[0])
+                return a, self.use(facts.mean_of_zero, square.claim.term, law, variable, given=[square])
+        return None
+
+    def cleared(self, t: Term, means: bool = False) -> tuple[Term, Term, Step]:
         """A positive multiplier, the product unfolded and free of denominators that are sums, and their equation."""
-        multiplier, (found, step) = ONE, self.unfolded(t)
+        multiplier, (found, step) = ONE, self.unfolded(t, means)
         for _ in range(8):
             below = [a.args for a in found.atoms if a.op == tm.POWER and (a.args[1].number or 0) < 0]
             base = next((b for b, _ in below if b.atoms and b.atoms[0].op == tm.GROUP and self.sign(b, True)), None)
@@ -188,7 +211,7 @@ class Rewriting(Context):
         raise Stuck
 
     def vanishes(self, t: Term) -> Step:
-        multiplier, found, step = self.cleared(t)
+        multiplier, found, step = self.cleared(t, means=True)
         if found:
             raise Stuck
         return self.sum(equal(t, 0), (step, multiplier**-1))

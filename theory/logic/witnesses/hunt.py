@@ -18,6 +18,7 @@ from theory.logic.statements import Hypothesis, Kind, Relation, Statement, holds
 from theory.logic.terms import Atom, Sort, Term, term
 from theory.logic.witnesses.models import (
     COIN,
+    EULER,
     FINITE,
     MOMENT,
     NORMAL,
@@ -76,6 +77,8 @@ def _ball(t: Term, at: dict[Atom, arb]) -> arb:
 def _atom_ball(a: Atom, at: dict[Atom, arb]) -> arb:
     if a.op == UNKNOWN:
         return arb(0)
+    if a.term == EULER:
+        return arb(1).exp()
     first, *rest = [_ball(arg, at) for arg in a.args] or [arb("nan")]
     if a.op == MOMENT:
         return arb(2) ** (first / 2) * ((first + 1) / 2).gamma() / arb.pi().sqrt()
@@ -93,7 +96,7 @@ def _fails(kind: Kind, value: arb) -> bool:
 def _names(*relations: Relation, without: frozenset[Atom] = frozenset()) -> dict[str, Atom]:
     atoms = [a for relation in relations for arg in relation.args for a in tm.within(arg) if is_symbol(a)]
     free = frozenset().union(*(relation.free for relation in relations)) - without
-    return {name_of(a): a for a in atoms if (a.args or a in free) and a.term != DIMENSION}
+    return {name_of(a): a for a in atoms if (a.args or a in free) and a.term not in (DIMENSION, EULER)}
 
 
 def _is_plausible(given: Hypothesis, model: Model) -> bool:
@@ -135,6 +138,7 @@ def _allows(given: Hypothesis, values: tuple[tuple[str, Value], ...], dim: int, 
 class _Hunt:
     def __init__(self, statement: Statement, catalogue: Catalogue) -> None:
         self.statement, self.random, self.laws = statement, Random(0), laws_of(statement)
+        self.catalogue = catalogue
         self.goals = [c for c in statement.conclusions if c.is_inequality or c.kind is Kind.ZERO]
         self.constants = {c.variable: is_pushed_up(statement, c) for c in statement.constants}
         everything = [*self.goals, *(r for h in statement.hypotheses for r in (h.relation, *h.conditions))]
@@ -292,6 +296,8 @@ class _Hunt:
     def _paths(self, a: Atom) -> list[Term]:
         if a.term in FINITE:
             return [term(value) for value, _ in FINITE[a.term]]
+        if a.op in self.catalogue and not self.catalogue[a.op][0][1:]:
+            return [PATH, *(value[0] for value in self.catalogue[a.op])]
         found = [*_PATHS, *(e + step for e in self._ends(a) for step in (0, 1 / PATH, -1 / PATH))]
         found = sorted(dict.fromkeys(found), key=lambda t: bool(t.free) and not self.constants)
         return [t for t in found if not t.free or a.op[0] != "∙"]

@@ -20,6 +20,7 @@ FINITE = {
     COIN: ((-1, Fraction(1, 2)), (1, Fraction(1, 2))),
 }
 MOMENT, UNKNOWN = "E|Z|^", "∫?"  # the second is the mean of something nonnegative, under a law that we cannot solve for
+EULER = symbol("e", ZERO)  # a proof knows only bounds on it
 
 
 def name_of(a: Atom) -> str:
@@ -71,7 +72,7 @@ class Model:
     def _symbol(self, a: Atom) -> Value:
         if a.term == DIMENSION:
             return (term(self.dim),)
-        if a.op in (MOMENT, UNKNOWN):
+        if a.op in (MOMENT, UNKNOWN) or a.term == EULER:
             return (symbol(a.op, *map(self.number, a.args)) if a.op == MOMENT else a.term,)
         if (body := self.values.get(name_of(a))) is None:
             if a.args or a.sort is Sort.MATRIX:

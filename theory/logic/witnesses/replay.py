@@ -15,7 +15,7 @@ from theory.errors import Undecided
 from theory.logic import terms as tm
 from theory.logic.printing import show
 from theory.logic.search.prover import prove
-from theory.logic.statements import Hypothesis, Kind, Relation, Statement, at_most
+from theory.logic.statements import Hypothesis, Kind, Relation, Statement, at_most, equal
 from theory.logic.terms import Atom, Term, symbol
 from theory.logic.witnesses import models
 from theory.logic.witnesses.models import MOMENT, NORMAL, OTHER_NORMAL, UNKNOWN, Model, Value
@@ -109,6 +109,13 @@ def _is_proved(claim: Relation, conditions: tuple[Relation, ...]) -> bool:
         return False
 
 
+def _pinned(conditions: tuple[Relation, ...]) -> dict[str, Value]:
+    """The variables to which the conditions leave one value, as 2 ≤ j ≤ 2 does."""
+    ends = {tm.term(side * c) for r in conditions for monomial, c in r.term.items() if not monomial for side in (1, -1)}
+    variables = {a for relation in conditions for a in relation.free if a.sort is tm.Sort.NUMBER}
+    return {a.op: (end,) for a in variables for end in ends if _is_proved(equal(a.term, end), conditions)}
+
+
 class _Replay:
     def __init__(self, statement: Statement, witness: Witness) -> None:
         self.statement, self.witness = statement, witness
@@ -117,7 +124,7 @@ class _Replay:
         self.symbols = {
             c.variable: sp.Dummy(**signs.get(c.sign or Kind.ZERO, {"real": True})) for c in statement.constants
         }
-        self.symbols[PATH.atoms[0]] = _S
+        self.symbols |= {PATH.atoms[0]: _S, models.EULER.atoms[0]: sp.E}
         self.along = Model({name: (t,) for name, t in witness.path.items()}, 1, {})
 
     def sign(self, t: Term) -> int:
@@ -134,6 +141,7 @@ class _Replay:
         bound |= NORMAL.free | OTHER_NORMAL.free if given.every & tm.OMEGA.free else set()
         for _, model in general.outcomes() if given.every & tm.OMEGA.free else [(1, general)]:
             conditions = [Relation(c.kind, (t,)) for c in given.conditions for t in model.value(c.term)]
+            model = model.given(_pinned(tuple(conditions)))
             for claim in (Relation(given.relation.kind, (t,)) for t in model.value(given.relation.term)):
                 if not claim.free & bound:
                     if not self.is_true(claim):

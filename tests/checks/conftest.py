@@ -6,7 +6,7 @@ from support import Draft
 
 from checks.revision import baseline
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).with_name("revision")
 
 
 @pytest.fixture

@@ -1,0 +1,145 @@
+"""Decide one claim from its own hypotheses: by the checker, or by a replayed witness."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from checks import cache
+from checks.formulas.lexer import Tokens, Unreadable
+from checks.formulas.scope import Passage
+from checks.formulas.sentences import Clause, Formula, Role
+from checks.formulas.statements import Reading, readings_of
+from checks.formulas.text import RESULTS, Text
+from checks.manuscript import tokenize_math
+from checks.paper.clauses import PER_SENTENCE, written
+from checks.paper.entries import Paper
+from checks.paper.notation import ASSUMPTIONS, CATALOGUE, NOTATION
+from theory.errors import Undecided
+from theory.logic.checker import Choose, Given, Theorem
+from theory.logic.judge import judge
+from theory.logic.printing import abbreviations, show_constants, show_hypothesis, show_proof, show_relation
+from theory.logic.statements import Relation, Statement
+from theory.logic.terms import within
+from theory.stability import drift_outline, residuals
+from theory.verdict import Verdict
+
+OUTLINES = (
+    drift_outline.growth,
+    drift_outline.increments,
+    drift_outline.one_step,
+    drift_outline.long_run,
+    residuals.stationary_bias,
+    residuals.one_step_residual,
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: Verdict
+    reason: str = ""  # the witness, or why there is no verdict
+    hypotheses: tuple[str, ...] = ()  # that the proof uses
+    sources: tuple[str, ...] = ()
+    proof: tuple[str, ...] = ()
+    facts: tuple[str, ...] = ()
+    size: int = 0
+    constants: tuple[str, ...] = ()
+    read: bool = True
+    definitions: frozenset[str] = frozenset()  # the displays that it uses
+    letters: tuple[tuple[str, str], ...] = ()
+    pushed: frozenset[tuple[str, bool]] = frozenset()  # each constant, and whether it is taken large
+
+
+def tex(tokens: Tokens) -> str:
+    """The tokens as LaTeX, with spaces only where they are needed."""
+    spaced = (
+        t + " " * (t[-1].isalpha() and t[0] == "\\" and n[:1].isalpha())
+        for t, n in zip(tokens, (*tokens[1:], ""), strict=True)
+    )
+    compact = "".join(spaced)
+    return compact if tokenize_math(compact) == tokens else " ".join(tokens)
+
+
+def text_of(paper: Paper) -> Text:
+    passages = []
+    for entry in (e for e in paper.entries.values() if e.clauses):
+        headings = {e.name: e.heading for e in paper.entries.values() if e.parent == entry.name and e.number}
+        numbers = [c.sentence // PER_SENTENCE * (entry.kind == "section") for c in entry.clauses]
+        for number in dict.fromkeys(numbers):
+            clauses = tuple(c for c, n in zip(entry.clauses, numbers, strict=True) if n == number)
+            passages.append(Passage(entry.name, entry.kind, entry.heading, clauses, headings))
+    return Text(passages, NOTATION)
+
+
+def _proved(theorem: Theorem) -> Outcome:
+    given = theorem.statement.hypotheses
+    used = [given[i] for i in sorted({step.rule.index for step in theorem.steps if isinstance(step.rule, Given)})]
+    choices = (s for s in theorem.steps if isinstance(s.rule, Choose) and s.premises and "#" not in s.rule.constant.op)
+    return Outcome(
+        Verdict.PROVED,
+        hypotheses=tuple(show_hypothesis(h) + f" [{h.source}]" * bool(h.source) for h in used),
+        sources=tuple(dict.fromkeys(h.source for h in used if h.source.startswith(("Assumption", "(")))),
+        proof=tuple(show_proof(theorem)),
+        facts=tuple(dict.fromkeys(fact.name for fact in theorem.facts)),
+        size=len(theorem.steps),
+        constants=tuple(show_constants(theorem)),
+        letters=tuple(abbreviations(theorem)),
+        pushed=frozenset((s.rule.constant.op, s.premises[0].claim.term != s.rule.exponent) for s in choices),  # type: ignore[union-attr]
+    )
+
+
+def decide(statement: Statement) -> Outcome:
+    key = ("statement", statement.key)
+    if (outcome := cache.load(key)) is None:
+        try:
+            found = judge(statement, OUTLINES, CATALOGUE)
+            outcome = (
+                _proved(found)
+                if isinstance(found, Theorem)
+                else Outcome(Verdict.REFUTED, str(found), proof=(show_relation(found.broken),))
+            )
+        except Undecided as why:
+            outcome = Outcome(Verdict.UNDETERMINED, str(why))
+        cache.store(key, outcome)
+    return outcome  # type: ignore[no-any-return]
+
+
+def _is_about_drift(relations: Iterable[Relation]) -> bool:
+    return any(a.op in ("b", "∇b", "A") for relation in relations for t in relation.args for a in within(t))
+
+
+def _granted(passage: Passage, statement: Statement) -> Passage:
+    """A result that assumes nothing of the drift may take the paper's assumptions for granted."""
+    silent = (
+        passage.name
+        and passage.kind in RESULTS
+        and not _is_about_drift(h.relation for h in statement.hypotheses if h.source)
+    )
+    cites = [Clause(Role.CITES, ASSUMPTIONS, -1)] if silent and _is_about_drift(statement.conclusions) else []
+    return replace(passage, clauses=(*cites, *passage.clauses))
+
+
+def _charitably(text: Text, passage: Passage, claim: Clause, index: int, reading: Reading) -> Outcome:
+    found = replace(decide(reading.strict), definitions=reading.displays)
+    if found.verdict is not Verdict.REFUTED:
+        return found
+    try:
+        again = decide(list(readings_of(text, _granted(passage, reading.strict), claim))[index].lenient())
+    except Unreadable as why:
+        return replace(found, verdict=Verdict.UNDETERMINED, reason=f"it fails for {found.reason}, but {why}")
+    reason = f"at its strictest it fails for {found.reason}, but it can be read more kindly"
+    return replace(
+        again if again.verdict is Verdict.REFUTED else Outcome(Verdict.UNDETERMINED, reason),
+        definitions=reading.displays,
+    )
+
+
+def outcomes(text: Text, passage: Passage, claim: Clause) -> list[Outcome]:
+    try:
+        return [_charitably(text, passage, claim, *pair) for pair in enumerate(readings_of(text, passage, claim))]
+    except (Unreadable, Undecided) as why:
+        return [Outcome(Verdict.UNDETERMINED, f"it cannot be read: {why}", read=False)]
+
+
+def ours(paper: Paper, words: str, *formulas: Tokens) -> list[Outcome]:
+    """On each claim in our own words, read as if they stood at the end of the paper. #n is the n-th formula."""
+    text, passage = text_of(paper), Passage("", "lemma", "", tuple(written(words, [*map(Formula, formulas)])))
+    return [found for c in passage.clauses if c.role is Role.CLAIM for found in outcomes(text, passage, c)]

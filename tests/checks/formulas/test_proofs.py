@@ -1,0 +1,53 @@
+"""A new lemma's proof is judged line by line, each in the case that the text has opened."""
+
+import pytest
+from support import Draft
+
+from checks import verify
+
+LEMMA = r"""
+\begin{lemma}\label{lem:hinge}
+For all $t\ge0$, \[ t\le 1+t^2. \]
+\end{lemma}
+\begin{proof}
+Set $h(t)=1+t^2$. First suppose $t\le1$. Then \[ t\le1\le h(t). \]
+If $t>1$, then \[ t\le t^2, \] and as before \[ t\le h(t)-1. \]
+In both cases \[ h(t)-t\ge0. \] A picture would show \[ \mathfrak{z}\heartsuit t=0. \]
+\end{proof}
+\section{Numbers}"""
+
+
+@pytest.fixture
+def draft(note):
+    return Draft(note.edit((r"\section{Numbers}", LEMMA)), note.path.parent)
+
+
+def lines(path):
+    ledger = verify(path, ["lem:hinge"])
+    return [c.verdict for c in ledger.claims], [d.verdict for d in ledger.displays if d.parent == "proof:lem:hinge"]
+
+
+def test_unread_line_is_listed_and_keeps_the_proof_open(draft):
+    assert lines(draft.path) == (["proved", "undetermined"], [*["proved"] * 4, None])
+    assert "4 of its 5 displayed lines" in verify(draft.path, ["lem:hinge/proof"]).claims[0].summary
+    assert lines(draft.edit((r" A picture would show \[ \mathfrak{z}\heartsuit t=0. \]", "")))[0] == ["proved"] * 2
+
+
+@pytest.mark.parametrize(
+    "old, new, wrong",
+    [
+        (r"t\le1\le h", r"t\le1/2\le h", 0),
+        ("$t>1$", "$t>1/2$", 1),
+        (r"h(t)-t\ge0", r"h(t)-t\ge1", 3),  # true only in the last case
+        ("1+t^2$. First", "1-t^2$. First", 0),
+    ],
+)
+def test_wrong_line_is_refuted_and_the_lemma_stands(draft, old, new, wrong):
+    claims, displays = lines(draft.edit((old, new)))
+    assert (claims, displays.index("refuted")) == (["proved", "refuted"], wrong)
+
+
+def test_case_in_words_is_never_refuted(draft):
+    assert (
+        lines(draft.edit(("First suppose $t\\le1$.", "First take the case of a short step.")))[1][0] == "undetermined"
+    )
