@@ -37,6 +37,7 @@ class Block:
 
     `name` is unique and survives renumbering. `tokens` is the block's own content, with one entry of
     `places` for each token. Nested blocks are left out, and "<display>" stands for a nested equation.
+    `unread` has the place and cause of whatever could not be read, and the tokens then end in "<unread>".
     """
 
     name: str
@@ -50,6 +51,7 @@ class Block:
     places: tuple[Place, ...]
     table: Table | None
     body: int  # where the tokens of the title end
+    unread: tuple[tuple[Place, str], ...] = ()
 
 
 @dataclass(frozen=True)
