@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
@@ -23,6 +24,21 @@ app.add_typer(expand.app, name="expand")
 app.add_typer(bounds.app, name="bound")
 app.add_typer(kernels.app)
 app.add_typer(simulate.app)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tamed {version('tamed-sgld')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.", callback=_version)] = False,
+) -> None:
+    pass
 
 
 def _fail(status: int, message: str) -> int:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from checks.cli.output import warn
+from checks.cli.output import DATA_READ, warn
 
 if TYPE_CHECKING:
+    from checks.paper.data import Reading
     from theory.model.kernel import Kernel
 
 # These commands speak of all small steps, and need no particular one.
@@ -32,10 +33,23 @@ def _kernel(
     alpha: Annotated[str, Option(help="The denominator is 1 + eta^alpha A.", metavar="NUMBER")] = "0.45",
     beta: Annotated[str, Option(help="The inverse temperature.", metavar="NUMBER")] = "1",
     sigma: Annotated[str, Option(help="The Gaussian oracle's noise.", metavar="NUMBER")] = "0",
-    data: Annotated[Path | None, Option(help="CSV or .npz data: quartic regression instead of --potential.")] = None,
+    data: Annotated[
+        Path | None,
+        Option(help="A table, as text, .xlsx, .npy, .npz or .gz: quartic regression instead of --potential."),
+    ] = None,
+    response: Annotated[
+        str | None,
+        Option(
+            help="With --data. A heading, or a column's number from 1. [default: y, or else the last]", metavar="NAME"
+        ),
+    ] = None,
+    header: Annotated[
+        bool | None,
+        Option("--header/--no-header", help="With --data. Whether a first row such as 0,1 names the columns."),
+    ] = None,
     ridge: Annotated[str | None, Option(help="With --data. [default: 0]", metavar="NUMBER")] = None,
     batch: Annotated[int | None, Option(help="With --data. Without it the gradient is exact.")] = None,
-) -> "Kernel":
+) -> tuple["Kernel", "Reading | None"]:
     from theory.errors import InputError
     from theory.model.kernel import Kernel
 
@@ -43,14 +57,19 @@ def _kernel(
         raise InputError("give either --potential or --data")
     if eta is None:
         raise InputError("give the step size with --eta")
+    reading = None
     if data is not None:
-        from checks.paper.data import read_data
+        from checks.paper.data import read_rows
+        from theory.model.regression import Regression
 
-        model = read_data(data, ridge or 0, batch)
+        rows, reading = read_rows(data, response, header)
+        model = Regression.from_rows(rows, ridge or 0, batch)
     elif ridge is not None or batch is not None:
         raise InputError("--ridge and --batch go with --data")
+    elif response is not None or header is not None:
+        raise InputError("--response and --header go with --data")
     source = model if potential is None else potential
-    return Kernel.read(source, dim=dim, envelope=envelope, eta=eta, alpha=alpha, beta=beta, sigma=sigma)
+    return Kernel.read(source, dim=dim, envelope=envelope, eta=eta, alpha=alpha, beta=beta, sigma=sigma), reading
 
 
 def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -61,8 +80,14 @@ def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def run(**options: Any) -> Any:
         options["eta"] = options["eta"] or options.get("eta_max") or _ANY_STEP.get(command.__name__)
-        kernel = _kernel(**{name: options.pop(name) for name in shared})
-        status = command(kernel, **options)
+        kernel, reading = _kernel(**{name: options.pop(name) for name in shared})
+        token = DATA_READ.set(reading)
+        try:
+            status = command(kernel, **options)
+        finally:
+            DATA_READ.reset(token)
+        if reading:
+            warn(str(reading))
         for note in kernel.notes:
             warn(note)
         return status

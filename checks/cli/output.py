@@ -7,12 +7,14 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Annotated, Any
 
 import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 INDENT = 14
+DATA_READ: ContextVar[object] = ContextVar("DATA_READ", default=None)  # for the JSON of whichever command runs
 _COLOURS = {
     "proved": "green",
     "certified": "green",
@@ -48,6 +50,8 @@ def columns(rows: Iterable[Sequence[object]]) -> None:
 def emit(value: Any, **extra: Any) -> None:
     from checks.results import plain
 
+    if reading := DATA_READ.get():
+        extra["data"] = reading
     print(json.dumps(plain(value) | plain(extra), allow_nan=False, indent=1))
 
 

@@ -1,5 +1,6 @@
 """`tamed.toml`: what the paper leaves unstated. docs/revisions.md gives the format."""
 
+import logging
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,16 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from checks.manuscript.tex.source import decode
-from checks.paper.data import read_data
+from checks.paper.data import read_rows
 from checks.paper.entries import Paper
 from theory.errors import InputError
 from theory.model.expressions import read_number
 from theory.model.kernel import Kernel
+from theory.model.regression import Regression
 
 NAME, FORMAT, MAX_BYTES = "tamed.toml", 1, 100_000
 
 _QUARTIC = ("envelope", "random_envelope", "beta")
-_REGRESSION = ("data", "beta", "theta", "R", "S")
+_DATA = ("data", "response", "header")
+_REGRESSION = (*_DATA, "beta", "theta", "R", "S")
 # Each section, with the block that it completes and the keys that it takes.
 _SECTIONS = {
     "2": ("experiment:2", _QUARTIC),
@@ -26,7 +29,7 @@ _SECTIONS = {
     "5": ("experiment:5", _REGRESSION),
     "5-larger": ("tab:quartic-larger-instance", (*_REGRESSION, "eta", "ridge")),
     "6": ("experiment:6", ("theta", "C_z")),
-    "7": ("experiment:7", ("data", "beta", "R", "S", "ridge")),
+    "7": ("experiment:7", (*_DATA, "beta", "R", "S", "ridge")),
 }
 _EVERYWHERE = ("beta", "theta")
 
@@ -56,11 +59,13 @@ def _completed(paper: Paper, document: Mapping[str, Any], folder: Path) -> Paper
         raise InputError(f"it has format {document['format']!r}, and this release reads format {FORMAT}")
     _known(document, ("format", *_EVERYWHERE, "experiment"), "")
     sections = _known(document.get("experiment", {}), tuple(_SECTIONS), "experiment.")
-    defaults = {key: _value(key, document[key], folder) for key in _EVERYWHERE if key in document}
+    defaults = {key: _value(key, document[key]) for key in _EVERYWHERE if key in document}
     entries = dict(paper.entries)
     for section, (name, keys) in _SECTIONS.items():
         table = _known(sections.get(section, {}), keys, f"experiment.{section}.")
-        given = {key: _value(key, value, folder) for key, value in table.items()}
+        given = {key: _value(key, value) for key, value in table.items() if key not in _DATA}
+        if table.keys() & _DATA:
+            given["data"] = _data(table, folder)
         if name not in entries:
             continue
         for key, value in given.items():
@@ -73,12 +78,21 @@ def _completed(paper: Paper, document: Mapping[str, Any], folder: Path) -> Paper
     return replace(paper, entries=entries)
 
 
-def _value(key: str, value: object, folder: Path) -> object:
-    if key == "data" or key.endswith("envelope"):
+def _data(table: Mapping[str, Any], folder: Path) -> Regression:
+    file, response, header = map(table.get, _DATA)
+    if not isinstance(file, str):
+        raise InputError("response and header go with data" if file is None else "data must be text in quotes")
+    if type(response) not in (str, int, type(None)) or not isinstance(header, bool | None):
+        raise InputError("response must be a heading in quotes or a column's number, and header true or false")
+    rows, reading = read_rows(folder / file, None if response is None else str(response), header)
+    logging.getLogger(__name__).warning("note: %s", reading)  # to stderr, unless a program has set up logging
+    return Regression.from_rows(rows)
+
+
+def _value(key: str, value: object) -> object:
+    if key.endswith("envelope"):
         if not isinstance(value, str):
             raise InputError(f"{key} must be text in quotes")
-        if key == "data":
-            return read_data(folder / value)
         if Kernel.read("r^4", envelope=value, eta="0.01", sigma=1).random_denominator != key.startswith("random"):
             raise InputError(f"{key} must {'' if key.startswith('random') else 'not '}use g, the norm of the draw")
         return value
