@@ -38,15 +38,15 @@ def count_numbers(row: list[str]) -> int:
 
 def numbers(body: list[Line], sheet: Sheet) -> list[list[str]]:
     for line, row in body:
-        for cell in row:
-            if not cell:
-                raise Fault("a cell is empty", line)
+        for cell in filter(None, row):
             if not NUMBER.fullmatch(cell):
                 digits = NUMBER.fullmatch(re.sub(r"[\s.,'’]", "", cell))
                 advice = "save without thousands separators" if digits else "correct it, or remove its row or column"
                 raise Fault(f"{cell[:60]!r} is not a plain number; {advice}", line)
             if abs(float(cell.translate(_PLAIN))) > 1e100:
                 raise Fault(f"{cell!r} is larger than the limit of 1e100", line)
+        if not all(row):
+            raise Fault("a cell is empty", line)
     commas, points = ([(line, cell) for line, row in body for cell in row if mark in cell] for mark in ",.")
     if marked := commas or points:
         # One cell such as 0,5 shows that the mark is decimal. Semicolons make a decimal comma likely.

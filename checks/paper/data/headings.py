@@ -32,7 +32,7 @@ def divide(sheet: Sheet, wanted: str, header: bool | None) -> tuple[list[str], l
     if not numeric:
         raise Fault("no row holds covariates and a response")
     width = Counter(len(lines[i][1]) for i in reversed(numeric)).most_common(1)[0][0]
-    start = next(i for i in numeric if len(lines[i][1]) == width)
+    start = max(numeric, key=lambda i: (len(lines[i][1]) == width, count_numbers(lines[i][1])))
     while start and _is_data(lines[start - 1][1], width, wanted):
         start -= 1
     (line, first), body = lines[start], lines[start:]
@@ -41,7 +41,7 @@ def divide(sheet: Sheet, wanted: str, header: bool | None) -> tuple[list[str], l
     if stray := [entry for entry in lines[:start] if names and entry[0] > at and count_numbers(entry[1])]:
         raise Fault("this line holds words and numbers, so it is neither units nor data", stray[0][0])
     if header and at not in dict(lines[:start]) and not _holds(names, wanted):
-        names, body = first, body[1:]
+        names, body = [""] * (len(first) == width - 1) + first, body[1:]
     elif header is None and not names and body[1:]:
         filled = list(filter(None, first))
         if filled == list(map(str, range(len(filled)))):  # the columns of pandas, unless they are given names
@@ -68,22 +68,22 @@ def _is_data(row: list[str], width: int, wanted: str) -> bool:
     filled = list(filter(None, row))
     if all(map(MISSING.fullmatch, filled[1:] or filled)):
         return True
-    if count_numbers(filled) in (0, len(filled)):
-        return bool(count_numbers(filled))
-    return len(row) == width and not _holds(row, wanted)
+    values = all(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell) for cell in filled)
+    return values or (count_numbers(row) > 0 and len(row) == width and not _holds(row, wanted))
 
 
 def _header(above: list[Line], body: list[Line], width: int, wanted: str, delimiter: str) -> Line:
     """The likeliest of the lines above the observations. Its number is 0 if none will do."""
-    ranked: list[tuple[tuple[bool, ...], int, list[str]]] = []
+    ranked: list[tuple[tuple[int, ...], int, list[str]]] = []
     for line, row in above:
         plain = not _is_comment(row)
         if not plain:  # NumPy and MATLAB put the header in a comment
             row = [row[0].lstrip("#%/ "), *row[1:]]
             row = row[1:] if delimiter == " " and not row[0] else row
         words = re.findall(r"[^\s,;|]+", re.sub(r"^\s*\w+:", "", " ".join(row)))
-        if len(row) != width == len(words) and (not plain or _holds(words, wanted)):
+        if resplit := len(row) != width == len(words) and (not plain or _holds(words, wanted)):
             row, plain = words, False  # it has another delimiter than the rows
+        row = [cell.rstrip(",;") for cell in row]
         named = _holds(row, wanted)
         if count_numbers(row) and not named:
             continue
@@ -93,7 +93,8 @@ def _header(above: list[Line], body: list[Line], width: int, wanted: str, delimi
         # One that does not fit is kept to be refused, unless it may well be a sentence.
         if fits or (plain and sum(map(bool, row)) > 1 and (named or (delimiter != " " and len(row) > width))):
             units = 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in row) >= len(row)
-            ranked.append(
-                ((fits, plain and named, plain and not units, named, bool(INDEX.fullmatch(row[0]))), line, row)
-            )
+            phrase = 2 * sum(" " in cell for cell in row) > len(row)
+            rank = (fits, named and not resplit, plain and not units, named, not units, bool(INDEX.fullmatch(row[0])))
+            # Units stand below the headings. A title stands above, and looks like them only among spaces.
+            ranked.append(((*rank, not phrase, line if delimiter == " " or not plain else -line), line, row))
     return max(ranked)[1:] if ranked else (0, [])

@@ -19,13 +19,13 @@ def read_text(raw: bytes, max_cells: int) -> Sheet:
     text = _decode(raw).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     if "\0" in text:
         raise Fault("this is neither text, .xlsx, .npy, .npz nor .gz; save it as CSV")
-    sample = text[:100_000]
+    sample = text[:100_000].rpartition("\n")[0] or text[:100_000]
     delimiter = max(_DELIMITERS, key=lambda d: _score(sample, d))
     # Count before splitting: a cell in a list takes thirty times its room in the file.
     filled = re.finditer(r"\S+" if delimiter == " " else rf"[^{delimiter}\s][^{delimiter}\n]*", text)
     marks = text.count("\n") + (delimiter != " ") * text.count(delimiter)
-    room = max_cells * 3 // 2 + 1000  # for an index and headings, which are not numbers of the data
-    if marks > room or next(islice(filled, room, None), None):
+    room = max_cells + 1000  # for titles and headings
+    if marks > 2 * room or next(islice(filled, room, None), None):
         raise Fault(f"more cells than the limit of {max_cells} numbers")
     try:
         return Sheet(list(_split(text, delimiter)), delimiter)
@@ -49,10 +49,11 @@ def _split(text: str, delimiter: str) -> Iterator[Line]:
     return ((reader.line_num, cells) for row in reader if (cells := tidy(row)))
 
 
-def _score(sample: str, delimiter: str) -> tuple[int, int]:
-    """The lines that hold only numbers, and those that hold several."""
-    found = []
+def _score(sample: str, delimiter: str) -> tuple[int, int, bool]:
+    """The lines that hold only numbers, those that hold several, and whether all make a table without gaps."""
+    rows = []
     with suppress(csv.Error):
-        found = [[bool(_NUMERIC.fullmatch(cell)) for cell in row if cell] for _, row in _split(sample, delimiter)]
+        rows = [row for _, row in _split(sample, delimiter)]
+    found = ([bool(_NUMERIC.fullmatch(cell)) for cell in row if cell] for row in rows)
     several = [row for row in found if sum(row) > 1]
-    return sum(map(all, several)), len(several)
+    return sum(map(all, several)), len(several), all(all(row) and len(row) == len(rows[0]) for row in rows)

@@ -23,6 +23,13 @@ def test_a_section_overrides_the_top_and_later_experiments_inherit(tmp_path):
     assert verdict("tab:quartic-d50-pilot/reference", paper) == "supported"
 
 
+def test_the_response_and_the_header_of_the_data(tmp_path, caplog):
+    (tmp_path / "d.csv").write_text("0,1\n3,4\n")
+    paper = completed(tmp_path, '[experiment.7]\ndata = "d.csv"\nheader = true\nresponse = "0"\n')
+    assert paper.setting("data", "experiment:7").rows == ((4, 3),)
+    assert "1 row, 1 covariate (1), response 0" in caplog.text
+
+
 @pytest.mark.parametrize(
     "text, cause",
     [
@@ -38,6 +45,8 @@ def test_a_section_overrides_the_top_and_later_experiments_inherit(tmp_path):
         ('[experiment.2]\nenvelope = "1 + g"', "must not use g"),
         ('[experiment.2]\nenvelope = "__import__(1)"', "envelope"),
         ('[experiment.7]\ndata = "absent.csv"', "absent.csv"),
+        ('[experiment.7]\nresponse = "y"', "go with data"),
+        ('[experiment.7]\ndata = "d.csv"\nheader = "yes"', "true or false"),
     ],
 )
 def test_bad_settings_name_their_cause(tmp_path, text, cause):
