@@ -28,9 +28,7 @@ app.add_typer(simulate.app)
 
 def _version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"tamed {version('tamed-sgld')}")
+        print("tamed 0.1.0")  # a test holds it to pyproject.toml; importlib.metadata would double the wait
         raise typer.Exit
 
 

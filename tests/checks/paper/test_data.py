@@ -1,8 +1,8 @@
 import gzip
+import tomllib
 import tracemalloc
 import zipfile
 from fractions import Fraction
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -274,5 +274,6 @@ def test_commands_say_what_was_read(tamed, tmp_path):
 
 
 def test_version(tamed):
+    project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     run = tamed("--version")
-    assert (run.status, run.out) == (0, f"tamed {version('tamed-sgld')}\n")
+    assert (run.status, run.out) == (0, f"tamed {project['version']}\n")
