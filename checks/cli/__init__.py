@@ -4,7 +4,6 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated
 
 import typer
 
@@ -13,6 +12,7 @@ from checks.cli.output import safe
 
 app = typer.Typer(
     help="A referee for 'Deterministic Envelopes for Tamed SGLD' (arXiv 2606.05242).",
+    epilog="tamed --version shows the version.",
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -26,19 +26,6 @@ app.add_typer(kernels.app)
 app.add_typer(simulate.app)
 
 
-def _version(asked: bool) -> None:
-    if asked:
-        print("tamed 0.1.0")  # a test holds it to pyproject.toml; importlib.metadata would double the wait
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.", callback=_version)] = False,
-) -> None:
-    pass
-
-
 def _fail(status: int, message: str) -> int:
     print(f"tamed: {safe(' '.join(message.split()))}", file=sys.stderr)
     return status
@@ -47,6 +34,11 @@ def _fail(status: int, message: str) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """0 fine; 1 a regression, or something not established; 2 bad input; 3 an internal error."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments[:1] == ["--version"]:  # as an option of Typer's it would double the wait, for each command's help too
+        from importlib.metadata import version
+
+        print(f"tamed {version('tamed-sgld')}")
+        return 0
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
