@@ -75,18 +75,23 @@ def inline_mutants(lines, block):
 
 def mutants(path):
     lines, prints = path.read_text(encoding="utf-8").split("\n"), read_revision(path).version.prints
+    decided = {display.name: display.claim for display in verify(path).displays if display.verdict}
     for block in read_manuscript(path).blocks:
+        claims = ()
         if block.table:
             group = "Tables 2-5" if block.number in EXACT_TABLES else "other tables"
             found = list(cell_mutants(lines, block))
         elif block.kind != "equation":
             group, found = "inline mathematics", list(inline_mutants(lines, block))[:3]
+        elif block.name in decided and block.parent.startswith("proof:"):
+            group, found, claims = "proof lines", list(formula_mutants(lines, block)), [decided[block.name]]
         elif block.name in prints and is_interpreted(block.name, prints[block.name]):
             group, found = "formulas read", list(formula_mutants(lines, block))
         else:  # only a digest is compared, so one of each kind will do
             group, found = "other formulas", list({m[0]: m for m in formula_mutants(lines, block)}.values())[:2]
         for operator, n, line in dict.fromkeys(found):
-            yield group, f"{operator}, line {n + 1}: {line.strip()}", "\n".join([*lines[:n], line, *lines[n + 1 :]])
+            text = "\n".join([*lines[:n], line, *lines[n + 1 :]])
+            yield group, f"{operator}, line {n + 1}: {line.strip()}", text, claims
 
 
 def _swap_rows(m):
@@ -134,14 +139,14 @@ def rewrites(path):
     text = path.read_text(encoding="utf-8")
     for name, (pattern, replacement) in HARMLESS.items():
         if (new := re.sub(pattern, replacement, text)) != text:
-            yield "harmless rewrites", name, new
+            yield "harmless rewrites", name, new, ()
 
 
-def outcome(text):
+def outcome(text, claims):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "paper.tex").write_bytes(text.encode())
         try:
-            changes = verify(path).changes
+            changes = verify(path, claims).changes
         except InputError:
             return "not LaTeX"
     statuses = {change.status for change in changes}
@@ -156,13 +161,14 @@ if __name__ == "__main__":
     parser.add_argument("--every", type=int, default=1, help="take every N-th edit")
     parser.add_argument("--only", default="", help="one group of edits, such as 'formulas read'")
     parser.add_argument("--list", action="store_true", help="print each edit with its outcome")
+    parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()
     if verify(options.paper).changes:
         parser.error("the manuscript itself differs from the published version")
     edits = [e for e in (*mutants(options.paper), *rewrites(options.paper)) if options.only in e[0]][:: options.every]
-    outcomes = Parallel(n_jobs=-1, return_as="generator")(delayed(outcome)(text) for *_, text in edits)
+    outcomes = Parallel(n_jobs=options.jobs, return_as="generator")(delayed(outcome)(*edit[2:]) for edit in edits)
     counts = defaultdict(Counter)
-    for (group, name, _), found in zip(edits, outcomes, strict=True):
+    for (group, name, *_), found in zip(edits, outcomes, strict=True):
         found = "passed" if found == "missed" and group == "harmless rewrites" else found
         counts[group][found] += 1
         if options.list or found == "missed":

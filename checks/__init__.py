@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from checks.claims.conditions import assumptions
+    from checks.ledger.fixing import fix
     from checks.ledger.verdicts import lock, verify
     from checks.manuscript import read_manuscript
     from checks.paper.data import read_data
     from checks.report.writer import write_report
 
-__all__ = ["assumptions", "lock", "read_data", "read_manuscript", "verify", "write_report"]
+__all__ = ["assumptions", "fix", "lock", "read_data", "read_manuscript", "verify", "write_report"]
 _HOMES = {
     "assumptions": "claims.conditions",
+    "fix": "ledger.fixing",
     "lock": "ledger.verdicts",
     "read_data": "paper.data",
     "read_manuscript": "manuscript",

@@ -85,6 +85,7 @@ class Result:
     rests_on: tuple[str, ...] = ()
     weight: Weight = Weight.CONCLUSION
     kind: Kind = Kind.THEOREM
+    vouched: tuple[str, ...] = ()  # reworded blocks that it takes to mean the same, on the author's word
     displays: tuple[Display, ...] = field(default=(), repr=False)  # that it judged, and whose definitions it used
 
     @property

@@ -27,6 +27,7 @@ class Check:
     weight: Weight = Weight.CONCLUSION
     kind: Kind = Kind.THEOREM
     logical: bool = False  # it reads its hypotheses from the manuscript, so no wording is taken to be as published
+    until_new_result: bool = False  # the text implies it only until it cites a result that was not published
 
     @property
     def module(self) -> str:
@@ -81,6 +82,7 @@ def check(
     weight: Weight = Weight.CONCLUSION,
     kind: Kind | None = None,
     logical: bool = False,
+    until_new_result: bool = False,
 ) -> Callable[[_F], _F]:
     """Register a function of the `Paper`. Unless it is given, the statement is its docstring.
 
@@ -92,7 +94,7 @@ def check(
             raise ValueError(f"two checks have the id {id}")
         said, home = statement or " ".join((getdoc(run) or "").split()), anchor or id.split("/")[0]
         parts = (*reads,), (*assumes,), (*says,), (*provided,), (*rests_on,)
-        CHECKS[id] = Check(id, run, said, home, *parts, weight, kind or _usual_kind(id), logical)
+        CHECKS[id] = Check(id, run, said, home, *parts, weight, kind or _usual_kind(id), logical, until_new_result)
         return run
 
     return register

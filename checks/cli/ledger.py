@@ -1,7 +1,10 @@
 """Commands on the paper: verify, explain and outline."""
 
+import re
+import sys
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,7 +43,7 @@ def _print_findings(claims: Sequence["Result"], *, detailed: bool) -> None:
         if claim.kind == "proof" and claim.verdict == "undetermined" and not claim.review and not detailed:
             text = "Some of the lines are not checked. `tamed explain` says which."
         if claim.waits_for and not detailed:
-            text = f"Withheld, because of {', '.join(claim.waits_for)}."
+            text = claim.summary.partition(" With that wording")[0]
         groups.setdefault((claim.verdict, text), []).append(claim)
     for (verdict, text), same in groups.items():
         paragraph(f"{_in_brief(same) if same[1:] else _name(same[0])}: {text}", label=verdict, indent=INDENT)
@@ -50,10 +53,17 @@ def _print_changes(ledger: "Ledger") -> None:
     """One unwrapped line each, which an editor can jump from."""
     for change in ledger.changes:
         say(str(change), bold=change.fails)
-        details = {"printed": change.printed, "derived": change.derived, "downstream": ", ".join(change.downstream)}
+        details = {
+            "printed": change.printed,
+            "derived": change.derived,
+            "words": change.words,
+            "downstream": ", ".join(change.downstream),
+        }
         for label, text in details.items():
             if text:
                 paragraph(text, label=f"  {label}:", indent=INDENT)
+        if change.command:
+            say(f"  If it means the same: {change.command}")
 
 
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
@@ -71,6 +81,10 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
         for kind in Kind if verdict.holds and not detailed else ():
             if claims := [c for c in ledger.claims if (c.verdict, c.kind) == (verdict, kind)]:
                 paragraph(f"{kind.caption}: {_in_brief(claims)}", label=verdict, indent=INDENT)
+    if vouched := [claim for claim in ledger.claims if claim.vouched]:
+        paragraph(
+            f"These rest on the author's word for a rewording: {_in_brief(vouched)}", label="vouched", indent=INDENT
+        )
     if ledger.unchecked:
         paragraph(", ".join(ledger.unchecked), label="unchecked", indent=INDENT)
     if ledger.notes:
@@ -128,18 +142,54 @@ def verify(
 
 
 @app.command()
-def lock(paper: Path, json: Json = False) -> None:
+def lock(
+    paper: Path,
+    same_meaning: Annotated[
+        list[str] | None,
+        typer.Option(help="This reworded block means what was published; or 'all'. Repeatable.", metavar="LABEL"),
+    ] = None,
+    json: Json = False,
+) -> None:
     """Accept a revision as the baseline, in tamed.lock."""
     from checks.ledger.verdicts import lock
 
     with progress_bar("checking") as progress:
-        ledger = lock(paper, progress=progress)
+        ledger = lock(paper, same_meaning=same_meaning or (), progress=progress)
     path, refuted = paper.with_name("tamed.lock"), [c.id for c in ledger.claims if c.verdict == "refuted"]
+    vouched, waiting = [c.id for c in ledger.claims if c.vouched], [c for c in ledger.claims if c.review]
     if json:
-        return emit({"lock": path, "accepted": ledger.problems, "refuted": refuted})
+        return emit({"lock": path, "accepted": ledger.problems, "refuted": refuted, "vouched": vouched})
     for change in ledger.problems:
         say(f"accepted {change}")
+    if vouched:
+        say(f"{len(vouched)} verdicts rest on your word that the rewording changed nothing.")
+    if waiting:
+        paragraph(f"{_in_brief(waiting)}. `tamed verify` says why.", label="undetermined", indent=INDENT)
     return say(f"Wrote {path}. Its {len(refuted)} refuted claims are now known findings: printed, but no failure.")
+
+
+@app.command()
+def fix(
+    paper: Path,
+    write: Annotated[bool, typer.Option("--write", help="Change the files, instead of printing a diff.")] = False,
+    json: Json = False,
+) -> None:
+    """Print the errata as a unified diff, or apply them."""
+    from checks.ledger.fixing import fix
+
+    with progress_bar("checking") as progress:
+        errata = fix(paper, write=write, progress=progress)
+    if json:
+        return emit(errata)
+    if not write:  # control characters in a manuscript must not reach the terminal
+        sys.stdout.write(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", "?", errata.diff))
+    count = f"{len(errata.mended)} findings in {', '.join(errata.files)}"
+    done = "Nothing to fix." if not errata.files else f"Mended {count}." if write else f"`--write` mends {count}."
+    with redirect_stdout(sys.stdout if write else sys.stderr):  # a diff on stdout stays fit for `patch`
+        say(done)
+        for text in errata.left.values():
+            paragraph(text, label="for you", indent=INDENT)
+    return None
 
 
 def print_evidence(claim: "Result") -> None:

@@ -53,19 +53,6 @@ _LINKS = (
     "in particular|hence|thus|therefore|consequently|moreover|furthermore|indeed|equivalently|in addition|in fact|also|"
     "finally|similarly"
 )
-_SAME = (
-    (r"\b(?:for) (?:every|each|any) ", "for all "),
-    (r"\bsuppose ", "assume "),
-    (r"\bassume that ", "assume "),
-    (r"\bthere (?:exists|is|are) (?:some )?", "there exist "),
-    (
-        rf"^(?:{_LINKS}) ",
-        "",
-    ),
-    (rf"\b{_KINDS}(?=ref:)", ""),
-    (r"\b(?:a|an|the) ", ""),
-    (r"cite:\S+ |[,;:] ", ""),
-)
 _LIST = r"§\d+ (?:(?:, |and )+§\d+ )*"
 _PHRASES = {
     "cite": rf"(?:(?:the )?(?:assumptions|hypotheses|conditions) of )?{_REF}(?:(?:, |and |-- |to )+{_REF})*"
@@ -99,7 +86,7 @@ _PHRASES = {
     "and": r"and ",
     "filler": r"(?:an?|the|that|(?:tamed )?(?:drift|chain|kernel)|measurable|"
     r"constants?|numbers?|variables?|parameters?|functions?|envelope|stepsize|threshold|"
-    rf"deterministic|unbiased|holds?|{_LINKS}|almost surely|inequality|identity|estimate|bound|cite:\S+) ",
+    rf"deterministic|unbiased|holds?|{_LINKS}|almost surely|inequality|identity|estimate|bound|cite) ",
 }
 _PATTERN = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PHRASES.items()))
 _WORDS = {
@@ -147,15 +134,6 @@ def spelled(sentence: Sentence, shown: Mapping[int, str] | None = None) -> str:
     numbers = iter(range(1, len(sentence) + 1))
     marks = (item if isinstance(item, str) else (shown or {}).get(n := next(numbers), f"§{n}") for item in sentence)
     return "".join(f"{mark} " for mark in marks)
-
-
-def skeleton(sentence: Sentence, free: Sequence[int]) -> str:
-    """What must stay as it is for a sentence to mean the same: all but the free formulas, and some turns of phrase."""
-    text = spelled(sentence)
-    for pattern, same in (_SAME[-1], *_SAME):
-        text = re.sub(pattern, same, text)
-    fixed = (" ".join(formula.tokens) for n, formula in enumerate(formulas(sentence), start=1) if n not in free)
-    return "\n".join([text, *fixed])
 
 
 class _Reading:

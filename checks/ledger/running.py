@@ -37,7 +37,9 @@ def portable(paper: Paper) -> Paper:
         table = entry.table and replace(
             entry.table, rows=tuple(tuple(replace(c, place=Place(name, 0)) for c in row) for row in entry.table.rows)
         )
-        entries[name] = replace(entry, place=Place(name, 0), number=entry.number and f"⟦{name}⟧", table=table)
+        entries[name] = replace(
+            entry, place=Place(name, 0), unread=(), number=entry.number and f"⟦{name}⟧", table=table
+        )
     return replace(paper, entries=entries)
 
 

@@ -1,14 +1,14 @@
 """The verdicts on one version of the paper, and what is new about them."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from checks.claims import CHECKS, EXERCISED, NOTES, checks_of
-from checks.claims.registry import Check
+from checks.claims import EXERCISED, NOTES, checks_of
 from checks.files import write_atomically
 from checks.ledger.displays import displays_in
-from checks.ledger.running import run_checks
+from checks.ledger.judging import decide
 from checks.ledger.selection import Selection
 from checks.paper.entries import Paper
 from checks.paper.record import published
@@ -17,10 +17,10 @@ from checks.revision import baseline as lockfile
 from checks.revision.baseline import Baseline, published_baseline
 from checks.revision.changes import Change, Status, block_changes, claim_changes
 from checks.revision.reading import Revision, read_revision
-from checks.revision.wording import is_withdrawn, reworded
+from checks.revision.wording import only_words_differ, vouched, wording_of
 from numerics.chains.simulation import Progress
 from theory.errors import InputError
-from theory.verdict import Verdict, weakest
+from theory.verdict import Verdict
 
 PUBLISHED = "the published version"
 
@@ -61,81 +61,6 @@ def coverage(paper: Paper) -> dict[str, list[str]]:
     }
 
 
-def _with_dependencies(checks: Iterable[Check]) -> dict[str, Check]:
-    """Each check comes after those that it rests on."""
-    ordered: dict[str, Check] = {}
-    for check in checks:
-        ordered |= _with_dependencies(CHECKS[id] for id in check.rests_on) | {check.id: check}
-    return ordered
-
-
-def _named(check: Check, result: Result, paper: Paper) -> Result:
-    anchor = paper.entries.get(check.anchor) or published()[check.anchor]
-    return replace(
-        result,
-        id="/".join(filter(None, (check.id, result.facet))),
-        number=anchor.number,
-        heading=anchor.heading,
-        statement=check.statement,
-        rests_on=check.rests_on,
-        weight=check.weight,
-        kind=check.kind,
-        place=next((p for p in (result.place, anchor.place) if p and p.line), None),
-    )
-
-
-def _withheld(result: Result, names: Sequence[str], paper: Paper) -> Result:
-    """The check's hypotheses are not the manuscript's, so neither is its verdict."""
-    shown = " and ".join(paper[n].heading if n in paper.entries else f"the removed {n}" for n in names)
-    summary = f"It needs review: our check was written for the published wording of {shown}."
-    if result.verdict is Verdict.REFUTED:
-        summary += f" With that wording: {result.summary}"
-    return Result(
-        Verdict.UNDETERMINED,
-        summary,
-        "not decided",
-        facet=result.facet,
-        place=result.place,
-        review=True,
-        waits_for=(*names,),
-    )
-
-
-def _no_stronger(result: Result, under: Sequence[Result]) -> Result:
-    if not result.verdict.holds:
-        return result
-    if failed := next((r for r in under if not r.verdict.holds), None):
-        summary = f"It rests on {failed.heading} ({failed.id}), which is {failed.verdict}."
-        waits_for = failed.waits_for or (failed.id,)
-        return replace(result, verdict=Verdict.UNDETERMINED, summary=summary, review=failed.review, waits_for=waits_for)
-    return replace(result, verdict=weakest(r.verdict for r in (result, *under)))
-
-
-def _decide(
-    checks: Iterable[Check], revision: Revision | None, full: bool, progress: Progress | None
-) -> dict[str, list[Result]]:
-    paper, needed = revision.paper if revision else published(), _with_dependencies(checks)
-    absent = {id for id, check in needed.items() if revision and is_withdrawn(check, revision.version)}
-    done = run_checks(
-        [c for c in checks_of(paper).values() if c.id in needed.keys() - absent], paper, full=full, progress=progress
-    )
-    for id, check in needed.items():
-        if id in absent:
-            done[id] = [
-                Result(
-                    Verdict.UNDETERMINED,
-                    "This revision does not make the claim.",
-                    "not decided",
-                    waits_for=(check.anchor,),
-                )
-            ]
-        elif revision and not check.logical and (names := list(dict.fromkeys(reworded(check, revision.version)))):
-            done[id] = [_withheld(result, names, paper) for result in done[id]]
-        under = [result for other in check.rests_on for result in done[other]]
-        done[id] = [_named(check, _no_stronger(result, under), paper) for result in done[id]]
-    return done
-
-
 def _baseline(manuscript: Path | None) -> tuple[str, Baseline]:
     path = manuscript and manuscript.with_name(lockfile.NAME)
     if path and (path.exists() or path.is_symlink()):
@@ -156,18 +81,27 @@ def verify(
 
 
 def _ledger(
-    path: Path | None, revision: Revision | None, only: Sequence[str], full: bool, progress: Progress | None
+    path: Path | None,
+    revision: Revision | None,
+    only: Sequence[str],
+    full: bool,
+    progress: Progress | None,
+    words: Mapping[str, str] | None = None,
 ) -> Ledger:
     paper, (against, baseline) = revision.paper if revision else published(), _baseline(path)
-    selection = Selection([only] if isinstance(only, str) else only, paper)
-    done = _decide(selection.checks, revision, full, progress)
-    withdrawn = [id for id in done if revision and is_withdrawn(checks_of(paper)[id], revision.version)]
+    selection, checks = Selection([only] if isinstance(only, str) else only, paper), checks_of(paper)
+    same = vouched(revision.version, baseline.same if words is None else words) if revision else set()
+    done, withdrawn = decide(selection.checks, revision, same, full, progress)
     claims = selection.keep(r for c in selection.checks for r in done[c.id] if only or c.id not in withdrawn)
     decided = {id: results for id, results in done.items() if id not in withdrawn}
     changes = list(claim_changes([r for results in decided.values() for r in results], withdrawn, paper, baseline))
     displays = displays_in(paper, (r for results in decided.values() for r in results))
     if revision:
-        edits = block_changes(revision.version, paper, decided, displays, baseline)
+        claiming = {name for id, results in done.items() if results[0].waits_for for name, _ in checks[id].says}
+        edits = [
+            _with_command(edit, revision, path)
+            for edit in block_changes(revision, decided, displays, claiming, baseline)
+        ]
         changes = _merged(changes, [edit for edit in edits if not only or _concerns(edit, done, paper)])
     unchecked = [n for n, ids in coverage(paper).items() if not ids and paper[n].kind != "equation" and not only]
     anchors = {check.anchor for check in selection.checks} & paper.entries.keys()
@@ -178,11 +112,36 @@ def _ledger(
         tuple(sorted(changes, key=lambda change: list(Status).index(change.status))),
         tuple(unchecked),
         {name: ids for name, ids in EXERCISED.items() if name in paper.entries and not only},
-        tuple(replace(note, heading=paper[note.label].heading) for note in NOTES if note.label in anchors),
+        tuple(
+            replace(note, heading=paper[note.label].heading)
+            for note in NOTES
+            if note.label in anchors and not (revision and _is_revised(note.label, revision))
+        ),
         full,
         paper,
         displays,
     )
+
+
+def _is_revised(name: str, revision: Revision) -> bool:
+    """A note is about the published text, with its proof and its displays."""
+    homes = (name, f"proof:{name}")
+    now, then = (
+        [b.words for n, b in prints.items() if n in homes or (b.kind == "equation" and b.parent in homes)]
+        for prints in (revision.version.prints, published_baseline().blocks)
+    )
+    texts = (
+        [b.text for n, b in prints.items() if n == name or b.parent == name]
+        for prints in (revision.version.prints, published_baseline().blocks)
+    )
+    return now != then or len({*map(tuple, texts)}) > 1
+
+
+def _with_command(change: Change, revision: Revision, path: Path | None) -> Change:
+    if not (change.words and change.fails and only_words_differ(change.name, revision.version)):
+        return change
+    label = revision.version.prints[change.name].label or change.name
+    return replace(change, command=shlex.join(["tamed", "lock", str(path), "--same-meaning", label]))
 
 
 def _concerns(edit: Change, done: Iterable[str], paper: Paper) -> bool:
@@ -202,14 +161,40 @@ def _merged(verdicts: list[Change], edits: list[Change]) -> list[Change]:
     ]
 
 
-def lock(manuscript: Path | str, *, progress: Progress | None = None) -> Ledger:
-    """Accept the revision as the baseline. Returns the ledger as it stood against the one before."""
+def _same_meaning(labels: Sequence[str], revision: Revision, before: Mapping[str, str]) -> dict[str, str]:
+    version, then = revision.version, published_baseline().blocks
+    names = vouched(version, before)
+    for label in labels:
+        found = [
+            n
+            for n, b in version.prints.items()
+            if label.lower() in ("all", n.lower(), b.label.lower(), revision.paper[n].heading.lower()) and label
+        ]
+        if not found:
+            raise InputError(f"--same-meaning: no block is called {label!r}")
+        covered = [name for name in found if only_words_differ(name, version)]
+        if not covered:
+            raise InputError(
+                f"--same-meaning covers words only, but {label} is new or has a changed formula, number or reference"
+            )
+        names |= {name for name in covered if version.prints[name].words != then[name].words}
+    return {name: wording_of(version.prints[name]) for name in sorted(names)}
+
+
+def lock(manuscript: Path | str, *, same_meaning: Sequence[str] = (), progress: Progress | None = None) -> Ledger:
+    """Accept the revision as the baseline. Returns the ledger as it stood against the one before.
+
+    `same_meaning` has the labels of reworded blocks that mean what was published, or "all".
+    """
     path = Path(manuscript)
     revision = read_revision(path)
-    blocks, ledger = revision.version.prints, _ledger(path, revision, (), False, progress)
+    same = _same_meaning(
+        [same_meaning] if isinstance(same_meaning, str) else same_meaning, revision, _baseline(path)[1].same
+    )
+    blocks, ledger = revision.version.prints, _ledger(path, revision, (), False, progress, same)
     target = path.with_name(lockfile.NAME)
     try:
-        write_atomically(target, lockfile.lock_text(Baseline.of(blocks, ledger.claims)).encode())
+        write_atomically(target, lockfile.lock_text(Baseline.of(blocks, ledger.claims, same)).encode())
     except OSError as error:
         raise InputError(f"{target}: {error.strerror or error}") from None
     return ledger

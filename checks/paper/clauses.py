@@ -16,11 +16,11 @@ from checks.formulas.sentences import (
     clauses,
     formulas,
     sentences,
-    skeleton,
     spelled,
 )
 from checks.manuscript import Block, tokenize_math
 from checks.paper.glosses import GLOSSES
+from checks.paper.words import gist_as_published
 
 PER_SENTENCE = 10  # a gloss may have several sentences, numbered within its own
 _PIECE = re.compile(r"\$[^$]*\$|#\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
@@ -28,7 +28,9 @@ _PIECE = re.compile(r"\$[^$]*\$|#\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
 
 def _digest(block: str, sentence: Sentence, gloss: str) -> str:
     free = [int(n) for n in re.findall(r"#(\d+)", gloss)]
-    return hashlib.sha256(f"{block}\n{gloss}\n{skeleton(sentence, free)}".encode()).hexdigest()[:10]
+    words = gist_as_published(spelled(sentence).removeprefix("equivalently "))
+    fixed = [formula.tokens for n, formula in enumerate(formulas(sentence), start=1) if n not in free]
+    return hashlib.sha256(f"{block}\n{gloss}\n{words}\n{fixed}".encode()).hexdigest()[:10]
 
 
 def _spliced(text: str, slots: Sequence[Formula]) -> Formula:

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from checks.formulas.lexer import Unreadable
-from checks.formulas.sentences import Clause, Formula
+from checks.formulas.sentences import Clause, Formula, Role
 from checks.manuscript import Manuscript, Place, Table
 from checks.paper.clauses import read_clauses
-from checks.paper.parameters import assignments
+from checks.paper.parameters import assignments, quoted
 from checks.paper.tables import Comparison, Row, rows
 
 _NOT_STATEMENTS = ("section", "experiment", "proof", "equation", "table", "figure")
@@ -30,6 +30,8 @@ class Entry:
     parameters: tuple[tuple[str, Fraction], ...] = ()  # in the order stated
     clauses: tuple[Clause, ...] = ()  # what its sentences assume, define and claim
     given: Mapping[str, Any] = field(default_factory=dict)  # by tamed.toml, and an envelope by the text
+    quoted: tuple[tuple[str, str, int], ...] = ()  # a number in the text: its name, its text, its line in the block
+    unread: tuple[tuple[Place, str], ...] = ()
 
     @property
     def is_statement(self) -> bool:
@@ -70,8 +72,23 @@ class Paper:
             formula = block.tokens if block.kind == "equation" else ()
             stated = [(a.name, a.value) for a in assignments(block)]
             numbers = tuple((key, value) for key, value in stated if isinstance(value, Fraction))
-            entries[name] = Entry(name, block.kind, block.number, parent, block.place, formula, block.table, numbers)
-            if block.kind not in ("equation", "table", "figure", "experiment") and name != "front":
+            entries[name] = Entry(
+                name,
+                block.kind,
+                block.number,
+                parent,
+                block.place,
+                formula,
+                block.table,
+                numbers,
+                quoted=tuple(quoted(block)),
+                unread=block.unread,
+            )
+            if block.unread:
+                entries[name] = replace(
+                    entries[name], clauses=(Clause(Role.UNREAD, ("assumes",), 0),) * (block.kind != "equation")
+                )
+            elif block.kind not in ("equation", "table", "figure", "experiment") and name != "front":
                 found = tuple(read_clauses(name, block, shown[block.name], labels, published))
                 entries[name] = replace(entries[name], clauses=found)
             if texts := {key: value for key, value in stated if isinstance(value, str)}:

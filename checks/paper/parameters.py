@@ -19,6 +19,14 @@ _NAMES = {
     r"\| \nabla F _ { p } ( x ) \|": "gradient",
     **{name: name for name in ("R", "S", "d", "n", "p")},
 }
+_QUOTED = {
+    "median": r"# [a-z ]*median",
+    "quantile": r"# at the \$ 95",
+    "hybrid error": r"hybrid error[a-z ,]* #",
+    "uncertainty": r"uncertainty scale[a-z ,]* #",
+    "hard tail": r"tail regime[a-z ]* #",
+    "hybrid tail": r"this fraction[a-z ]* #",
+}
 _DECIMAL = r"\d{1,20}(?:\.\d{1,20})?"
 _NUMBER = re.compile(
     rf"(?P<sign>- )?(?:(?P<top>{_DECIMAL})(?: / (?P<bottom>{_DECIMAL}))?"
@@ -64,3 +72,16 @@ def assignments(block: Block) -> Iterator[Assignment]:
                 elif block.tokens[stop + 1 : stop + 5] == (",", "with", "standard", "error"):
                     yield Assignment("reference", value, start, stop)
             in_math, start, depth = in_math != (token == "$"), stop + 1, 0
+
+
+def quoted(block: Block) -> Iterator[tuple[str, str, int]]:
+    """The numbers that an experiment's text takes from its table, each known by the words about it."""
+    ends = [i for i, token in enumerate(block.tokens) if token == "$" and block.kind == "experiment"]
+    for start, stop in zip(ends[::2], ends[1::2], strict=False):
+        text = " ".join(block.tokens[start + 1 : stop])
+        if read_value(text.removesuffix(r" \%")) is not None:
+            around = " ".join(
+                (*block.tokens[max(start - 6, 0) : start], "#", *block.tokens[stop + 1 : stop + 8])
+            ).lower()
+            line = (block.places[start].line - block.place.line) * (block.places[start].file == block.place.file)
+            yield from ((name, text, line) for name, words in _QUOTED.items() if re.search(words, around))

@@ -44,6 +44,7 @@ def published() -> Paper:
             formula=tuple(data.get("formula", ())),
             table=table if body else None,
             parameters=tuple((key, Fraction(value)) for key, value in data.get("parameters", ())),
+            quoted=tuple(map(tuple, data.get("quoted", ()))),
             clauses=tuple(Clause(Role(role), tuple(tokens), *rest) for role, tokens, *rest in data.get("clauses", ())),
         )
     return Paper(entries)
@@ -51,12 +52,13 @@ def published() -> Paper:
 
 def record_text(paper: Paper, names: Iterable[str], glossed: Mapping[str, list[str]]) -> str:
     """Only the named blocks keep their content, beside the formulas that are assumed or claimed."""
-    read = paper.only(names).entries
+    read = paper.only(names, clauses=True).entries
     lines = []
     for name, entry in paper.entries.items():
         data: dict[str, Any] = {"kind": entry.kind, "number": entry.number, "parent": entry.parent}
         data |= {"clauses": [astuple(clause) for clause in entry.clauses], "glossed": glossed.get(name)}
         if name in read:
+            data["quoted"] = entry.quoted
             data |= {"formula": entry.formula, "parameters": [(k, str(v)) for k, v in entry.parameters]}
             if entry.table:
                 data["table"] = [entry.table.columns, *([c.text for c in row] for row in entry.table.rows)]

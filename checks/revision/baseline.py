@@ -2,18 +2,19 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from checks.paper.tables import Comparison
 from checks.results import Result
-from checks.revision.fingerprints import Fingerprint, cell_key, digest
+from checks.revision.fingerprints import MATH, Fingerprint, cell_key, digest
 from theory.errors import InputError
 from theory.verdict import Verdict
 
-NAME, FORMAT, MAX_BYTES = "tamed.lock", 1, 20_000_000
+NAME, FORMAT, MAX_BYTES = "tamed.lock", 2, 20_000_000
+_JOINED = ("text", "gists", "marks", "formulas")
 PUBLISHED = Path(__file__).with_name("published.lock")
 
 
@@ -27,10 +28,28 @@ class Known:
 class Baseline:
     blocks: Mapping[str, Fingerprint]
     claims: Mapping[str, Known]
+    same: Mapping[str, str] = field(default_factory=dict)  # blocks that mean what was published, each with a digest
 
     @classmethod
-    def of(cls, blocks: Mapping[str, Fingerprint], claims: Iterable[Result]) -> "Baseline":
-        return cls(blocks, {claim.id: Known(claim.verdict, faults(claim)) for claim in claims})
+    def of(
+        cls, blocks: Mapping[str, Fingerprint], claims: Iterable[Result], same: Mapping[str, str] | None = None
+    ) -> "Baseline":
+        return cls(blocks, {claim.id: Known(claim.verdict, faults(claim)) for claim in claims}, same or {})
+
+    def with_gists(self, *versions: Mapping[str, Fingerprint]) -> "Baseline":
+        """Format 1 has none, so each sentence takes them from a version that has that sentence."""
+        blocks = (block for prints in versions for block in prints.values())
+        known = {
+            text.removeprefix(MATH): rest for b in blocks for text, *rest in zip(b.text, b.gists, b.marks, strict=False)
+        }
+
+        def filled(block: Fingerprint) -> Fingerprint:
+            found = [known.get(text, (text, "")) for text in block.words]
+            return replace(block, gists=tuple(f[0] for f in found), marks=tuple(f[1] for f in found))
+
+        return replace(
+            self, blocks={name: block if block.gists else filled(block) for name, block in self.blocks.items()}
+        )
 
 
 def cell_fault(cell: Comparison) -> str:
@@ -49,12 +68,14 @@ def lock_text(baseline: Baseline) -> str:
     """A line for each block, cell and claim, so that a diff shows what was accepted."""
     blocks = []
     for name, block in baseline.blocks.items():
-        fields = {k: " ".join(v) if k == "text" else v for k, v in vars(block).items() if v and k != "cells"}
+        fields = {k: " ".join(v) if k in _JOINED else v for k, v in vars(block).items() if v and k != "cells"}
         cells = f', "cells": {json.dumps(dict(sorted(block.cells.items())), indent=2)}' * bool(block.cells)
         blocks.append(f"{json.dumps(name)}: {json.dumps(fields)[:-1]}{cells}}}")
     claims = [f"{json.dumps(id)}: {json.dumps([k.verdict, *k.faults])}" for id, k in sorted(baseline.claims.items())]
     parts = (",\n".join(lines) for lines in (claims, blocks))
-    return '{{"format": {},\n"claims": {{\n{}\n}},\n"blocks": {{\n{}\n}}}}\n'.format(FORMAT, *parts)
+    return '{{"format": {},\n"same": {},\n"claims": {{\n{}\n}},\n"blocks": {{\n{}\n}}}}\n'.format(
+        FORMAT, json.dumps(dict(baseline.same), indent=2), *parts
+    )
 
 
 def _strings(values: Any) -> tuple[str, ...]:
@@ -64,11 +85,14 @@ def _strings(values: Any) -> tuple[str, ...]:
 
 
 def _block(data: Mapping[str, Any]) -> Fingerprint:
-    kind, parent, label, text = _strings([data["kind"], *(data.get(k, "") for k in ("parent", "label", "text"))])
+    kind, parent, label, *joined = _strings([data["kind"], *(data.get(k, "") for k in ("parent", "label", *_JOINED))])
+    text, gists, marks, formulas = (tuple(part.split()) for part in joined)
+    if gists and not len(text) == len(gists) == len(marks):
+        raise ValueError("a block has unequal numbers of digests")
     cells = data.get("cells", {})
     _strings(list(cells.values()))
     refs, stated = (_strings(data.get(k, [])) for k in ("refs", "stated"))
-    return Fingerprint(kind, parent or None, label, tuple(text.split()), refs, stated, cells)
+    return Fingerprint(kind, parent or None, label, text, refs, stated, cells, gists, marks, formulas)
 
 
 def read_lock(path: Path) -> Baseline:
@@ -76,15 +100,16 @@ def read_lock(path: Path) -> Baseline:
         if path.stat().st_size > MAX_BYTES:
             raise ValueError(f"larger than the limit of {MAX_BYTES} bytes")
         data = json.loads(path.read_bytes())
-        if (found := data["format"]) == FORMAT:
+        if (found := data["format"]) in (1, FORMAT):
             claims = {id: Known(Verdict(entry[0]), _strings(entry)[1:]) for id, entry in data["claims"].items()}
-            return Baseline({name: _block(block) for name, block in data["blocks"].items()}, claims)
+            _strings(list((same := data.get("same", {})).values()))
+            return Baseline({name: _block(block) for name, block in data["blocks"].items()}, claims, same)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: corrupt ({cause}); restore it, or delete it and run `tamed lock`") from None
-    raise InputError(f"{path}: it has format {found!r}, and this release reads {FORMAT}; use a newer tamed")
+    raise InputError(f"{path}: it has format {found!r}, and this release reads 1 and {FORMAT}; use a newer tamed")
 
 
 @cache

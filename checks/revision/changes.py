@@ -1,6 +1,6 @@
 """What is newly broken, fixed or in need of review, against a baseline."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from enum import StrEnum
@@ -13,6 +13,8 @@ from checks.results import Display, Result
 from checks.revision.alignment import align, renamed
 from checks.revision.baseline import Baseline, cell_fault, faults, published_baseline
 from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key
+from checks.revision.reading import Revision
+from checks.revision.word_diff import word_diff
 from checks.revision.wording import is_interpreted, readers
 from theory.verdict import Verdict
 
@@ -33,6 +35,8 @@ class Change:
     downstream: tuple[str, ...] = ()  # the claims that rely on the block
     printed: str = ""
     derived: str = ""
+    words: str = ""  # as a word diff
+    command: str = ""  # that vouches for them
 
     @property
     def fails(self) -> bool:
@@ -66,7 +70,13 @@ def claim_changes(
 ) -> Iterator[Change]:
     for claim in claims:
         # A lock from before we could judge a claim does not make the published finding news.
-        known = baseline.claims.get(claim.id) or published_baseline().claims.get(claim.id)
+        known, first = baseline.claims.get(claim.id), published_baseline().claims.get(claim.id)
+        hidden = (
+            known
+            and first
+            and (known.verdict, first.verdict, claim.verdict) == (Verdict.UNDETERMINED, *[Verdict.REFUTED] * 2)
+        )
+        known = first if hidden or not known else known
         name = f"{claim.heading} [{claim.id}]"
         if claim.verdict is Verdict.REFUTED:
             if not known or known.verdict is not Verdict.REFUTED or {*faults(claim)} - {*known.faults}:
@@ -86,12 +96,15 @@ class _Comparison:
     paper: Paper
     results: Mapping[str, Sequence[Result]]  # by check, for those that ran
     displays: Mapping[str, Display]
+    claiming: Container[str]  # blocks with a changed sentence that a claim was about
 
     def title(self, name: str) -> str:
         entry = self.paper[name]
         if entry.number:
             return f"{entry.heading} [{self.version.prints[name].label or name}]"
-        return f"A display in {self.title(entry.parent)}" if entry.formula and entry.parent else f"[{name}]"
+        if entry.kind == "proof" and name.removeprefix("proof:") in self.version.prints:
+            return f"The proof of {self.title(name.removeprefix('proof:'))}"
+        return f"A display in {self.title(entry.parent)}" if entry.formula and entry.parent else "The text"
 
     def review(self, name: str, what: str, place: Place | None = None) -> Change:
         block = self.version.prints[name]
@@ -108,11 +121,13 @@ class _Comparison:
 
     def changes(self, name: str, old: Fingerprint | None) -> Iterator[Change]:
         new, place = self.version.prints[name], self.version.places[name, ""]
+        for at, cause in self.paper[name].unread:
+            yield self.review(name, f"it cannot be read: {cause}.", at)
         if old and new.label != old.label:
             was, now = (label or "no label" for label in (old.label, new.label))
             yield Change(Status.NOTED, name, f"{self.paper[name].heading} is renamed from {was} to {now}.", place)
         if new.kind == "equation" and (new.parent or "").startswith("proof:") and (line := self.displays[name]).verdict:
-            if not old or old.text != new.text:
+            if not old or old.words != new.words:
                 change = self.review(name, f"the formula {'changed' if old else 'is new'}. {line.reason}")
                 yield (
                     change
@@ -122,7 +137,7 @@ class _Comparison:
         elif not old and new.kind == "proof" and all(d.verdict for d in self.displays.values() if d.parent == name):
             yield replace(self.review(name, "it is new, and its lines were checked."), status=Status.NOTED)
         elif is_interpreted(name, new):
-            if not old or old.text != new.text:
+            if not old or old.words != new.words:
                 yield self._formula(name)
         elif (
             not old
@@ -157,7 +172,13 @@ class _Comparison:
                 )
                 # The front matter changes with the journal, and its numbers are addresses and subject codes.
                 only_words = name == "front" or not any(s.startswith(MATH) for s in (*old.text[i:j], *new.text[k:m]))
-                yield replace(change, status=Status.NOTED) if only_words and new.kind == "section" else change
+                vocabulary = {
+                    word for found in self.version.sentences.values() for s in found for word in s.words.split()
+                }
+                change = replace(change, words=word_diff(old.marks[i:j], sentences[k:m], vocabulary))
+                if only_words and new.kind == "section" and name not in self.claiming:
+                    change = replace(change, status=Status.NOTED)
+                yield change
         if new.words == old.words and (new.refs, new.kind) != (old.refs, old.kind):
             yield self.review(name, "it refers to something else." if new.kind == old.kind else f"it was a {old.kind}.")
 
@@ -188,14 +209,32 @@ class _Comparison:
 
 
 def block_changes(
-    version: Version,
-    paper: Paper,
+    revision: Revision,
     results: Mapping[str, Sequence[Result]],
     displays: Sequence[Display],
+    claiming: Container[str],
     baseline: Baseline,
 ) -> Iterator[Change]:
-    before = renamed(baseline.blocks, align(baseline.blocks, version.prints))
-    comparison = _Comparison(version, paper, results, {display.name: display for display in displays})
+    version, filled = revision.version, baseline.with_gists(published_baseline().blocks, revision.raw.prints)
+    if not any(block.gists for block in baseline.blocks.values()):  # format 1 saw the manuscript as it is written
+        seen = {block.content for block in filled.blocks.values()}
+        version = max(
+            (version, revision.raw),
+            key=lambda v: (
+                (v.prints.keys() <= revision.paper.entries.keys()) * sum(b.content in seen for b in v.prints.values())
+            ),
+        )
+    before = renamed(filled.blocks, align(filled.blocks, version.prints))
+    comparison = _Comparison(
+        version, revision.paper, results, {display.name: display for display in displays}, claiming
+    )
+    for new, old in revision.symbols.items():
+        yield Change(
+            Status.NOTED,
+            "front",
+            f"{old} is {new} throughout. The verdicts keep the published letter.",
+            version.places["front", ""],
+        )
     for name in version.prints:
         yield from comparison.changes(name, before.get(name))
     for name, block in before.items():

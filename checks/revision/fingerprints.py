@@ -3,18 +3,23 @@
 Lock files store these digests. A change to what they cover is a new lock format.
 """
 
+import base64
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Block, Manuscript, Place
 from checks.paper.parameters import Assignment, assignments
 from checks.paper.tables import Row, key, read_printed, rows
+from checks.paper.words import gist_as_published
 
 MATH = "$"  # marks the digest of a sentence that holds mathematics or a number
 
+MARK = 3  # characters
+_ASSERTS = re.compile(r"[=<>]|\\(?:le|ge|ne|in|to|sim)\b|^[^A-Za-z]*\d")
 _KINDS = {"lemma", "proposition", "theorem", "corollary"}
 # The word before a reference comes and goes with \cref.
 _NAMED = "|".join((*sorted(_KINDS), "assumption|definition|remark|example|section|table|figure|equation|inequality"))
@@ -40,6 +45,15 @@ def _is_read(block: Block, parent: Block | None, stated: Assignment) -> bool:
     return passage.kind == "experiment" or (block.kind == "section" and stated.name == "alpha")
 
 
+@cache
+def mark(word: str) -> str:
+    return base64.b64encode(hashlib.sha256(word.encode()).digest()[:3]).decode()[:MARK]
+
+
+def formula_gist(text: str) -> str:
+    return digest(gist_as_published(f"${text}$")[2:-2])
+
+
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
@@ -51,6 +65,20 @@ class Sentence:
     text: str
     digest: str
     place: Place
+    words: str = ""  # without the parameters that checks read
+
+    @cached_property
+    def gist(self) -> str:
+        return digest(
+            gist_as_published(re.sub(r"^(?=if \$ b )", "equivalently ", self.words.removeprefix("in particular ")))
+        )
+
+    @property
+    def formulas(self) -> list[str]:
+        """Digests of its relations and numbers, which no author's word can vouch for."""
+        parts = self.words.split("$")
+        said = [part.strip() for part in parts[1::2] if _ASSERTS.search(part)]
+        return [digest(text) for text in (*said, *re.findall(r"\d[\d.]*", " ".join(parts[::2])))]
 
 
 @dataclass(frozen=True)
@@ -62,11 +90,14 @@ class Fingerprint:
     refs: tuple[str, ...] = ()
     stated: tuple[str, ...] = ()
     cells: Mapping[str, str] = field(default_factory=dict)
+    gists: tuple[str, ...] = ()  # a digest of each sentence's gist
+    marks: tuple[str, ...] = ()  # for each sentence, a short digest of each word, from which to tell the changed ones
+    formulas: tuple[str, ...] = ()
 
     @property
     def words(self) -> tuple[str, ...]:
-        """The digests without their marks: a sentence that gains a parameter is still the same one."""
-        return tuple(sentence.removeprefix(MATH) for sentence in self.text)
+        """What tells its sentences apart. One that gains a parameter, or is only copy-edited, is the same one."""
+        return self.gists or tuple(sentence.removeprefix(MATH) for sentence in self.text)
 
     @property
     def content(self) -> object:
@@ -108,7 +139,7 @@ def _sentences(block: Block, read: list[Assignment], *, loose: bool) -> Iterator
             text = re.sub(pattern, replacement, text)
         if text:
             mark = MATH * bool(block.kind == "equation" or re.search(r"[$\d]|<display>", re.sub(r"ref:\S+", "", whole)))
-            yield Sentence(whole, mark + digest(text), block.places[start])
+            yield Sentence(whole, mark + digest(text), block.places[start], text)
         words, start = [], i + 1
 
 
@@ -162,6 +193,9 @@ def version(manuscript: Manuscript) -> Version:
             tuple(owners.get(t[4:], t[4:]) for t in block.tokens[_start(block) :] if t.startswith("ref:")),
             tuple(text for text, _ in stated),
             {cell: value for cell, value, _ in cells},
+            tuple(formula_gist(s.words) if block.kind == "equation" else s.gist for s in sentences[name]),
+            tuple("".join(map(mark, s.words.split())) for s in sentences[name]),
+            tuple(formula for s in sentences[name] if block.kind != "equation" for formula in s.formulas),
         )
         parts_at = (("", block.place), *stated, *((cell, place) for cell, _, place in cells))
         places |= {(name, part): place for part, place in parts_at}

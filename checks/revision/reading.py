@@ -1,6 +1,7 @@
 """A manuscript as a revision of the paper: its blocks under their published names."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from checks.paper.record import glossed_sentences
 from checks.revision.alignment import align, under_names
 from checks.revision.baseline import published_baseline
 from checks.revision.fingerprints import Version, version
+from checks.revision.presentation import as_presented
 from theory.errors import InputError
 
 
@@ -18,6 +20,10 @@ from theory.errors import InputError
 class Revision:
     paper: Paper
     version: Version
+    raw: Version  # as it is written, which is what a lock of format 1 has seen
+    symbols: Mapping[str, str]  # that are renamed throughout, each with the published one
+    manuscript: Manuscript
+    names: Mapping[str, str]
 
 
 def _is_this_paper(found: Version) -> bool:
@@ -45,7 +51,11 @@ def read_revision(path: Path) -> Revision:
             f"{path}: this is not the paper 'Deterministic Envelopes for Tamed SGLD', nor a revision of it: "
             "its statements and labels are not the paper's"
         )
-    names = align(found.prints, published_baseline().blocks)
+    then = published_baseline().blocks
+    names = align(found.prints, then)
+    raw, (plain, symbols) = under_names(found, names), as_presented(manuscript, names, then)
+    if plain != manuscript:
+        names = align((found := version(plain)).prints, then)
     found = under_names(found, names)
 
     def published_references(text: str) -> str:
@@ -55,6 +65,6 @@ def read_revision(path: Path) -> Revision:
         n: tuple(replace(s, text=published_references(s.text)) for s in ss) for n, ss in found.sentences.items()
     }
     paper = settings.with_settings(
-        Paper.from_manuscript(manuscript, names, glossed_sentences()), path.with_name(settings.NAME)
+        Paper.from_manuscript(plain, names, glossed_sentences()), path.with_name(settings.NAME)
     )
-    return Revision(paper, replace(found, sentences=sentences))
+    return Revision(paper, replace(found, sentences=sentences), raw, symbols, plain, names)

@@ -1,16 +1,22 @@
 """Whether a revision still says what a check was written for.
 
-A check knows the published hypotheses. Once they read differently, its verdict is not this revision's, and
-accepting the revision does not change that.
+A numerical check knows the published wording. Once that reads differently, its verdict is not this revision's, unless
+the author has vouched that the words mean the same.
 """
 
-from collections.abc import Iterator, Mapping
+import re
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping
 
 from checks.claims import CHECKS
 from checks.claims.registry import Check
+from checks.paper.erratum import GENERAL_DRIFT
 from checks.paper.protocols import PARAMETERS
+from checks.paper.words import gist
 from checks.revision.baseline import published_baseline
-from checks.revision.fingerprints import MATH, Fingerprint, Sentence, Version
+from checks.revision.fingerprints import MARK, MATH, Fingerprint, Sentence, Version, digest
+
+_NARRATIVE, _FEW_WORDS = ("section", "table", "figure"), 4
 
 
 def readers(name: str, block: Fingerprint) -> list[Check]:
@@ -24,35 +30,87 @@ def is_interpreted(name: str, block: Fingerprint) -> bool:
     return block.kind == "equation" and bool(readers(name, block))
 
 
+def _refs(block: Fingerprint) -> list[str]:
+    return [ref for ref in block.refs if ref != GENERAL_DRIFT]
+
+
 def _differs(now: Fingerprint, then: Fingerprint) -> bool:
     """In what the checks rely on. In a narrative that is the mathematics, and in a table the cells decide."""
     if then.kind == "experiment":
-        math = {sentence.removeprefix(MATH) for sentence in (*now.text, *then.text) if sentence.startswith(MATH)}
+        math = {word for b in (now, then) for text, word in zip(b.text, b.words, strict=True) if text.startswith(MATH)}
         return [s for s in now.words if s in math] != [s for s in then.words if s in math]
-    narrative = then.kind in ("section", "table", "figure")
-    return not narrative and (now.kind, now.words, now.refs) != (then.kind, then.words, then.refs)
+    return then.kind not in _NARRATIVE and (now.kind, now.words, _refs(now)) != (then.kind, then.words, _refs(then))
 
 
 def _displays(name: str, prints: Mapping[str, Fingerprint]) -> list[tuple[str, object]]:
     found = ((n, b) for n, b in prints.items() if b.parent == name and b.kind == "equation")
-    return [(n, b.text) for n, b in found if not is_interpreted(n, b)]
+    return [(n, b.words) for n, b in found if not is_interpreted(n, b) and not name.startswith("proof:")]
+
+
+def wording_of(block: Fingerprint) -> str:
+    return digest(" ".join(block.words))
+
+
+def only_words_differ(name: str, version: Version) -> bool:
+    """No formula, number or cited hypothesis of the published block is gone, and a statement has no new one."""
+    now, then = version.prints.get(name), published_baseline().blocks.get(name)
+    if (
+        not now
+        or not then
+        or now.kind == "equation"
+        or _displays(name, version.prints) != _displays(name, published_baseline().blocks)
+    ):
+        return False
+    if now.kind in (*_NARRATIVE, "experiment"):
+        return not Counter(then.formulas) - Counter(now.formulas)
+    return (sorted(now.formulas), _refs(now)) == (sorted(then.formulas), _refs(then))
+
+
+def vouched(version: Version, same: Mapping[str, str]) -> set[str]:
+    """The author's word holds for the wording that it was given for."""
+    return {
+        name
+        for name, words in same.items()
+        if only_words_differ(name, version) and wording_of(version.prints[name]) == words
+    }
+
+
+def is_lightly_reworded(name: str, version: Version) -> bool:
+    old, new = (
+        re.findall("." * MARK, "".join(prints[name].marks)) for prints in (published_baseline().blocks, version.prints)
+    )
+    return sum(((Counter(old) - Counter(new)) + (Counter(new) - Counter(old))).values()) <= _FEW_WORDS
 
 
 def _quoted(version: Version, name: str, phrase: str) -> list[Sentence]:
-    return [s for s in version.sentences.get(name, ()) if f" {phrase} " in f" {s.text} "]
+    def has(sentence: Sentence) -> bool:
+        return f" {phrase} " in f" {sentence.text} " or bool(plain and f" {plain} " in f" {gist(sentence.text)} ")
+
+    plain = gist(phrase) if " " in phrase else ""
+    return [sentence for sentence in version.sentences.get(name, ()) if has(sentence)]
 
 
-def is_withdrawn(check: Check, version: Version) -> bool:
-    """The revision does not make the claim."""
+def _cites_a_new_result(version: Version) -> bool:
+    new = {n for n, block in version.prints.items() if block.kind == "result"} - published_baseline().blocks.keys()
+    narrative = (block for block in version.prints.values() if block.kind in ("section", "experiment"))
+    return GENERAL_DRIFT in new or any(new & {*block.refs} for block in narrative)
+
+
+def is_withdrawn(check: Check, version: Version, same: Container[str] = ()) -> bool:
+    """The revision does not make the claim. A sentence that the author vouches for still does."""
     homes = {check.anchor, *(name for name in check.reads if name.startswith("proof:"))}
-    return not homes <= version.prints.keys() or not all(_quoted(version, *quote) for quote in check.says)
+    if not homes <= version.prints.keys() or (check.until_new_result and _cites_a_new_result(version)):
+        return True
+    known = published_baseline().claims.get(check.id)
+    held = bool(known and known.verdict.holds)
+    return not all(_quoted(version, name, phrase) or (name in same and held) for name, phrase in check.says)
 
 
 def reworded(check: Check, version: Version) -> Iterator[str]:
     """The blocks that the check relies on, and that differ from the published ones."""
     now, then = version.prints, published_baseline().blocks
     for name in check.blocks:
-        if name not in now:
+        if name not in now or name not in then:
             yield name
         elif is_interpreted(name, now[name]) or now[name].kind == then[name].kind == "section":
             continue
@@ -60,5 +118,6 @@ def reworded(check: Check, version: Version) -> Iterator[str]:
             yield name
     for name, phrase in (*check.says, *check.provided):
         sentences = _quoted(version, name, phrase)
-        if not sentences or any(s.digest.removeprefix(MATH) not in then[name].words for s in sentences):
+        words = dict(zip(version.sentences.get(name, ()), now[name].words if name in now else (), strict=True))
+        if not sentences or any(words[sentence] not in then[name].words for sentence in sentences):
             yield name

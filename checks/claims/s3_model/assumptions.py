@@ -45,7 +45,7 @@ def lipschitz(paper: Paper, kernels: Kernels | None = None) -> Result:
 @check(
     "prose:lipschitz-equivalence",
     anchor="assump:poly-lip",
-    says=[("assump:poly-lip", "equivalently"), ("eq:grad-b-growth", r"\le L")],
+    says=[("assump:poly-lip", r"if $ b \in")],
     weight=Weight.WORDING,
 )
 def lipschitz_equivalence(paper: Paper, factor: int = 2) -> Result:

@@ -91,9 +91,7 @@ for _label, _kernel, _function in (
     )(partial(invariant_laws, _label, _kernel, _function))
 
 
-@check(
-    "prose:drift-equivalence", anchor=STABILITY, says=[(STABILITY, "equivalently")], weight=Weight.WORDING, logical=True
-)
+@check("prose:drift-equivalence", anchor=STABILITY, weight=Weight.WORDING, logical=True)
 def equivalence(paper: Paper) -> Result:
     """Under the proposition's hypotheses, the moment bound (4.3) and the drift inequality (4.4) are equivalent."""
     parts = sorted(

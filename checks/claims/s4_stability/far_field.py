@@ -44,6 +44,7 @@ def experiment_kernels(paper: Paper) -> dict[str, Kernel]:
     anchor="sec:experiments",
     reads=[RADIAL],
     assumes=["experiment:5", "experiment:6", "eq:drift-condition"],
+    until_new_result=True,
 )
 def experiments_within_theory(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> Result:
     """Implicitly, the drift inequality (4.4) covers the hard-tailed envelopes that the experiments use."""

@@ -7,7 +7,7 @@ import sympy as sp
 from checks.claims.registry import check, note
 from checks.formulas.lexer import Unreadable
 from checks.paper.entries import Paper
-from checks.paper.protocols import RADIAL, method, radial_kernel
+from checks.paper.protocols import RADIAL, radial_kernel, rows_by_method
 from checks.paper.tables import Comparison, compare
 from checks.results import Kind, Result, Weight, summarise
 from numerics.quadrature.gibbs import gibbs_quantile
@@ -76,8 +76,8 @@ def _scales(paper: Paper) -> Iterator[Comparison]:
     levels = paper.values("gradient", RADIAL)
     if len(levels) < 2:
         raise Unreadable("Experiment 4 does not state its intermediate and far-tail scales")
-    for row in paper.rows(SCALES):
-        kernel = radial_kernel(paper, method(row), paper.parameter("p", RADIAL))
+    for name, row in rows_by_method(paper, SCALES).items():
+        kernel = radial_kernel(paper, name, paper.parameter("p", RADIAL))
         quantile = gibbs_quantile(kernel, "grad", REFERENCE_QUANTILE)
         factor, nudged = (scale_at(kernel, quantile.value + e).retained for e in (0, quantile.error))
         yield compare(row, ("reference",), factor, abs(nudged - factor))

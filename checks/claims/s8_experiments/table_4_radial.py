@@ -8,9 +8,8 @@ from functools import partial
 from checks.cache import cached
 from checks.claims.registry import check
 from checks.claims.solved import Solved, solved, with_second_opinion
-from checks.formulas.lexer import Unreadable
 from checks.paper.entries import Paper
-from checks.paper.protocols import P_SCAN, RADIAL, exponents, method, radial_kernel
+from checks.paper.protocols import P_SCAN, RADIAL, exponents, radial_kernel, rows_by_method
 from checks.paper.tables import Comparison, Row, compare, key, read_printed
 from checks.results import Result, Weight, summarise
 from numerics.certified.bounds import escape_bound
@@ -18,6 +17,7 @@ from theory.verdict import Verdict
 
 METHODS = ("random", "global-hard", "global-soft", "local-soft", "local-hard", "hybrid")
 _RANDOM = ("1 + g", "g")  # the text says only that the denominator uses ‖g‖
+_TIE = 1.01
 _SEEN, _NEVER = 1e9, 1e12  # escape times, in steps, that a run would and would not show
 
 
@@ -51,13 +51,11 @@ def _cell(row: Row, column: str, found: Solved) -> Comparison:
 
 
 def table_row(name: str, paper: Paper, full: bool = False) -> Result:
-    rows = [row for row in paper.rows(P_SCAN) if method(row) == name]
-    if len(rows) != 1:
-        raise Unreadable(f"the table has {len(rows)} rows for the {name.replace('-', ' ')} rule")
+    row = rows_by_method(paper, P_SCAN, name)[name]
     given, tried = paper.setting("random_envelope", RADIAL), {}
     for envelope in ("",) if name != "random" else (given,) if given else _RANDOM:
         found = {column: solution(paper, name, p, envelope) for p, column in exponents(paper).items()}
-        tried[envelope] = found, [_cell(rows[0], column, law) for column, law in found.items()]
+        tried[envelope] = found, [_cell(row, column, law) for column, law in found.items()]
     agreeing = {envelope: sum(c.verdict.holds for c in cells) for envelope, (_, cells) in tried.items()}
     envelope = max(agreeing, key=lambda e: agreeing[e])
     found, cells = tried[envelope]
@@ -106,10 +104,10 @@ for _name in METHODS:
 def stationary_entries(paper: Paper, methods: tuple[str, ...] = ("global-soft", "local-soft")) -> Result:
     """The entries of Table 4 that are not marked unstable estimate a stationary bias."""
     cells = [
-        (method(row), p)
-        for row in paper.rows(P_SCAN)
+        (name, p)
+        for name, row in rows_by_method(paper, P_SCAN).items()
         for p, column in exponents(paper).items()
-        if method(row) in methods and key(row.at(column).text) != "unstable"
+        if name in methods and key(row.at(column).text) != "unstable"
     ]
     laws = {cell: solution(paper, *cell) for cell in cells}
     escapes = {cell: cached(escape_bound)(law.kernel) for cell, law in laws.items() if law.law.status != "ok"}
@@ -162,11 +160,16 @@ def hybrid_is_best(paper: Paper, best: str = "hybrid") -> Result:
     steps, beaten = [], []
     for p in exponents(paper):
         laws = {name: solution(paper, name, p) for name in METHODS}
-        errors = {name: abs(law.bias("F").value) for name, law in laws.items() if law.law.metastable is None}
+        biases = {name: law.bias("F") for name, law in laws.items() if law.law.metastable is None}
+        errors = {name.replace("-", " "): abs(bias.value) for name, bias in biases.items()}
         steps.append(f"p = {p}: " + ", ".join(f"{name} {error:.4g}" for name, error in errors.items()))
-        beaten += steps[-1:] * (errors.get(best, math.inf) > min(errors.values(), default=0))
+        # A tie is no defeat, and no run could tell errors apart that differ by less than a hundredth.
+        least = min((_TIE * abs(bias.value) + bias.error for bias in biases.values()), default=0)
+        beaten += steps[-1:] * (best not in biases or abs(biases[best].value) - biases[best].error > least)
     scope = "each p of Table 4, among the rules that have an invariant law"
     if beaten:
         summary = f"The {best} rule does not have the smallest error at {beaten[0]}."
         return Result(Verdict.REFUTED, summary, scope, {"witness": beaten[0]}, tuple(steps))
-    return Result(Verdict.SUPPORTED, f"The {best} rule has the smallest stationary error.", scope, steps=tuple(steps))
+    return Result(
+        Verdict.SUPPORTED, f"No rule has a smaller stationary error than the {best} one.", scope, steps=tuple(steps)
+    )

@@ -81,7 +81,7 @@ def _coupling_cells(paper: Paper, reading: Reading) -> Iterator[_Cell]:
     for row in paper.rows(COUPLING):
         method = next((m for m in ("exact", "random", "deterministic") if m in key(row.name)), None)
         if method is None:
-            raise Unreadable(f"the row '{row.name}' names no method that we know")
+            continue  # its cells go to review
         solution = reading.solve(method)
         for word, value in _quantities(solution).items():
             yield row, ("EF", "Delta") if word == "F" else (word,), solution, value

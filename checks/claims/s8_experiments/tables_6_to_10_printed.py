@@ -9,7 +9,7 @@ from functools import partial
 from checks.claims.registry import check
 from checks.formulas.lexer import Unreadable
 from checks.paper.entries import Paper
-from checks.paper.protocols import ALPHA_STATED, PILOT, PROXY, RUNS, Run, label
+from checks.paper.protocols import ALPHA_STATED, PILOT, PROXY, RUNS, Run, rows_by_method
 from checks.paper.tables import AGREES, DISAGREES, Comparison, Row, compare, readable
 from checks.results import Kind, Result, Weight, summarise
 from theory.stability.energy_floor import elementary_floor, homogeneous_floor
@@ -61,9 +61,7 @@ def arithmetic(table: str, paper: Paper) -> Result:
 def ranking(table: str, paper: Paper) -> Result:
     """The weakest of the comparisons that the text makes."""
     run, found = RUNS[table], {}
-    rows = {label(row): row for row in paper.rows(table)}
-    if missing := {*run.closer, *run.farther} - rows.keys():
-        raise Unreadable(f"the table has no row for {min(missing)}")
+    rows = rows_by_method(paper, table, *run.closer, *run.farther)
     for group in Run.groups(rows[run.closer[0]]):
         for near, far in ((a, b) for a in run.closer for b in run.farther):
             gap = rows[far].number(*group, "error").value - rows[near].number(*group, "error").value

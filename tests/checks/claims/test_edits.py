@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from checks import verify
+from checks import read_manuscript, verify
 from checks.paper.erratum import GENERAL_DRIFT, erratum_text
 
 CASES = Path(__file__).parents[4] / "shared" / "cases" / "edits.json"
@@ -31,7 +31,7 @@ def test_edit_gets_its_verdict(paper, edit):
 def test_displays_are_decided_or_listed_as_unread(paper):
     displays = verify(paper.path).displays
     decided = [d for d in displays if d.verdict not in (None, "undetermined")]
-    assert len(displays) == 226
+    assert len(displays) == sum(block.kind == "equation" for block in read_manuscript(paper.path).blocks)
     assert len(decided) >= 135
     assert sum(d.parent.startswith("proof:") for d in decided) >= 65
     assert next(d for d in displays if d.name == "eq:weak-conv").verdict is None

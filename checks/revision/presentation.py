@@ -1,0 +1,150 @@
+"""Take back what only changes how a revision looks: a symbol renamed throughout, and a display set inline."""
+
+import re
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import replace
+
+from checks.formulas.lexer import bare
+from checks.manuscript import Block, Manuscript
+from checks.paper.mends import COMPUTED_CELLS, COVERS_EXPERIMENTS
+from checks.paper.record import published
+from checks.revision.fingerprints import MARK, Fingerprint, digest, mark
+
+Prints = Mapping[str, Fingerprint]
+_ADDED = [
+    tuple(re.sub(r"~\\ref\{(.*)\}", r" ref:\1", re.sub("([,.]|(?<=hard)-)", r" \1 ", s)).split())
+    for s in (COMPUTED_CELLS, COVERS_EXPERIMENTS)
+]
+
+
+def _in_math(block: Block) -> Iterator[bool]:
+    inside = block.kind == "equation"
+    for token in block.tokens:
+        inside ^= token == "$"
+        yield inside
+
+
+def _marks(block: Fingerprint) -> list[str]:
+    return re.findall("." * MARK, "".join(block.marks))
+
+
+def renamed_symbols(manuscript: Manuscript, names: Mapping[str, str], then: Prints) -> dict[str, str]:
+    """Each new letter with the published one that it has replaced everywhere, if no block has both."""
+    pairs: Counter[tuple[str, str]] = Counter()
+    for block in manuscript.blocks:
+        entry = published().entries.get(names.get(block.name, ""))
+        if entry and len(entry.formula) == len(block.tokens):
+            pairs.update(pair for pair in zip(block.tokens, entry.formula, strict=True) if pair[0] != pair[1])
+    present = {t for b in manuscript.blocks for t, math in zip(b.tokens, _in_math(b), strict=True) if math}
+    found: dict[str, str] = {}
+    for (new, old), count in pairs.most_common():
+        blocks = (marks for marks in map(_marks, then.values()) if mark(old) in marks)
+        # As an index, such as the h of c_h, the new letter clashes with nothing.
+        clashes = any(
+            m == mark(new) and marks[i - 2] != mark("_") and _is_formula(marks, i)
+            for marks in blocks
+            for i, m in enumerate(marks)
+        )
+        if (
+            count > 1
+            and old not in present
+            and bare((new,))
+            and bare((old,))
+            and not clashes
+            and old not in found.values()
+        ):
+            found.setdefault(new, old)
+    return found
+
+
+def _is_formula(marks: list[str], at: int) -> bool:
+    return mark("$") not in marks or marks[:at].count(mark("$")) % 2 == 1
+
+
+def with_symbols(
+    block: Block, old: Fingerprint | None, symbols: Mapping[str, str], contexts: Container[tuple[str, ...]]
+) -> Block:
+    """A letter stays where the published paper has it too."""
+    if not symbols.keys() & {*block.tokens}:
+        return block
+    own = _marks(old) if old else []
+    tokens: list[str] = []
+    for token, math in zip(block.tokens, _in_math(block), strict=True):
+        kept = token not in symbols or not math or (*map(mark, tokens[-3:]), mark(token)) in contexts
+        tokens.append(token if kept or (mark(token) in own and mark(symbols[token]) not in own) else symbols[token])
+    columns = (
+        tuple(" ".join(symbols.get(t, t) for t in column.split(" ")) for column in block.table.columns)
+        if block.table
+        else ()
+    )
+    return replace(block, tokens=tuple(tokens), table=block.table and replace(block.table, columns=columns))
+
+
+def _spliced(block: Block, start: int, stop: int, tokens: tuple[str, ...]) -> Block:
+    places = (*block.places[:start], *[block.places[start]] * len(tokens), *block.places[stop:])
+    return replace(block, tokens=(*block.tokens[:start], *tokens, *block.tokens[stop:]), places=places)
+
+
+def without_errata(block: Block) -> Block:
+    for added in _ADDED:
+        if (
+            at := next((i for i in range(len(block.tokens)) if block.tokens[i : i + len(added)] == added), None)
+        ) is not None:
+            block = _spliced(block, at, at + len(added), ())
+    return block
+
+
+def as_displayed(parent: Block, children: list[Block], name: str, then: Prints) -> list[Block]:
+    """The block and its displays, with the formulas displayed that the published block displays, and no others."""
+    shown = Counter(
+        b.words[0] for b in then.values() if b.parent == name and b.kind == "equation" and b.words and not b.label
+    )
+    own = [digest(" ".join(child.tokens)) for child in children]
+    missing, inline = shown - Counter(own), Counter(then[name].formulas if name in then else ())
+    spans = [i for i, token in enumerate(parent.tokens) if token == "$"]
+    for start, stop in reversed(list(zip(spans[::2], spans[1::2], strict=False))):
+        tokens = parent.tokens[start + 1 : stop]
+        key = digest(" ".join(tokens))
+        inline[key] -= 1
+        if inline[key] < 0 < missing[key]:
+            missing[key] -= 1
+            place = parent.places[start]
+            child = Block(
+                f"{parent.name}#{start}'",
+                "equation",
+                "",
+                "",
+                place,
+                parent.name,
+                (),
+                tokens,
+                (place,) * len(tokens),
+                None,
+                0,
+            )
+            children.insert(parent.tokens[:start].count("<display>"), child)
+            parent = _spliced(parent, start, stop + 1 + (parent.tokens[stop + 1 : stop + 2] == (".",)), ("<display>",))
+    slots = [i for i, token in enumerate(parent.tokens) if token == "<display>"]
+    for at, child in reversed(list(zip(slots, children, strict=False))) if len(slots) == len(children) else ():
+        if not child.labels and inline[key := digest(" ".join(child.tokens))] > 0 == shown[key]:
+            ends = at + 1 == len(parent.tokens) or parent.tokens[at + 1][0].isupper()
+            parent = _spliced(parent, at, at + 1, ("$", *child.tokens, "$", *["."] * ends))
+            children.remove(child)
+    return [parent, *children]
+
+
+def as_presented(manuscript: Manuscript, names: Mapping[str, str], then: Prints) -> tuple[Manuscript, dict[str, str]]:
+    """Also returns the symbols that were renamed."""
+    symbols = renamed_symbols(manuscript, names, then)
+    marks = map(_marks, then.values()) if symbols else ()
+    indices = {tuple(m[i - 3 : i + 1]) for m in marks for i in range(3, len(m)) if m[i - 2] == mark("_")}
+    blocks = [
+        without_errata(with_symbols(b, then.get(names.get(b.name, "")), symbols, indices)) for b in manuscript.blocks
+    ]
+    for parent in [block for block in blocks if block.kind != "equation"]:
+        children = [b for b in blocks if b.parent == parent.name and b.kind == "equation"]
+        if (found := as_displayed(parent, children[:], names.get(parent.name, ""), then)) != [parent, *children]:
+            at = blocks.index(parent)
+            blocks = [*blocks[:at], *found, *(b for b in blocks[at + 1 :] if b not in children)]
+    return replace(manuscript, blocks=tuple(blocks)), symbols
