@@ -12,8 +12,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from checks.ledger.verdicts import PUBLISHED, Ledger, findings
 from checks.report import typeset
 from checks.report.figures import Drawn
+from checks.report.marked import STATES, marked, state
 from checks.report.tables import compared_tables
-from checks.results import Result
+from checks.results import Kind, Result
 from theory.verdict import Verdict
 
 
@@ -31,17 +32,25 @@ def page(ledger: Ledger, figures: Sequence[Drawn]) -> str:
     )
     environment.filters |= {
         "formula": typeset.formula,
+        "display": typeset.display,
+        "state": state,
         "prose": typeset.prose,
         "value": typeset.value,
         "command": command,
         "base64": lambda content: base64.b64encode(content).decode(),
     }
     environment.tests["finite"] = math.isfinite
-    counts = Counter(claim.verdict for claim in ledger.claims)
+    sections = marked(ledger) if ledger.source != PUBLISHED else []
+    gaps = [c for c in ledger.claims if c.kind is Kind.PROOF and c.verdict is Verdict.UNDETERMINED and not c.review]
     return environment.get_template("page.html.j2").render(
         ledger=ledger,
-        findings=findings(ledger.claims),
-        counts={verdict: counts[verdict] for verdict in Verdict},
+        findings=findings(claim for claim in ledger.claims if claim not in gaps),
+        gaps=gaps,
+        sections=sections,
+        states=STATES,
+        verdicts=list(Verdict),
+        lines=Counter(map(state, ledger.displays)),
+        counts={kind: Counter(c.verdict for c in ledger.claims if c.kind is kind) for kind in Kind},
         tables=list(compared_tables(ledger)),
         figures=figures,
         ids={claim.id for claim in ledger.claims},
