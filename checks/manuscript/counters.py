@@ -137,7 +137,7 @@ class Counters:
             case r"\@format":
                 self.formats = self.formats | {cursor.word(node)[4:]: cursor.argument(node)}
             case r"\appendix":
-                top = "chapter" if self._within.get("section") == "chapter" else "section"
+                top = "chapter" if self._within.get("section") == "chapter" and self.values["chapter"] else "section"
                 self.values[top] = 0
                 self._reset_within(top)
                 self.set_format(top, rf"\Alph{{{top}}}")
@@ -147,12 +147,14 @@ class Counters:
 
     def _declare(self, node: Node, cursor: Cursor) -> None:
         given = options(cursor.optional(node))
-        name = cursor.word(node)
+        names = cursor.word(node)
         given |= options(cursor.optional(node))
         shared = spell(given.get("sibling") or given.get("numberlike") or given.get("sharenumber"))
-        counter = "" if spell(given.get("numbered")) == "no" else shared or name
-        self.statements[name] = given.get("name") or given.get("title") or lex(name, ""), counter
-        self._number_within(name, spell(given.get("numberwithin") or given.get("within") or given.get("parent")))
+        outer = spell(given.get("numberwithin") or given.get("within") or given.get("parent"))
+        for name in map(str.strip, names.split(",")):
+            counter = "" if spell(given.get("numbered")) == "no" else shared or name
+            self.statements[name] = given.get("name") or given.get("title") or lex(name, ""), counter
+            self._number_within(name, outer)
 
     def _number_within(self, name: str, outer: str, printed: bool = True, style: str = r"\arabic") -> None:
         if outer:

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from checks.manuscript.counters import Counters
 from checks.manuscript.formula import normalise
 from checks.manuscript.nodes import BLANK, Cursor, Node, descend, split
-from checks.manuscript.vocabulary import commands
+from checks.manuscript.vocabulary import MULTI_ROW, commands
 
-_MULTI_ROW = {"align", "alignat", "flalign", "gather", "eqnarray"}
-DISPLAYS = {name + star for name in (*_MULTI_ROW, "equation", "multline") for star in ("", "*")}
 _RELATIONS = {"=", "<", ">", ":="} | commands("""le ge ne approx sim simeq equiv propto lesssim gtrsim ll gg
     asymp in subset subseteq to longrightarrow xrightarrow Rightarrow Longrightarrow implies iff overset
     stackrel triangleq eqqcolon preceq succeq mapsto leftarrow gets""")
@@ -29,7 +27,7 @@ def formulas(display: Node, counters: Counters) -> list[Formula]:
     automatic = not name.endswith("*")
     result: list[Formula] = []
     waiting: list[Node] = []  # the label of an unnumbered row goes to the next numbered one
-    for row in split(body, r"\\") if name.rstrip("*") in _MULTI_ROW else [body]:
+    for row in split(body, r"\\") if name.rstrip("*") in MULTI_ROW else [body]:
         number = _number(row, automatic, counters)
         prose = [node for text in (r"\intertext", r"\shortintertext") for node in _argument(row, text) or ()]
         if result and ((automatic and not result[-1].number) or _continues(result[-1].nodes, row)):

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from checks.manuscript.nodes import BLANK, Cursor, Node, braced, error, split
+from checks.manuscript.nodes import BLANK, Cursor, Node, ReadError, braced, error, spell, split
 from checks.manuscript.vocabulary import commands
 
 _SAME = r"""\le \leq \leqslant ≤, \ge \geq \geqslant ≥, \ne \neq ≠, \frac \dfrac \tfrac \cfrac,
@@ -13,7 +13,12 @@ _SAME = r"""\le \leq \leqslant ≤, \ge \geq \geqslant ≥, \ne \neq ≠, \frac 
     \top \intercal, \bar \overline, \hat \widehat, \tilde \widetilde, \varepsilon \epsilon ε,
     \{ \lbrace, \} \rbrace, [ \lbrack, ] \rbrack, : \colon, \ldots \dots \dotsc …, \cdots \dotsb,
     \binom \dbinom \tbinom, \pm ±, \times ×, - −, \infty ∞, \in ∈, \nabla ∇, \cdot ·, * \ast,
-    \lambda λ, \Lambda Λ"""
+    \lambda λ, \Lambda Λ, \le ⩽, \ge ⩾, := ≔ \coloneqq, : \vcentcolon, \varepsilon ϵ, \phi ϕ, \varphi φ, \mu µ,
+    \vartheta ϑ, \ell ℓ, \partial ∂, \sum ∑, \prod ∏, \int ∫, \sqrt √, \langle ⟨ 〈, \rangle ⟩ 〉, \cdot ⋅, * ∗, ' ′,
+    \approx ≈, \sim ∼, \simeq ≃, \equiv ≡, \propto ∝, \ll ≪, \gg ≫, \lesssim ≲, \gtrsim ≳, \notin ∉, \subset ⊂,
+    \subseteq ⊆, \cup ∪, \cap ∩, \setminus ∖, \emptyset ∅, \forall ∀, \exists ∃, \wedge ∧ \land, \vee ∨ \lor, \top ⊤,
+    \neg ¬ \lnot, \Rightarrow ⇒, \Leftrightarrow ⇔, \longrightarrow ⟶, \mapsto ↦, \downarrow ↓, \uparrow ↑, \mid ∣,
+    \| ∥, \otimes ⊗, \circ ∘, \mp ∓, \cdots ⋯, \Delta ∆, \lfloor ⌊, \rfloor ⌋, \lceil ⌈, \rceil ⌉, \perp ⟂"""
 SYNONYMS = {other: first for first, *others in map(str.split, _SAME.split(",")) for other in others}
 ARITY = dict.fromkeys(commands("frac binom overset underset stackrel"), 2) | dict.fromkeys(
     commands("""sqrt bar hat tilde vec dot ddot check breve acute grave mathring underline underbrace
@@ -24,10 +29,10 @@ UPRIGHT, BOLD = r"\mathrm", r"\mathbf"
 FONTS = {
     name: font
     for font, names in {
-        UPRIGHT: "mathrm mathsf operatorname text textup textrm textsf textnormal textit emph mbox hbox",
-        BOLD: "mathbf boldsymbol bm pmb textbf",
-        r"\mathbb": "mathbb mathbbm mathds Bbb",
-        r"\mathcal": "mathcal",
+        UPRIGHT: "mathrm mathup symup mathsf operatorname text textup textrm textsf textnormal textit emph mbox hbox",
+        BOLD: "mathbf symbf boldsymbol bm pmb textbf",
+        r"\mathbb": "mathbb symbb mathbbm mathds Bbb",
+        r"\mathcal": "mathcal symcal",
         r"\mathscr": "mathscr",
         r"\mathfrak": "mathfrak",
         r"\mathtt": "mathtt texttt",
@@ -36,14 +41,16 @@ FONTS = {
     for name in commands(names)
 }
 _SWITCHES = {r"\rm": UPRIGHT, r"\sf": UPRIGHT, r"\bf": BOLD, r"\cal": r"\mathcal", r"\it": ""}
-_SIZES = commands("left right middle") | {
+_SIZES = commands("left right middle mleft mright delimsize") | {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 }
 _INVISIBLE = BLANK | commands("""par notag nonumber displaystyle textstyle scriptstyle scriptscriptstyle
     limits nolimits mathop mathrel mathbin mathord mathopen mathclose mathclap mathllap mathrlap boxed
-    lefteqn shoveleft shoveright normalfont upshape hline""")
+    lefteqn shoveleft shoveright normalfont upshape hline mathinner mathpunct""")
 _WRAPPERS = {"aligned", "alignedat", "split", "gathered", "multlined", "equation*", "subarray"}
 _PAIRS = {(":", "="): ":=", (r"\not", "="): r"\ne", (r"\not", r"\in"): r"\notin"}
+_FUNCTIONS = commands("sup inf max min lim limsup liminf exp log ln sin cos tan tanh det dim ker arg Pr")
+_ALPHABETS = {"DOUBLE-STRUCK": r"\mathbb", "SCRIPT": r"\mathcal", "FRAKTUR": r"\mathfrak", "BOLD": BOLD}
 _NUMBER = re.compile(r"\d+(?:\.\d+)?|\.")
 
 Atom = list[Node]  # tokens that stay together, such as a script with its argument
@@ -98,7 +105,7 @@ def _atoms(nodes: Sequence[Node], font: str, grid: bool = False) -> list[Atom]:
     if len(parts := split(nodes, r"\over")) == 2:
         place = nodes[0].place
         nodes = [Node(r"\frac", place), *(Node("{", place, part) for part in parts)]
-    cursor = Cursor(nodes)
+    cursor = Cursor(nodes if all(node.text.isascii() for node in nodes) else list(_spelt_out(nodes)))
     atoms: list[Atom] = []
     for node in cursor:
         if node.text in _SWITCHES:
@@ -113,8 +120,27 @@ def _atoms(nodes: Sequence[Node], font: str, grid: bool = False) -> list[Atom]:
             is_word = any(character.isalpha() for character in text)
             atoms += [[Node(f"{UPRIGHT}{{{text}}}", node.place)]] if is_word else _atoms(run, "")
         else:
-            atoms += _read(node, cursor, font)
+            try:
+                atoms += _read(node, cursor, font)
+            except ReadError as failure:
+                atoms.append([failure.mark])
     return atoms
+
+
+def _spelt_out(nodes: Sequence[Node]) -> Iterator[Node]:
+    """Unicode's raised, lowered and styled characters as the commands that set them."""
+    for form, run in groupby(nodes, lambda n: unicodedata.decomposition(n.text)[:5] if len(n.text) == 1 else ""):
+        if form in ("<supe", "<sub>"):
+            plain = [Node(unicodedata.normalize("NFKC", node.text), node.place) for node in run]
+            yield from (Node("_" if form == "<sub>" else "^", plain[0].place), Node("{", plain[0].place, plain))
+            continue
+        for node in run:
+            if form == "<font" and node.text not in SYNONYMS:
+                style = next((f for word, f in _ALPHABETS.items() if word in unicodedata.name(node.text)), r"\mathit")
+                letter = chr(int(unicodedata.decomposition(node.text).split()[1], 16))
+                yield Node("{", node.place, [Node(style, node.place), Node(letter, node.place)])
+            else:
+                yield node
 
 
 def _is_text(node: Node) -> bool:
@@ -126,6 +152,8 @@ def _read(node: Node, cursor: Cursor, font: str) -> list[Atom]:
     text = symbol(node.text)
     if node.body is not None:
         return _nested(node, node.body, font)
+    if text == r"\mathrel" and cursor.rest and symbol(spell(cursor.rest[-1:])) == "|":
+        return [[Node(r"\mid", cursor.rest.pop().place)]]
     if text in _INVISIBLE or node.label:
         return []
     if text in (r"\tag", r"\intertext", r"\shortintertext"):
@@ -138,7 +166,10 @@ def _read(node: Node, cursor: Cursor, font: str) -> list[Atom]:
     if text in FONTS:
         if text == r"\operatorname":
             cursor.accept("*", node)
-        return _atoms(_argument(node, cursor), FONTS[text])
+        argument = _argument(node, cursor)
+        if text == r"\operatorname" and (function := "\\" + spell(argument)) in _FUNCTIONS:
+            return [[Node(function, node.place)]]
+        return _atoms(argument, FONTS[text])
     if text in ARITY or text in ("^", "_"):
         atom = [Node(text, node.place)]
         if text in (r"\sqrt", r"\xrightarrow") and (index := cursor.optional(node)) is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from checks.manuscript.formula import normalise, split_punctuation
 from checks.manuscript.model import Block, Place, Table
-from checks.manuscript.nodes import Node, descend
+from checks.manuscript.nodes import UNREAD, Node, descend, is_unread, shown
 from checks.manuscript.prose import plain, slug, words
 
 _NOT_STATEMENTS = ("section", "experiment", "proof", "equation", "table", "figure")
@@ -25,6 +25,8 @@ class Draft:
     labels: list[str] = field(default_factory=list)
     content: list[Node] = field(default_factory=list)
     table: Table | None = None
+    marks: list[Node] = field(default_factory=list)  # of what is unread, beside those in the title and content
+    proves: "Draft | None" = None  # the statement that was restated just before
 
 
 def name_blocks(drafts: Sequence[Draft]) -> tuple[Block, ...]:
@@ -64,7 +66,7 @@ def _statement(proof: Draft, earlier: Sequence[Draft], owners: dict[str, Draft])
     siblings = [draft for draft in reversed(earlier) if draft.parent is proof.parent]
     since_proof = next((siblings[:k] for k, draft in enumerate(siblings) if draft.kind == "proof"), siblings)
     likely = sorted(since_proof, key=lambda draft: draft.kind in _RARELY_PROVED)
-    candidates = (*cited, *likely, *siblings, *reversed(earlier))
+    candidates = (*cited, proof.proves, *likely, *siblings, *reversed(earlier))
     return next((draft for draft in candidates if draft and draft.kind not in _NOT_STATEMENTS), None)
 
 
@@ -73,6 +75,9 @@ def _finish(draft: Draft, names: dict[Draft, str]) -> Block:
         tokens, _ = split_punctuation(normalise(draft.content))
     else:
         tokens = words(draft.title) + words(draft.content)
+    marks = dict.fromkeys(filter(is_unread, descend([*draft.title, *draft.content, *draft.marks, *tokens])))
+    if marks and not (tokens and is_unread(tokens[-1])):
+        tokens.append(next(iter(marks)))
     return Block(
         name=names[draft],
         kind=draft.kind,
@@ -81,8 +86,9 @@ def _finish(draft: Draft, names: dict[Draft, str]) -> Block:
         place=draft.place,
         parent=names[draft.parent] if draft.parent else None,
         labels=tuple(draft.labels),
-        tokens=tuple(token.text for token in tokens),
+        tokens=tuple(map(shown, tokens)),
         places=tuple(token.place for token in tokens),
         table=draft.table,
         body=len(words(draft.title)),
+        unread=tuple((mark.place, mark.text.removeprefix(UNREAD)) for mark in marks),
     )

@@ -1,5 +1,6 @@
 """The one node type of every stage, and a cursor that reads arguments as TeX does."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from checks.manuscript.model import Place
 from theory.errors import InputError
 
 BLANK = frozenset({" ", r"\relax"})
+UNREAD = "<unread>"
 
 
 class Node(NamedTuple):
@@ -25,7 +27,32 @@ class Node(NamedTuple):
         return self.text[7:-1] if self.text.startswith(r"\label{") else ""
 
 
-def error(place: Place, cause: str) -> InputError:
+class ReadError(InputError):
+    """A fault that costs one block. Whoever catches it leaves its `mark` in the text and reads on."""
+
+    mark: Node
+
+
+def unread(place: Place, cause: str) -> Node:
+    return Node(UNREAD + " ".join(cause.split()), place)
+
+
+def is_unread(node: Node) -> bool:
+    return node.text.startswith(UNREAD)
+
+
+def shown(node: Node) -> str:
+    """Its text as a token, which for a mark leaves out the cause."""
+    return UNREAD if is_unread(node) else node.text
+
+
+def error(place: Place, cause: str) -> ReadError:
+    failure = ReadError(*fatal(place, cause).args)
+    failure.mark = unread(place, cause)
+    return failure
+
+
+def fatal(place: Place, cause: str) -> InputError:
     return InputError(" ".join(f"{place}: {cause}".splitlines()))
 
 
@@ -101,14 +128,34 @@ class Cursor:
             if depth == 0 and node.text == closer:
                 return nodes
             depth += (node.text == "{" and node.body is None) - (node.text == "}")
+            nodes.append(node)
             if depth < 0:
                 break
-            nodes.append(node)
+        self.push(nodes)
         raise error(owner.place, f"missing {closer} after {owner.text}")
+
+    def environment(self, name: str, owner: Node) -> list[Node]:
+        r"""Everything before the \end that matches, which stays."""
+        wanted, depth = ["{", *name, "}"], 0
+        for k in range(len(self.rest) - 1, -1, -1):
+            if (text := self.rest[k].text) in (r"\begin", r"\end"):
+                if [node.text for node in self.rest[max(k - len(wanted), 0) : k]] == wanted[::-1]:
+                    depth += 1 if text == r"\begin" else -1
+                if depth < 0:
+                    return [self.rest.pop() for _ in range(len(self.rest) - 1 - k)]
+        raise error(owner.place, rf"\begin{{{name}}} is not closed")
+
+    def drop(self, pattern: str) -> None:
+        """Drop the tokens just ahead if they spell `pattern`."""
+        match = re.match(pattern, "".join(token.text for token in self.rest[:-60:-1]))
+        length = match.end() if match else 0
+        while length > 0:
+            length -= len(self.rest.pop().text)
 
     def argument(self, owner: Node) -> Sequence[Node]:
         node = self.take(owner)
         if node.text == "}":
+            self.push([node])
             raise error(owner.place, f"{owner.text} lacks an argument")
         if node.text != "{":
             return [node]

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from checks.manuscript.counters import Counters, numeral
-from checks.manuscript.displays import DISPLAYS, formulas
-from checks.manuscript.model import Place, Table
+from checks.manuscript.displays import formulas
+from checks.manuscript.model import Table
 from checks.manuscript.names import Draft
-from checks.manuscript.nodes import BLANK, Cursor, Node, descend, error, options
+from checks.manuscript.nodes import BLANK, Cursor, Node, ReadError, descend, is_unread, options, spell
 from checks.manuscript.prose import pieces, plain
 from checks.manuscript.tables import TABULARS, read_table
-from checks.manuscript.vocabulary import SECTION_LEVELS, commands
+from checks.manuscript.vocabulary import DISPLAYS, SECTION_LEVELS, commands
 
 _EXPERIMENT = re.compile(r" *Experiment *((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?|[A-Z]+)\b *(?:([:.]|-+) *|(?=\()|$)")
 _EXPERIMENT_LEVEL = SECTION_LEVELS[r"\subsubsection"] + 0.5
@@ -27,6 +27,7 @@ class _Scope:
 
     block: Draft | None = None  # the innermost statement or float
     number: str = ""  # what a \label would get
+    labelled: Draft | None = None  # what it would name, if that is not the block around it
     captioned: str = ""  # the counter that a \caption steps
     items: tuple[str, ...] = ()  # the numbers of the enclosing items
     numbers_items: bool = False
@@ -39,41 +40,57 @@ class Outline:
         self.labels: dict[str, str] = {}
         self.drafts = [Draft("section", document.place, None)]
         self._headings: list[tuple[float, Draft]] = []
-        self._label_places: dict[str, Place] = {}
+        self._restatable: dict[str, Draft] = {}
+        self._restated: Draft | None = None
         self._counters = Counters()
         self._scope = _Scope()
         cursor = Cursor(preamble)
         for node in cursor:
-            self._declaration(node, cursor)
+            try:
+                self._declaration(node, cursor)
+            except ReadError as failure:
+                self.drafts[0].marks += [] if node.place.file.endswith((".sty", ".cls")) else [failure.mark]
         self._walk(Cursor(document.body or ()))
+        # A mark in the preamble, or in something that is not set, belongs to no other block.
+        held = {n for d in self.drafts for n in descend([*d.title, *d.content, *d.marks]) if is_unread(n)}
+        self.drafts[0].marks += [n for n in descend([*preamble, document]) if is_unread(n) and n not in held]
 
     @property
     def _block(self) -> Draft:
         return self._scope.block or (self._headings[-1][1] if self._headings else self.drafts[0])
 
     def _set_number(self, number: str) -> str:
-        self._scope = replace(self._scope, number=number)
+        self._scope = replace(self._scope, number=number, labelled=None)
         return number
 
     @contextmanager
     def _group(self) -> Iterator[None]:
         outer = self._scope, self._counters.formats
-        yield
-        self._scope, self._counters.formats = outer
+        try:
+            yield
+        finally:
+            self._scope, self._counters.formats = outer
 
     def _walk(self, cursor: Cursor) -> None:
         for node in cursor:
             if node.body is None and node.text[0] != "\\":
                 self._block.content.append(node)
-            elif self._declaration(node, cursor) or self._run_in_heading(node, cursor):
                 continue
-            elif node.body is None or node.text == "$":
-                self._command(node, cursor)
-            elif node.environment in DISPLAYS:
-                self._display(node)
-            else:
-                with self._group():
-                    self._environment(node, Cursor(node.body))
+            try:
+                self._node(node, cursor)
+            except ReadError as failure:
+                self._block.content.append(failure.mark)
+
+    def _node(self, node: Node, cursor: Cursor) -> None:
+        if self._declaration(node, cursor) or self._run_in_heading(node, cursor):
+            return
+        if node.body is None or node.text == "$":
+            self._command(node, cursor)
+        elif node.environment in DISPLAYS:
+            self._display(node)
+        else:
+            with self._group():
+                self._environment(node, Cursor(node.body))
 
     def _declaration(self, node: Node, cursor: Cursor) -> bool:
         if node.text != r"\title":
@@ -89,6 +106,11 @@ class Outline:
             self._caption(node, cursor)
         elif node.text == r"\refstepcounter":
             self._set_number(self._counters.step(cursor.word(node)))
+        elif node.text == r"\@captiontype":
+            self._scope = replace(self._scope, captioned=cursor.word(node))
+        elif node.text == r"\@restate":  # first within the statement, then wherever it is repeated
+            statement = self._restatable.setdefault(cursor.word(node), self._block)
+            self._restated = None if statement is self._block else statement
         elif node.text == r"\item":
             self._item(node, cursor)
         elif node.text == r"\footnotetext" and self._block is self.drafts[0]:
@@ -103,14 +125,16 @@ class Outline:
         self._labels_in(nodes)
 
     def _labels_in(self, nodes: Sequence[Node]) -> None:
+        owner = self._scope.labelled or self._block
         for node in descend(nodes):
             if node.label:  # that of an item must not become the name of the block around it
-                self._label(node, self._scope.number, None if self._scope.items else self._block)
+                self._label(node, self._scope.number, None if self._scope.items else owner)
 
     def _label(self, node: Node, number: str, owner: Draft | None) -> None:
-        if node.label in self.labels:
-            raise error(node.place, f"duplicate label '{node.label}', first at {self._label_places[node.label]}")
-        self.labels[node.label], self._label_places[node.label] = number, node.place
+        if node.label in self.labels:  # as in LaTeX, the last one counts
+            for draft in self.drafts:
+                draft.labels = [label for label in draft.labels if label != node.label]
+        self.labels[node.label] = number
         if owner:
             owner.labels.append(node.label)
 
@@ -132,6 +156,7 @@ class Outline:
         self._headings = [(k, outer) for k, outer in self._headings if k < level and outer.kind == "section"]
         draft.parent = self._headings[-1][1] if self._headings else None
         self._headings.append((level, draft))
+        self._scope = replace(self._scope, labelled=None)
         self.drafts.append(draft)
 
     def _run_in_heading(self, node: Node, cursor: Cursor) -> bool:
@@ -163,12 +188,12 @@ class Outline:
     def _open(self, kind: str, node: Node) -> Draft:
         self._block.content.append(Node(r"\par", node.place))
         self.drafts.append(Draft(kind, node.place, self._block, table=Table((), ()) if kind == "table" else None))
-        self._scope = replace(self._scope, block=self.drafts[-1], items=())
+        self._scope = replace(self._scope, block=self.drafts[-1], labelled=None, items=())
         return self.drafts[-1]
 
     def _environment(self, node: Node, cursor: Cursor) -> None:
         name = node.environment
-        if name in TABULARS or name == "longtable":
+        if name in TABULARS:
             self._tabular(node)
             return
         if name == "subequations":
@@ -179,12 +204,20 @@ class Outline:
                 self._open(floating[1], node)
             self._scope = replace(self._scope, captioned=floating[1])
             self._counters.values["sub" + floating[1]] = 0
+        elif name == "minipage" and self._block.title and any(n.text == r"\caption" for n in node.body or ()):
+            if (kind := self._scope.captioned) == self._block.kind:  # a second one in the same float
+                parent = self._block.parent
+                self._open(kind, node).parent = parent
         elif name in ("subfigure", "subtable"):
             self._scope = replace(self._scope, captioned=name)
         elif statement := self._counters.statement(name):
             draft = self._open(statement[0], node)
             draft.number = self._set_number(self._counters.step(statement[1])) if statement[1] else ""
             draft.title = cursor.optional(node) or self._counters.proof_title(name)
+            if {"name", "label", "restate"} & (keys := options(draft.title)).keys() and "=" in plain(draft.title):
+                draft.title = keys.get("name", ())  # thmtools
+                self._text([Node(rf"\label{{{spell(keys['label'])}}}", node.place)] if "label" in keys else [])
+            draft.proves, self._restated = self._restated, None
             self._labels_in(draft.title)
         elif name == "enumerate":
             given = options(cursor.optional(node))
@@ -236,7 +269,10 @@ class Outline:
                 self._label(label, number or self._scope.number, draft)
 
     def _tabular(self, node: Node) -> None:
-        if self._block.kind != "table":
+        captioned = self._scope.labelled
+        if captioned and captioned.table == Table((), ()):
+            self._scope = replace(self._scope, block=captioned)
+        elif self._block.kind != "table":
             self._open("table", node)
         self._scope = replace(self._scope, captioned="table")
         cursor, cells = Cursor(node.body or ()), []
@@ -246,7 +282,8 @@ class Outline:
             else:
                 cells.append(inner)
         if self._block.table == Table((), ()):
-            self._block.table = read_table(node._replace(body=cells))
+            self._block.marks += filter(is_unread, descend(cells))
+            self._block.table = read_table(node._replace(body=cells), self._block.marks)
             self._labels_in(cells)
         else:  # there is room for one grid; an edit to a second must still show
             self._text(cells)
@@ -265,6 +302,12 @@ class Outline:
             self._scope = replace(self._scope, items=("",), numbers_items=False)
         elif counter and not starred:
             self._set_number(self._counters.step(counter))
+        if counter in ("table", "figure") and (counter != block.kind or (block.title and node.text == r"\captionof")):
+            block = self.drafts[-1]  # its grid may have come first
+            if block.kind != counter or block.title or block.parent is not self._block:
+                with self._group():
+                    block = self._open(counter, node)
+            self._scope = replace(self._scope, labelled=block, items=())
         if counter == block.kind and not block.title:
             block.title, block.number = caption, "" if starred else self._scope.number
             self._labels_in(caption)

@@ -8,7 +8,7 @@ from pathlib import Path
 from checks.manuscript.formula import normalise, split_punctuation
 from checks.manuscript.model import Manuscript, Place
 from checks.manuscript.names import name_blocks
-from checks.manuscript.nodes import error
+from checks.manuscript.nodes import UNREAD, descend, fatal, is_unread
 from checks.manuscript.outline import Outline
 from checks.manuscript.tex.expand import Expander
 from checks.manuscript.tex.source import Sources, lex
@@ -21,9 +21,10 @@ def read_manuscript(path: Path) -> Manuscript:
     sources = Sources(path)
     with _bounded_depth(start):
         nodes = parse(Expander(sources).expand(sources.read(path, start)))
-        if not nodes or nodes[-1].environment != "document":
-            raise error(start, r"no \begin{document}; is this the main LaTeX file?")
-        outline = Outline(preamble=nodes[:-1], document=nodes[-1])
+        at = next((k for k, node in enumerate(nodes) if node.environment == "document"), None)
+        if at is None:
+            raise fatal(start, r"no \begin{document}; is this the main LaTeX file?")
+        outline = Outline(preamble=nodes[:at], document=nodes[at])
         return Manuscript(outline.title, name_blocks(outline.drafts), outline.labels, tuple(sources.files))
 
 
@@ -31,7 +32,10 @@ def tokenize_math(tex: str) -> tuple[str, ...]:
     """The tokens that `tex` would have as a displayed equation. Joined by spaces, they read the same."""
     with _bounded_depth(Place("formula", 1)):
         tokens = lex(re.sub(r"(?<!\S)ref:(\S+)", r"\\ref{\1}", tex), "formula")
-        formula, _ = split_punctuation(normalise(parse(Expander().expand(tokens))))
+        nodes = parse(Expander().expand(tokens))
+        formula, _ = split_punctuation(normalise(nodes))
+    if mark := next(filter(is_unread, descend([*nodes, *formula])), None):
+        raise fatal(mark.place, mark.text.removeprefix(UNREAD))
     return tuple(token.text for token in formula)
 
 
@@ -40,4 +44,4 @@ def _bounded_depth(place: Place) -> Iterator[None]:
     try:
         yield
     except RecursionError:
-        raise error(place, "groups or macros are nested too deeply") from None
+        raise fatal(place, "groups or macros are nested too deeply") from None

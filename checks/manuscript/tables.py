@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from checks.manuscript.formula import BOLD, FONTS
+from checks.manuscript.formula import BOLD, FONTS, normalise
 from checks.manuscript.model import Cell, Place, Table
-from checks.manuscript.nodes import Cursor, Node, error, split
+from checks.manuscript.nodes import Cursor, Node, error, is_unread, shown, spell, split
+from checks.manuscript.numbers import typeset
 from checks.manuscript.prose import words
+from checks.manuscript.tex.source import lex
+from checks.manuscript.tex.tree import parse
 
-TABULARS = {"tabular", "tabular*", "tabularx", "tabulary"}
+TABULARS = {"tabular", "tabular*", "tabularx", "tabulary", "tblr", "NiceTabular", "longtable", "xltabular"}
 _EMPHASIS = {name for name, font in FONTS.items() if font == BOLD} | {r"\bf", r"\underline"}
 
 
@@ -20,14 +23,15 @@ class _Entry:
     rows: int = 1
 
 
-def read_table(tabular: Node) -> Table:
+def read_table(tabular: Node, marks: list[Node]) -> Table:
+    """What cannot be read in a cell is added to `marks`."""
     grid: list[list[_Entry]] = []
     rules: list[int] = []  # how many rows lie above each full rule
     for row in split(tabular.body or (), r"\\"):
         if any(node.text == r"\hline" for node in row):
             rules.append(len(grid))
         place = next((node.place for node in row if node.text == "&"), tabular.place)
-        entries = [_entry(nodes, place) for nodes in split(row, "&")]
+        entries = [_entry(nodes, place, marks) for nodes in split(row, "&")]
         if any(entry.cell.text for entry in entries):
             grid.append([entry for entry in entries for _ in range(entry.columns)])
     if not grid:
@@ -61,13 +65,19 @@ def _body(grid: list[list[_Entry]]) -> tuple[tuple[Cell, ...], ...]:
     return tuple(map(tuple, cells))
 
 
-def _entry(nodes: Sequence[Node], place: Place) -> _Entry:
+def _entry(nodes: Sequence[Node], place: Place, marks: list[Node]) -> _Entry:
     spans: dict[str, int] = {}
     content = _content(nodes, spans)
     if any(node.text in ("^", "_") for node in content):  # the column is set in math mode
         content = [Node("$", place, content)]
     tokens = [token for token in words(content) if token.text != "$"]
-    cell = Cell(" ".join(token.text for token in tokens), tokens[0].place if tokens else place)
+    text = " ".join(map(shown, tokens))
+    marks += filter(is_unread, tokens)
+    text = re.sub(r"^([-\d. ]+) [_^] \{ (\\pm [\d.]+) \}$", r"\1 \2", text)  # an error in small type
+    spaced = re.search(r" \(\d+\)", spell(content))  # 0.25(1) gives last digits; 0.25 (1) may be a rank
+    if not spaced and re.search(r"[(+eE]", text) and (tex := typeset(text.replace(" ", ""))):
+        text = " ".join(token.text for token in normalise(parse(lex(tex, ""))))
+    cell = Cell(text, tokens[0].place if tokens else place)
     return _Entry(cell, max(spans.get(r"\@columns", 1), 1), spans.get(r"\@rows", 1))
 
 

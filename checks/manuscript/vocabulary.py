@@ -16,16 +16,20 @@ SILENT = by_signature(
             raggedleft arraybackslash protect long makeatletter makeatother maketitle tableofcontents qed
             qedhere sloppy unskip ignorespaces ignorespacesafterend leavevmode boldmath unboldmath strut
             mathstrut nobreak allowbreak selectfont phantomsection FloatBarrier linenumbers onecolumn
-            singlespacing onehalfspacing doublespacing frontmatter mainmatter backmatter - / @""",
+            singlespacing onehalfspacing doublespacing frontmatter mainmatter backmatter - / @ protected
+            nolinenumbers raggedbottom flushbottom frenchspacing endfirsthead endhead endfoot endlastfoot
+            IEEEpeerreviewmaketitle BlackBox qedsymbol listofchanges balance null linenomath endlinenomath""",
         "o": """@option footnotemark allowdisplaybreaks displaybreak pagebreak nopagebreak addlinespace smash
-            printbibliography makecell thead shortstack""",
+            printbibliography makecell thead shortstack url nolinkurl lstinline""",
         "m": """phantom hphantom vphantom cline hhline hypersetup pagestyle thispagestyle bibliography index
             bibliographystyle theoremstyle graphicspath noalign linespread includeonly href hypertarget
-            pdfstringdefDisableCommands geometry tikzset lstset newlength nocite arrayrulecolor""",
-        "om": """color textcolor colorbox cellcolor rowcolor rotatebox captionsetup setlist todo marginpar
+            pdfstringdefDisableCommands geometry tikzset lstset newlength nocite arrayrulecolor adjustbox
+            sisetup setstretch pagenumbering addbibresource enlargethispage needspace setcitestyle""",
+        "om": """color textcolor colorbox cellcolor rowcolor rotatebox setlist todo marginpar
             author address affiliation affil institute email ead thanks date journal titlerunning
-            authorrunning cortext fntext tnotetext tnoteref subjclass""",
-        "mm": "setlength addtolength fontsize headers markboth AtBeginEnvironment AtEndEnvironment",
+            authorrunning cortext fntext tnotetext tnoteref subjclass fancyhead fancyfoot fancyhf
+            lhead chead rhead lfoot cfoot rfoot definechangesauthor""",
+        "mm": "setlength addtolength fontsize headers markboth AtBeginEnvironment AtEndEnvironment settowidth",
         "mmm": "addcontentsline crefname Crefname specialrule",
         "mmmm": "pretocmd apptocmd",
         "mmmmm": "patchcmd",
@@ -52,14 +56,17 @@ SPACES = {"~": "", "\\ ": ""} | by_signature(
 BREAKS = by_signature(
     {"": "noindent indent smallskip medskip bigskip vfill newpage clearpage cleardoublepage", "sm": "vspace"}
 )
-LENGTHS = commands("hskip vskip kern mkern mskip tabcolsep arraycolsep itemsep parskip parindent jot")
+LENGTHS = commands("hskip vskip kern mkern mskip tabcolsep arraycolsep itemsep parskip parindent jot") | {
+    rf"\{side}display{short}skip" for side in ("above", "below") for short in ("", "short")
+}
 ENVIRONMENT_LAYOUT = {
     name: signature
     for signature, names in {
-        "o": "table table* figure figure* sidewaystable algorithm itemize description tablenotes",
-        "m": "alignat alignat* alignedat multicols adjustbox spacing subarray",
-        "om": "tabular longtable array subfigure subtable",
-        "mom": "tabularx tabular* tabulary",
+        "o": "table table* figure figure* sidewaystable algorithm itemize description tablenotes threeparttable"
+        " mdframed tcolorbox",
+        "m": "alignat alignat* alignedat multicols adjustbox spacing subarray lrbox IEEEeqnarray IEEEeqnarray*",
+        "om": "tabular tblr NiceTabular longtable array subfigure subtable",
+        "mom": "tabularx tabular* tabulary xltabular",
         "omom": "wrapfigure wraptable",
         "ooom": "minipage",
     }.items()
@@ -91,40 +98,13 @@ PROTECTED = frozenset(
     {*SECTION_LEVELS, *REFERENCES, *CITATIONS}
     | commands("begin end label caption item title author maketitle appendix left right par relax")
     | commands("proof abstract equation table figure thebibliography newtheorem")
+    | {rf"\DIF{kind}{end}{fl}" for kind in ("add", "del") for end in ("", "begin", "end") for fl in ("", "FL")}
 )
-
-PRELUDE = r"""
-\def\AtBeginDocument#1{#1} \def\texorpdfstring#1#2{#1} \def\ensuremath#1{\begin{math}#1\end{math}}
-\let\tabularnewline\\ \let\cr\\ \let\RequirePackage\usepackage \let\bgroup{ \let\egroup}
-\def\crefrange#1#2{\ref{#1}--\ref{#2}} \let\Crefrange\crefrange \newcommand\hyperref[1][]{}
-\def\multicolumn#1#2{\@columns{#1}} \newcommand\multirow[3][]{\@rows{#2}\@option}
-\def\num#1{#1} \def\textpm{\pm} \def\textendash{--} \def\textemdash{---} \def\DeclareOption#1#2{}
-\def\newsiamthm#1#2{\newtheorem{#1}[theorem]{#2}} \let\newsiamremark\newsiamthm
-\let\newdefinition\newtheorem \def\newproof{\newtheorem*}
-\let\spnewtheorem\newtheorem \let\counterwithin\numberwithin \def\@addtoreset{\numberwithin*}
-\def\@appendix{}
-"""
-
-_SIAM = "".join(rf"\newsiamthm{{{name}}}{{{name}}}" for name in KINDS[1:5])
-_LNCS = "case conjecture corollary definition example exercise lemma note problem property proposition remark"
-
-# Keyed by a pattern for "class[options]". Standard statements that nobody declares count on their own.
-CLASSES = {
-    r"siam": r"\newtheorem{theorem}{Theorem}" + _SIAM,
-    **{
-        rf"siam(?!.*one{option}num)": rf"\numberwithin{{{name}}}{{section}}"
-        for option, name in (("thm", "theorem"), ("eq", "equation"), ("tab", "table"), ("fig", "figure"))
-    },
-    r"llncs|svjour": r"\newtheorem{theorem}{Theorem} \newtheorem*{claim}{Claim}"
-    + "".join(rf"\newtheorem{{{name}}}{{{name}}}" for name in _LNCS.split()),
-    r"llncs": r"\setcounter{secnumdepth}{2}",
-    r"(llncs|svjour).*envcountsect": "".join(
-        rf"\numberwithin{{{name}}}{{section}}" for name in ("theorem", *_LNCS.split())
-    ),
-    r"(llncs|svjour).*envcountsame": "".join(rf"\newaliascnt{{{name}}}{{theorem}}" for name in _LNCS.split()),
-    r"elsarticle": r"""\def\@appendix{\numberwithin{equation}{section}\def\thesection{Appendix \Alph{section}}
-        \def\theequation{\Alph{section}.\arabic{equation}} \def\thetable{\Alph{section}.\arabic{table}}
-        \def\thefigure{\Alph{section}.\arabic{figure}}}""",
-    r"report|book": r"""\setcounter{secnumdepth}{2} \numberwithin{section}{chapter}
-        \numberwithin{equation}{chapter} \numberwithin{table}{chapter} \numberwithin{figure}{chapter}""",
-}
+# Only TeX can run these.
+PROGRAMMING = commands("""loop advance multiply divide catcode futurelet afterassignment aftergroup box copy unhbox
+    unvbox halign romannumeral numexpr dimexpr the forloop whiledo directlua
+    ExplSyntaxOn csvautotabular csvreader pgfplotstabletypeset""")
+DECLARATIONS = commands("""newtheorem declaretheorem newcounter numberwithin counterwithout newaliascnt setcounter
+    @format""")
+MULTI_ROW = {"align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray"}
+DISPLAYS = {name + star for name in (*MULTI_ROW, "equation", "multline", "dmath") for star in ("", "*")}

@@ -1,4 +1,4 @@
-r"""The LaTeX commands that must act before parsing: inputs, environments, labels and layout.
+r"""The LaTeX commands that must act before parsing: environments, labels and layout.
 
 What comes out has no layout commands and none of the author's macros. `\begin{name}`, `\end{name}`,
 `\label{name}`, "ref:name" and "cite" are single tokens.
@@ -8,17 +8,22 @@ import re
 import unicodedata
 from functools import cache
 
-from checks.manuscript import vocabulary
+from checks.manuscript import packages, vocabulary
 from checks.manuscript.formula import ARITY, SYNONYMS
 from checks.manuscript.nodes import Node, braced, error, spell
+from checks.manuscript.numbers import typeset
 from checks.manuscript.tex.engine import Engine, Meaning
+from checks.manuscript.tex.inputs import Inputs
 from checks.manuscript.tex.macros import Macro
 from checks.manuscript.tex.source import Sources, lex
 from checks.manuscript.vocabulary import commands
 
 _LENGTH = r"=? ?-?[\d.]+ ?(?:pt|em|ex|mm|cm|in|mu|bp|\\[a-z]+)"
+_GLUE = rf"{_LENGTH}(?: ?plus{_LENGTH})?(?: ?minus{_LENGTH})?"
+_TEST = re.compile(r"\\[iI]f[\w@]{2}")  # one that we do not know; \iff and the \If of algorithms are none
+_LOOPS = commands("foreach forcsvlist docsvlist @for @tfor")  # in a preamble too, where they define macros
+_BARE = (*vocabulary.DISPLAYS, "proof", "enumerate", "itemize", "tabular", "table", "figure", "center", "quote")
 _UNREAD = ("thebibliography", "tikzpicture", "picture")
-_TEX_INPUTS = ("glyphtounicode", "xy", "epsf")  # these come with TeX, not with the manuscript
 _LAYOUT = {
     name: (signature, trace)
     for table, trace in (
@@ -33,16 +38,16 @@ _LAYOUT = {
 @cache
 def _prelude() -> dict[str, Meaning]:
     engine = Engine({})
-    engine.expand(lex(vocabulary.PRELUDE, ""))
+    engine.protected = frozenset()
+    engine.expand(lex(packages.PRELUDE, ""))
     return engine.meanings
 
 
-class Expander(Engine):
+class Expander(Inputs):
     """Without `sources` it reads a bare formula and opens no file."""
 
     def __init__(self, sources: Sources | None = None) -> None:
-        super().__init__(_prelude())
-        self.sources = sources
+        super().__init__(_prelude(), sources)
         self._unread = set(_UNREAD)
         self._open: list[str] = []
         for names, handler in (
@@ -51,11 +56,9 @@ class Expander(Engine):
             (vocabulary.REFERENCES, self._reference),
             (vocabulary.CITATIONS, self._citation),
             (vocabulary.TEXT_ACCENTS, self._accent),
-            (commands("input include"), self._input),
-            (commands("subfile import subimport"), self._refuse),
             (commands("newcounter newtheorem declaretheorem"), self._counter),
             (commands("toprule midrule bottomrule"), self._rule),
-            (commands("equation endequation align endalign proof endproof"), self._bare_environment),
+            (commands(" ".join(f"{name} end{name}" for name in _BARE)), self._bare_environment),
         ):
             self.handlers |= dict.fromkeys(names, handler)
         self.handlers |= {
@@ -64,13 +67,16 @@ class Expander(Engine):
             r"\label": self._label,
             r"\\": self._row_end,
             r"\appendix": self._appendix,
-            r"\documentclass": self._class,
-            r"\usepackage": self._packages,
-            r"\endinput": self._endinput,
+            r"\num": self._quantity,
+            r"\captionsetup": self._caption_type,
+            r"\string": lambda token: self.insert(rf"\verb|{self.cursor.take(token).text}|", token),
+            r"\setbox": self._box,
             r"\excludecomment": lambda token: self._unread.add(self.word(token)),
         }
 
     def emit(self, token: Node) -> None:
+        if token.text in _LOOPS or (self.in_document and (_TEST.match(token.text) or self.needs_tex(token.text))):
+            raise error(token.place, f"cannot read {token.text} without running TeX")
         # In \frac\a\b each macro is one whole argument, however many tokens it expands to.
         arguments: list[Node] = []
         for _ in range(ARITY.get(SYNONYMS.get(token.text, token.text), 0)):
@@ -88,23 +94,33 @@ class Expander(Engine):
         self.cursor.skip(signature, token)
         self.output.append(Node(trace, token.place))
 
-    def _drop(self, pattern: str) -> None:
-        """Drop the tokens just ahead if they spell `pattern`."""
-        rest = self.cursor.rest
-        match = re.match(pattern, "".join(token.text for token in rest[:-30:-1]))
-        length = match.end() if match else 0
-        while length > 0:
-            length -= len(rest.pop().text)
+    def _box(self, token: Node) -> None:
+        """A box that is only measured sets nothing, and the commands that would set it are reported."""
+        self.cursor.drop(r"(?:\d+|\\[\w@]+?) ?=? ?\\[hv]box")
+        self.cursor.argument(token)
+
+    def _caption_type(self, token: Node) -> None:
+        self.cursor.skip("so", token)
+        if kind := re.search(r"\btype *= *(table|figure)", spell(self.cursor.argument(token))):
+            self.insert(rf"\@captiontype{{{kind[1]}}}", token)
+
+    def _quantity(self, token: Node) -> None:
+        self.cursor.optional(token)
+        given = self.expand(self.cursor.argument(token))
+        if tex := typeset("".join(node.text for node in given if node.text not in " {}")):
+            self.insert(rf"\ensuremath{{{tex}}}", token)
+        else:
+            self.output += given
 
     def _length(self, token: Node) -> None:
-        self._drop(rf" ?{_LENGTH}")
+        self.cursor.drop(rf" ?{_GLUE}")
 
     def _row_end(self, token: Node) -> None:
-        self._drop(rf"\*?(?: ?\[ ?(?:{_LENGTH}|\\[a-z]+(?:amount|skip)|\\jot) ?\])?")
+        self.cursor.drop(rf"\*?(?: ?\[ ?(?:{_LENGTH}|\\[a-z]+(?:amount|skip)|\\jot) ?\])?")
         self.output.append(token)
 
     def _rule(self, token: Node) -> None:
-        self._drop(rf"\[{_LENGTH}\]")
+        self.cursor.drop(rf"\[{_LENGTH}\]")
         self.output.append(Node(r"\hline", token.place))
 
     def _label(self, token: Node) -> None:
@@ -129,8 +145,11 @@ class Expander(Engine):
     def _counter(self, token: Node) -> None:
         r"""Note the name, so that a later \the<name> is known to be a format and no ordinary macro."""
         ahead = "".join(node.text for node in self.cursor.rest[:-200:-1])
-        if match := re.search(r"\{(\w+)\}", ahead):
-            self.counters.add(match[1])
+        match = re.search(r"\{([\w, ]+)\}", re.sub(r"\[.*?\]", "", ahead))
+        for name in match[1].replace(",", " ").split() if match else ():
+            self.counters.add(name)
+            if token.text != r"\newcounter":
+                self.handlers = dict.fromkeys(commands(f"{name} end{name}"), self._bare_environment) | self.handlers
         self.output.append(token)
 
     def _appendix(self, token: Node) -> None:
@@ -141,19 +160,24 @@ class Expander(Engine):
         name = self.word(token)
         opening = Node(rf"\begin{{{name}}}", token.place)
         if name in self._unread:
-            while self.cursor.until(r"\end", opening) is not None and self.word(token) != name:
-                pass
+            self.cursor.environment(name, opening)
+            self.cursor.skip("mm", opening)
         elif self._is_authors(name):
             self._open.append(name)
             self.cursor.push([Node("{", token.place), Node("\\" + name, token.place)])
         else:
-            self.in_document |= name == "document"
-            self.open_group(opening)
-            self.cursor.skip(vocabulary.ENVIRONMENT_LAYOUT.get(name, ""), opening)
-            if name in ("aligned", "gathered"):
-                self._drop(r"\[[tbc]\]")
-            elif name == "appendices":
-                self._appendix(Node(r"\appendix", token.place))
+            self._enter(opening)
+
+    def _enter(self, opening: Node) -> None:
+        name = opening.environment
+        if name == "document":
+            self.in_document, self.shadowed = True, []
+        self.open_group(opening)
+        self.cursor.skip(vocabulary.ENVIRONMENT_LAYOUT.get(name, ""), opening)
+        if name in ("aligned", "gathered"):
+            self.cursor.drop(r"\[[tbc]\]")
+        elif name == "appendices":
+            self._appendix(Node(r"\appendix", opening.place))
 
     def _end(self, token: Node) -> None:
         name = self.word(token)
@@ -167,41 +191,14 @@ class Expander(Engine):
                 self.cursor.rest.clear()
 
     def _is_authors(self, name: str) -> bool:
-        return "\\" + name in self.meanings and isinstance(self.meaning(r"\end" + name), Macro)
+        return "\\" + name in self.meanings and self.meaning(r"\end" + name) not in (r"\end" + name, r"\relax")
 
     def _bare_environment(self, token: Node) -> None:
         r"""\equation ... \endequation, as the definitions of environments often have it."""
         name = token.text[1:]
-        self.insert(rf"\end{{{name[3:]}}}" if name.startswith("end") else rf"\begin{{{name}}}", token)
-
-    def _class(self, token: Node) -> None:
-        settings = spell(self.cursor.optional(token))
-        chosen = f"{self.word(token).rpartition('/')[2]}[{settings}]"
-        self.insert("".join(tex for key, tex in vocabulary.CLASSES.items() if re.match(key, chosen)), token)
-
-    def _packages(self, token: Node) -> None:
-        self.cursor.optional(token)
-        for name in reversed(self.word(token).split(",")):
-            path = self.sources and self.sources.find([f"{name.strip()}.sty"], token.place)
-            if self.sources and path and path not in self.sources.files:
-                self.cursor.push(self.sources.read(path, token.place))
-
-    def _input(self, token: Node) -> None:
-        if self.cursor.peek() == "{":
-            name = self.word(token).strip('"')
+        if not self.in_document:
+            return  # only named, by something that patches it
+        if name.startswith("end"):
+            self.close_group(Node(rf"\end{{{name[3:]}}}", token.place))
         else:
-            name = ""
-            while self.cursor.rest and re.fullmatch(r"[^\s{}]", self.cursor.rest[-1].text):
-                name += self.cursor.rest.pop().text
-        path = self.sources and self.sources.find([f"{name}.tex", name], token.place)
-        if self.sources and path:
-            self.cursor.push(self.sources.read(path, token.place))
-        elif name.removesuffix(".tex") not in _TEX_INPUTS and not name.endswith(".bbl"):
-            raise error(token.place, f"cannot find the input file '{name}'")
-
-    def _endinput(self, token: Node) -> None:
-        while self.cursor.rest and self.cursor.rest[-1].place.file == token.place.file:
-            self.cursor.rest.pop()
-
-    def _refuse(self, token: Node) -> None:
-        raise error(token.place, rf"{token.text} is not supported; use \input")
+            self._enter(Node(rf"\begin{{{name}}}", token.place))

@@ -1,21 +1,39 @@
 """The ways to define a macro, and how a call is replaced."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from checks.manuscript.nodes import Cursor, Node, braced, error, spell
+from checks.manuscript.nodes import Cursor, Node, braced, error, spell, unread
 from checks.manuscript.tex.source import lex
 
 
 @dataclass(frozen=True)
 class Parameter:
-    default: Sequence[Node] | None = None  # set for an argument in brackets
+    default: Sequence[Node] | None = None  # set for an argument that may be left out
     delimiter: Sequence[Node] = ()  # what follows it in the parameter text of a \def
+    brackets: tuple[str, str] = ("[", "]")  # without the second it is a flag, such as a star
+    scripts: tuple[str, ...] = ()  # for one that follows a _ or the like: all such, which come in any order
+    environment: str = ""  # set if it is the body of that
 
     def read(self, cursor: Cursor, call: Node) -> Sequence[Node]:
+        if self.environment:
+            return cursor.environment(self.environment, call)
         if self.default is not None:
-            given = cursor.optional(call)
-            return _moved(self.default, call) if given is None else given
+            opener, closer = self.brackets
+            if cursor.peek() in self.scripts and cursor.peek() != opener:
+                other = [cursor.take(call), *braced(cursor.argument(call), call.place)]
+                own = self.read(cursor, call)
+                cursor.push(other)
+                return own
+            if not cursor.accept(opener, call):
+                return _moved(self.default, call)
+            if not closer:
+                return cursor.argument(call) if self.scripts else [Node(r"\BooleanTrue", call.place)]
+            value = cursor.until(closer, call)
+            while opener == "(" and spell(value).count(opener) > spell(value).count(closer):
+                value += [Node(closer, call.place), *cursor.until(closer, call)]
+            return value
         if not self.delimiter:
             return cursor.argument(call)
         value = cursor.until(self.delimiter[0].text, call)
@@ -29,12 +47,9 @@ class Macro:
     parameters: Sequence[Parameter] = ()
     prefix: Sequence[Node] = ()
     sized: bool = False  # a paired delimiter, which may take a star or a size first
-    unsupported: bool = False  # harmless until it is called
 
     def replace(self, cursor: Cursor, call: Node) -> list[Node]:
         """Read the arguments and return the body, placed on the line of the call."""
-        if self.unsupported:
-            raise error(call.place, f"{call.text} has arguments other than m and O, which is not supported")
         if self.sized:
             cursor.skip("so", call)
         _expect(self.prefix, cursor, call)
@@ -75,11 +90,46 @@ def _command(name: str, cursor: Cursor, owner: Node) -> Definitions:
     yield name, Macro(cursor.argument(owner), parameters)
 
 
+def _specification(name: str, cursor: Cursor, owner: Node) -> tuple[list[Parameter], list[Node]]:
+    """The arguments of xparse, and a mark for each kind that we cannot read. It is harmless until it is called."""
+    letters = Cursor([token for token in cursor.argument(owner) if token.text not in " +!"])
+    parameters: list[Parameter] = []
+    for letter in letters:
+        kind = letter.text.lower()
+        if kind in "mb":
+            parameters.append(Parameter(environment=name if kind == "b" else ""))
+        elif kind in "st":
+            flag = "*" if kind == "s" else letters.take(owner).text
+            parameters.append(Parameter(lex(r"\BooleanFalse", ""), brackets=(flag, "")))
+        elif letter.text == "e":
+            scripts = tuple(token.text for token in letters.argument(owner))
+            parameters += [Parameter(lex(r"\NoValue", ""), (), (script, ""), scripts) for script in scripts]
+        elif kind in "ogdr":
+            pair = {"o": "[]", "g": "{}"}.get(kind) or [letters.take(owner).text for _ in range(2)]
+            default = letters.argument(owner) if letter.text.isupper() else lex(r"\NoValue", "")
+            parameters.append(Parameter(default, brackets=(pair[0], pair[1])))
+        else:
+            return parameters, [unread(owner.place, f"cannot read the argument of kind {letter.text} of {name}")]
+    return parameters, []
+
+
 def _document_command(name: str, cursor: Cursor, owner: Node) -> Definitions:
-    letters = Cursor([token for token in cursor.argument(owner) if token.text not in " +"])
-    kinds = [(t.text, Parameter(letters.argument(owner) if t.text == "O" else None)) for t in letters]
-    unsupported = any(kind not in "mO" for kind, _ in kinds)
-    yield name, Macro(cursor.argument(owner), [parameter for _, parameter in kinds], unsupported=unsupported)
+    parameters, marks = _specification(name, cursor, owner)
+    body = cursor.argument(owner)
+    yield name, Macro(marks or body, parameters)
+
+
+def _whole_environment(name: str, cursor: Cursor, owner: Node) -> Definitions:
+    """One that is read to its end first, since its code may use the body, or an argument after the body."""
+    is_environ = owner.text.endswith("Environ")
+    parameters, marks = (_parameters(cursor, owner), []) if is_environ else _specification(name, cursor, owner)
+    code = [*marks, *cursor.argument(owner)]
+    if not any(parameter.environment for parameter in parameters):
+        parameters.append(Parameter(environment=name))
+        body = lex(f"#{len(parameters)}", "")
+        code = [n for t in code for n in (body if t.text == r"\BODY" else [t])] if is_environ else code + body
+    yield "\\" + name, Macro([*code, *(() if is_environ else cursor.argument(owner))], parameters)
+    yield r"\end" + name, Macro(())
 
 
 def _def(name: str, cursor: Cursor, owner: Node) -> Definitions:
@@ -104,19 +154,33 @@ def _operator(name: str, cursor: Cursor, owner: Node) -> Definitions:
 
 
 def _delimiters(name: str, cursor: Cursor, owner: Node) -> Definitions:
-    left, right = cursor.argument(owner), cursor.argument(owner)
-    yield name, Macro([*left, *lex("{#1}", ""), *right], [Parameter()], sized=True)
+    kind = owner.text.removeprefix(r"\DeclarePairedDelimiter")
+    parameters = _parameters(cursor, owner) if kind else [Parameter()]
+    opening = [token for _ in range(1 + (kind == "XPP")) for token in cursor.argument(owner)]
+    closing = [token for _ in range(1 + (kind == "XPP")) for token in cursor.argument(owner)]
+    inner = cursor.argument(owner) if kind else lex("#1", "")
+    yield name, Macro([*opening, *braced(inner, owner.place), *closing], parameters, sized=True)
+
+
+def _character(name: str, cursor: Cursor, owner: Node) -> Definitions:
+    if not re.fullmatch(r"1?[\da-fA-F]{2,4}", name):
+        raise error(owner.place, f"{owner.text} needs a code point, not {name}")
+    yield chr(int(name, 16)), Macro(cursor.argument(owner))
 
 
 DEFINERS: dict[str, Callable[[str, Cursor, Node], Definitions]] = {
     "\\" + name: definer
     for definer, names in (
-        (_command, "newcommand renewcommand providecommand DeclareRobustCommand"),
-        (_document_command, "NewDocumentCommand RenewDocumentCommand DeclareDocumentCommand"),
+        (_command, "newcommand renewcommand providecommand DeclareRobustCommand newrobustcmd renewrobustcmd"),
+        (_document_command, "NewDocumentCommand RenewDocumentCommand DeclareDocumentCommand ProvideDocumentCommand"),
+        (_document_command, "NewExpandableDocumentCommand DeclareExpandableDocumentCommand"),
+        (_whole_environment, "NewDocumentEnvironment RenewDocumentEnvironment DeclareDocumentEnvironment"),
+        (_whole_environment, "NewEnviron RenewEnviron"),
+        (_character, "DeclareUnicodeCharacter"),
         (_def, "def gdef edef xdef"),
         (_environment, "newenvironment renewenvironment"),
         (_operator, "DeclareMathOperator"),
-        (_delimiters, "DeclarePairedDelimiter"),
+        (_delimiters, "DeclarePairedDelimiter DeclarePairedDelimiterX DeclarePairedDelimiterXPP"),
     )
     for name in names.split()
 }

@@ -1,69 +1,63 @@
-"""Nest expanded tokens into groups, formulas and environments, with pylatexenc in strict mode.
+"""Nest expanded tokens into groups, formulas and environments. What does not nest is marked where it opens."""
 
-pylatexenc sees a skeleton, in which each run of ordinary tokens is one letter. That is several times
-faster than the full text, and each position in it leads back to a token and so to its line.
-"""
-
-import re
 from collections.abc import Sequence
-from itertools import accumulate, groupby
-from typing import Any
 
-from pylatexenc import latexwalker, macrospec
+from checks.manuscript.nodes import Cursor, Node, unread
+from checks.manuscript.vocabulary import DISPLAYS, SECTION_LEVELS
 
-from checks.manuscript.nodes import Node, error, split
+_DOCUMENT = r"\begin{document}"
+_OPENERS = {"}": "{", r"\)": r"\(", r"\]": r"\[", "$": "$", "$$": "$$"}
+_NAMES = dict.fromkeys((r"\(", r"\begin{math}"), "$")
+_NAMES |= dict.fromkeys((r"\[", "$$", r"\begin{displaymath}"), r"\begin{equation*}")
+_STOPS = {r"\par", r"\[", *SECTION_LEVELS, *(rf"\begin{{{name}}}" for name in DISPLAYS)}
+_STRUCTURE = {*_OPENERS, *_OPENERS.values(), *_STOPS}
 
-_STRUCTURE = re.compile(r"[{}$]|\\[][()]|\\(?:begin|end)\{.*")
-_DISPLAY = r"\begin{equation*}"
-_OPENERS = {
-    r"\(": "$",
-    r"\begin{math}": "$",
-    r"\[": _DISPLAY,
-    "$$": _DISPLAY,
-    r"\begin{displaymath}": _DISPLAY,
-}
+Stack = list[tuple[Node, list[Node]]]  # each opener, and what has come since
 
 
 def parse(tokens: Sequence[Node]) -> list[Node]:
-    _check_dollars(tokens)
-    structural = {text for text in {token.text for token in tokens} if _STRUCTURE.fullmatch(text)}
-    runs: list[list[Node]] = []
-    for is_structure, group in groupby(tokens, lambda token: token.text in structural):
-        run = list(group)
-        runs += [[token] for token in run] if is_structure else [run]
-    pieces = [run[0].text if run[0].text in structural else "x" for run in runs]
-    run_at = dict(zip(accumulate(map(len, pieces), initial=0), runs, strict=False))
-
-    def convert(parsed: Any) -> list[Node]:
-        nodes: list[Node] = []
-        for item in parsed:
-            first = run_at[item.pos][0]
-            if isinstance(item, latexwalker.LatexCharsNode | latexwalker.LatexMacroNode):
-                nodes += run_at[item.pos]
-            else:
-                opener = item.delimiters[0] if isinstance(item, latexwalker.LatexMathNode) else first.text
-                nodes.append(Node(_OPENERS.get(opener, opener), first.place, convert(item.nodelist)))
-        return nodes
-
-    context = macrospec.LatexContextDb()  # empty, so that no environment is thought to take arguments
-    context.set_unknown_macro_spec(macrospec.MacroSpec(""))
-    context.set_unknown_environment_spec(macrospec.EnvironmentSpec(""))
-    walker = latexwalker.LatexWalker("".join(pieces), latex_context=context, tolerant_parsing=False)
-    try:
-        return convert(walker.get_latex_nodes()[0])
-    except latexwalker.LatexWalkerParseError as failure:
-        found = run_at.get(failure.pos, [None])[0]
-        opened = next((run_at[c[1]][0] for c in failure.open_contexts if c[1] in run_at), None)
-        if found and (opened is None or opened.environment == "document"):
-            raise error(found.place, f"unmatched {found.text}") from None
-        blamed = opened or tokens[-1]
-        before = f" before the {found.text} at {found.place}" if found else ""
-        raise error(blamed.place, f"{blamed.text} is not closed{before}") from None
+    if not tokens:
+        return []
+    stack: Stack = [(Node("", tokens[0].place), [])]
+    cursor = Cursor(tokens)
+    for token in cursor:
+        if token.text in _STRUCTURE or token.text.startswith((r"\begin{", r"\end{")):
+            if token.text == "$" != stack[-1][0].text and cursor.rest and cursor.rest[-1].text == "$":
+                token = Node("$" + cursor.rest.pop().text, token.place)
+            _nest(token, stack)
+        else:
+            stack[-1][1].append(token)
+    _abandon(stack, 1)
+    return stack[0][1]
 
 
-def _check_dollars(tokens: Sequence[Node]) -> None:
-    """A lone $ would pair with the next one, and the parser would notice it only pages later."""
-    for paragraph in split((token for token in tokens if token.text in ("$", r"\par")), r"\par"):
-        if len(paragraph) % 2:
-            place = next(p for p, line in groupby(t.place for t in paragraph) if len(list(line)) % 2)
-            raise error(place, "$ is not closed before the paragraph ends")
+def _nest(token: Node, stack: Stack) -> None:
+    text, opened = token.text, [opener.text for opener, _ in stack]
+    if text == _DOCUMENT and text not in opened:
+        _abandon(stack, 1)
+    elif text in _STOPS and "$" in opened:  # a lone $ would pair with the next one, pages later
+        _abandon(stack, opened.index("$"))
+    opener = r"\begin" + text[4:] if text.startswith(r"\end{") else _OPENERS.get(text)
+    if opener is None or (text[0] == "$" and opened[-1] != text):
+        if token.environment or text in _OPENERS.values():
+            stack.append((token, []))
+        else:
+            stack[-1][1].append(token)
+        return
+    depth = max((k for k, name in enumerate(opened) if name == opener), default=0)
+    if not depth or (text == "}" and any(name.startswith(r"\begin") for name in opened[depth:])):
+        stack[-1][1].append(unread(token.place, f"unmatched {text}"))
+        return
+    _abandon(stack, depth + 1)
+    first, body = stack.pop()
+    stack[-1][1].append(Node(_NAMES.get(opener, opener), first.place, body))
+
+
+def _abandon(stack: Stack, depth: int) -> None:
+    """What is left open keeps its first paragraph, so that it does not swallow the blocks after it."""
+    while len(stack) > depth:
+        first, body = stack.pop()
+        ends = (k for k, node in enumerate(body) if node.text in _STOPS or node.environment)
+        end = len(body) if first.text == _DOCUMENT else next(ends, len(body))
+        kept = [*body[:end], unread(first.place, f"{first.text} is not closed")]
+        stack[-1][1].extend([Node(_NAMES.get(first.text, first.text), first.place, kept), *body[end:]])

@@ -24,7 +24,7 @@ from pylatexenc.latexwalker import LatexWalker, LatexWalkerParseError
         (r"\newif\ifwide\widetrue", r"\ifwide a\iffalse b\else c\fi\else d\ifwide e\fi\fi", "ac"),
         (r"\def\v{1}", r"\ifnum\v=1 a\fi\if0\v b\fi\ifdefined\v c\fi\ifx\w\undefined d\fi", "acd"),
         ("", r"\iffalse $a\iff b$ \ifx\a\b{\fi\else kept\fi", "kept"),
-        ("", "a% }\n  b 5\\% \\verb|{| \\begin{comment}\n$\\end{comment}c", r"ab 5 \% c"),
+        ("", "a% }\n  b 5\\% \\verb|{| \\begin{comment}\n$\\end{comment}c", r"ab 5 \% \{ c"),
         (r"\excludecomment{draft}", r"a \begin{draft}\begin{x}\end{x}\end{draft} b", "a b"),
         ("", "a\\end{document} } \\begin{verbatim} \\input{nowhere}", "a"),
         ("", r"\textcolor{red}{\emph{Caf\'e}}~\vspace*{1em}\cite[p.~2]{a,b}", "Café cite"),
