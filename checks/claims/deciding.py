@@ -1,6 +1,7 @@
 """Decide one claim from its own hypotheses: by the checker, or by a replayed witness."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from checks import cache
@@ -17,6 +18,7 @@ from theory.errors import Undecided
 from theory.logic.checker import Choose, Given, Theorem
 from theory.logic.judge import judge
 from theory.logic.printing import abbreviations, show_constants, show_hypothesis, show_proof, show_relation
+from theory.logic.search.prover import BUDGET, prove
 from theory.logic.statements import Relation, Statement
 from theory.logic.terms import within
 from theory.stability import drift_outline, residuals
@@ -132,6 +134,27 @@ def _charitably(text: Text, passage: Passage, claim: Clause, index: int, reading
     )
 
 
+def is_contradictory(text: Text, passage: Passage, claim: Clause) -> bool:
+    """Whether the hypotheses at a claim evidently cannot hold together."""
+    with suppress(Unreadable, Undecided):
+        statement = next(readings_of(text, passage, claim)).strict
+        cases = [
+            h for h in statement.hypotheses if h.relation.is_inequality and not h.every and h.source == passage.heading
+        ]
+        return any(_holds(replace(statement, conclusions=(h.relation.negated(),))) for h in cases[-1:])
+    return False
+
+
+def _holds(statement: Statement) -> bool:
+    key = ("statement", "briefly", statement.key)
+    if (found := cache.load(key)) is None:
+        found = False
+        with suppress(Undecided):
+            found = bool(prove(statement, budget=BUDGET // 30))
+        cache.store(key, found)
+    return bool(found)
+
+
 def outcomes(text: Text, passage: Passage, claim: Clause) -> list[Outcome]:
     try:
         return [_charitably(text, passage, claim, *pair) for pair in enumerate(readings_of(text, passage, claim))]
@@ -141,5 +164,5 @@ def outcomes(text: Text, passage: Passage, claim: Clause) -> list[Outcome]:
 
 def ours(paper: Paper, words: str, *formulas: Tokens) -> list[Outcome]:
     """On each claim in our own words, read as if they stood at the end of the paper. #n is the n-th formula."""
-    text, passage = text_of(paper), Passage("", "lemma", "", tuple(written(words, [*map(Formula, formulas)])))
+    text, passage = text_of(paper), Passage("", "lemma", "the claim", tuple(written(words, [*map(Formula, formulas)])))
     return [found for c in passage.clauses if c.role is Role.CLAIM for found in outcomes(text, passage, c)]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from checks.claims.deciding import Outcome, outcomes, tex, text_of
+from checks.claims.deciding import Outcome, is_contradictory, outcomes, tex, text_of
 from checks.claims.statements import as_result, displays_of, failure
 from checks.formulas.proofs import at_line, with_definitions
 from checks.formulas.scope import Passage
@@ -14,12 +14,18 @@ from theory.verdict import Verdict
 
 
 def _line(text: Text, proof: Passage, claim: Clause) -> Outcome:
-    """The case that is open is used only if the line needs it."""
-    general = replace(proof, clauses=tuple(c for c in proof.clauses if c.role is not Role.CASE))
-    (found,) = outcomes(text, at_line(general, claim), claim)
-    if found.verdict.holds or at_line(general, claim) == at_line(proof, claim):
-        return found
-    return outcomes(text, at_line(proof, claim), claim)[0]
+    """A case is used only if the line needs it, and never one that cannot happen."""
+    found = None
+    for passage, is_open in at_line(proof, claim):
+        if found and is_contradictory(text, passage, claim):
+            continue
+        (outcome,) = outcomes(text, passage, claim)
+        if outcome.verdict.holds:
+            reason = "it holds in the last case, which the words may have closed"
+            return outcome if is_open else Outcome(Verdict.UNDETERMINED, reason)
+        found = outcome if outcome.read or not found else replace(outcome, read=found.read)
+    assert found
+    return found
 
 
 def by_lines(paper: Paper, block: str) -> Result:
@@ -47,11 +53,19 @@ def by_lines(paper: Paper, block: str) -> Result:
     scope = "each line follows from the result's hypotheses and the open case; the words between are not checked"
     if any(found.verdict is Verdict.REFUTED for _, found in judged):
         result = failure(paper, block, judged)
-        summary = f"In the proof: {result.summary} The result itself is judged apart. {count}."
+        summary = f"{result.summary} That is a slip in the proof, and says nothing against the result. {count}."
         return replace(result, summary=summary, evidence={**result.evidence, **evidence}, displays=displays)
     if left or not all(found.verdict.holds for _, found in judged):
         reasons = tuple(f"{tex(claim.tokens)}: {found.reason}." for claim, found in judged if not found.verdict.holds)
-        return Result(Verdict.UNDETERMINED, f"{count}.", scope, evidence, reasons, displays=displays)
+        return Result(
+            Verdict.UNDETERMINED,
+            f"{count}.",
+            scope,
+            evidence,
+            reasons,
+            review=any(o.read and not o.verdict.holds for _, o in judged),
+            displays=displays,
+        )
     result = as_result([found for _, found in judged], f"{count}, and each holds.", scope, evidence)
     brief = {key: value for key, value in result.evidence.items() if key != "constants"}
     return replace(result, evidence=brief, displays=displays)

@@ -114,7 +114,7 @@ def failure(paper: Paper, block: str, judged: Sequence[tuple[Clause, Outcome]]) 
     verdict = weakest(found.verdict for _, found in judged)
     (claim, found), *_ = worst = [pair for pair in judged if pair[1].verdict is verdict]
     entry = paper[claim.display or block]
-    name = entry.heading if entry.number else "A display" if claim.display else f"The formula {tex(claim.tokens)}"
+    name = entry.heading if entry.number else "A display" if claim.display else "A formula in the text"
     shown = {"printed": [tex(c.tokens) for c in dict.fromkeys(c for c, _ in worst) if c.tokens[0] != r"\exists"]}
     place = entry.place and replace(entry.place, line=entry.place.line + claim.line)
     if verdict is Verdict.UNDETERMINED:

@@ -103,6 +103,9 @@ class Name:
     def _mark(self) -> str:
         return "^," if "," in self.mark else f"^{_text(self.mark)}" * bool(self.mark)
 
+    def __str__(self) -> str:
+        return self.key.replace("^,", f"^({_text(self.mark)})").replace("cal ", "")
+
     def with_index(self, index: Tokens) -> "Name":
         return Name(self.stem, index, self.mark)
 

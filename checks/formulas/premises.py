@@ -103,6 +103,8 @@ class Premises:
         others = {c.sentence for c in every if c.role is Role.INSTEAD and c != self.option}
         here = [c for c in (*every, *self._beside(claim)) if c.sentence == claim.sentence]
         again = {name for c in here if c.role in (Role.EVERY, Role.LET) for name in subjects(c.tokens)}
+        if claim.tokens[:3] == (r"\sup", "_", "{"):
+            again |= {*subjects(parse(pieces(claim.tokens)[0]).sides[0].children[0])}
         mentioned = {name.key for name in names(claim.tokens)}
 
         def counts(c: Clause) -> bool:

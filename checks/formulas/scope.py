@@ -115,7 +115,7 @@ class Scope:
                 return found, other.index
         if GENERIC.fullmatch(name.key):
             return self.generic(name), name.index
-        raise Unreadable(f"nothing that we can read says what {name.key} is")
+        raise Unreadable(f"nothing that we can read says what {name} is")
 
     def _relatives(self, name: Name) -> Iterator[Name]:
         """V_2 is V_q at q = 2."""

@@ -105,7 +105,7 @@ def _with_unread_words(
                 done[id] = [
                     replace(result, scope=f"{result.scope}; with the words of {headings(blocks, paper)} as published")
                 ]
-            elif result.verdict.holds and all(name in same for name in blocks):
+            elif all(name in same for name in blocks) and result != done[id][0]:
                 done[id] = [_on_word(result, blocks, paper)]
 
 

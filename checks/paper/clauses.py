@@ -74,6 +74,11 @@ def _remark_digest(block: str, sentence: Sentence) -> str:
     return _digest(block, sentence if CUES.search(spelled(sentence)) else formulas(sentence), "?")
 
 
+def _doubt_digest(block: str, clause: Clause) -> str:
+    """Of a formula in a proof's text. We have read the published ones, and they restrict nothing."""
+    return _digest(block, [Formula(clause.tokens)], "?") if clause.role is Role.DOUBT and clause.tokens[1:] else ""
+
+
 def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> Iterator[str]:
     """Of the sentences that have a gloss, and of those of the running text that only look like hypotheses."""
     found = list(_sentences(block, displays, {}))
@@ -84,6 +89,8 @@ def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> I
     for i, sentence in enumerate(found):
         if i in glossed:
             yield _digest(name, sentence, glossed[i])
+        elif block.kind == "proof":
+            yield from filter(None, (_doubt_digest(name, clause) for clause in proof_clauses(sentence, 0)))
         elif block.kind == "section" and _is_standing(sentence):
             yield _remark_digest(name, sentence)
 
@@ -98,7 +105,7 @@ def read_clauses(
             if gloss is not None:
                 yield from written(gloss, slots, number)
             elif block.kind == "proof":
-                yield from proof_clauses(sentence, number)
+                yield from (c for c in proof_clauses(sentence, number) if _doubt_digest(name, c) not in published)
             elif block.kind != "section" or _is_standing(sentence):
                 yield from clauses(sentence, number)
         except Unreadable:

@@ -1,14 +1,17 @@
 """What is newly broken, fixed or in need of review, against a baseline."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from enum import StrEnum
 
 from checks.claims import CHECKS
+from checks.formulas.lexer import Unreadable
 from checks.manuscript import Place
 from checks.paper.entries import Paper
 from checks.paper.protocols import PARAMETERS
+from checks.paper.tables import readable
 from checks.results import Display, Result
 from checks.revision.alignment import align, renamed
 from checks.revision.baseline import Baseline, cell_fault, faults, published_baseline
@@ -81,7 +84,13 @@ def claim_changes(
         if claim.verdict is Verdict.REFUTED:
             if not known or known.verdict is not Verdict.REFUTED or {*faults(claim)} - {*known.faults}:
                 yield _broken(claim, known.faults if known else (), paper)
-        elif known and claim.verdict.holds and not known.verdict.holds:
+        elif (
+            known
+            and not known.verdict.holds
+            and (
+                claim.verdict.holds or (claim.kind == "proof" and known.verdict is Verdict.REFUTED and not claim.review)
+            )
+        ):
             yield Change(Status.FIXED, claim.id, f"{name} was {known.verdict}, and is {claim.verdict}.", claim.place)
         elif known and not claim.verdict.holds and known.verdict is not claim.verdict and not claim.waits_for:
             yield Change(Status.REVIEW, claim.id, f"{name} was {known.verdict}. {claim.summary}", claim.place)
@@ -182,6 +191,13 @@ class _Comparison:
         if new.words == old.words and (new.refs, new.kind) != (old.refs, old.kind):
             yield self.review(name, "it refers to something else." if new.kind == old.kind else f"it was a {old.kind}.")
 
+    def _cell(self, name: str, key: str) -> str:
+        with suppress(Unreadable):
+            for row in self.paper.rows(name):
+                for column in (c for c in row.columns if cell_key(row.name, c) == key):
+                    return f"{readable(row.name)}, {readable(column)}"
+        return readable(key)
+
     def _numbers(self, name: str, new: Fingerprint, old: Fingerprint) -> Iterator[Change]:
         if new.stated != old.stated:
             added, gone = (
@@ -193,7 +209,7 @@ class _Comparison:
             change = self.review(name, f"{what}.", self.version.places.get((name, "".join(added[:1]))))
             yield replace(change, status=Status.NOTED, downstream=()) if read and not self.undecided(name) else change
         if gone_cells := [cell for cell in old.cells if cell not in new.cells]:
-            yield self.review(name, f"a heading changed or cells are removed, such as {gone_cells[0]}.")
+            yield self.review(name, f"a heading changed or cells are removed, such as {readable(gone_cells[0])}.")
         decided = {
             cell_key(cell.row, cell.column)
             for results in self.results.values()
@@ -204,7 +220,9 @@ class _Comparison:
         for cell, value in new.cells.items():
             if value != old.cells.get(cell) and (cell in old.cells or not gone_cells):
                 ending = "was checked again" if cell in decided else "no check can decide it"
-                change = self.review(name, f"the cell {cell} changed, and {ending}.", self.version.places[name, cell])
+                change = self.review(
+                    name, f"the cell {self._cell(name, cell)} changed, and {ending}.", self.version.places[name, cell]
+                )
                 yield replace(change, status=Status.NOTED if cell in decided else change.status, downstream=())
 
 

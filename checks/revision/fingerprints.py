@@ -66,11 +66,13 @@ class Sentence:
     digest: str
     place: Place
     words: str = ""  # without the parameters that checks read
+    loose: bool = False  # and without the words that may introduce one
 
     @cached_property
     def gist(self) -> str:
         return digest(
-            gist_as_published(re.sub(r"^(?=if \$ b )", "equivalently ", self.words.removeprefix("in particular ")))
+            gist_as_published(
+                re.sub(r"^(?=if \$ b )", "equivalently ", self.words.removeprefix("in particular ")), frozenset(_FILLER if self.loose else ()))
         )
 
     @property
@@ -139,7 +141,7 @@ def _sentences(block: Block, read: list[Assignment], *, loose: bool) -> Iterator
             text = re.sub(pattern, replacement, text)
         if text:
             mark = MATH * bool(block.kind == "equation" or re.search(r"[$\d]|<display>", re.sub(r"ref:\S+", "", whole)))
-            yield Sentence(whole, mark + digest(text), block.places[start], text)
+            yield Sentence(whole, mark + digest(text), block.places[start], text, loose)
         words, start = [], i + 1
 
 

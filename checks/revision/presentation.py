@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 
 from checks.formulas.lexer import bare
-from checks.manuscript import Block, Manuscript
+from checks.manuscript import Block, Manuscript, Table
 from checks.paper.mends import COMPUTED_CELLS, COVERS_EXPERIMENTS
 from checks.paper.record import published
 from checks.revision.fingerprints import MARK, Fingerprint, digest, mark
@@ -66,19 +66,22 @@ def with_symbols(
     block: Block, old: Fingerprint | None, symbols: Mapping[str, str], contexts: Container[tuple[str, ...]]
 ) -> Block:
     """A letter stays where the published paper has it too."""
-    if not symbols.keys() & {*block.tokens}:
+    if not symbols or not (block.table or symbols.keys() & {*block.tokens}):
         return block
     own = _marks(old) if old else []
     tokens: list[str] = []
     for token, math in zip(block.tokens, _in_math(block), strict=True):
         kept = token not in symbols or not math or (*map(mark, tokens[-3:]), mark(token)) in contexts
         tokens.append(token if kept or (mark(token) in own and mark(symbols[token]) not in own) else symbols[token])
-    columns = (
-        tuple(" ".join(symbols.get(t, t) for t in column.split(" ")) for column in block.table.columns)
-        if block.table
-        else ()
+
+    def plain(text: str) -> str:
+        return " ".join(symbols.get(token, token) for token in text.split(" "))
+
+    table = block.table and Table(
+        tuple(map(plain, block.table.columns)),
+        tuple(tuple(replace(c, text=plain(c.text)) for c in row) for row in block.table.rows),
     )
-    return replace(block, tokens=tuple(tokens), table=block.table and replace(block.table, columns=columns))
+    return replace(block, tokens=tuple(tokens), table=table)
 
 
 def _spliced(block: Block, start: int, stop: int, tokens: tuple[str, ...]) -> Block:

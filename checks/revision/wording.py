@@ -14,9 +14,19 @@ from checks.paper.erratum import GENERAL_DRIFT
 from checks.paper.protocols import PARAMETERS
 from checks.paper.words import gist
 from checks.revision.baseline import published_baseline
-from checks.revision.fingerprints import MARK, MATH, Fingerprint, Sentence, Version, digest
+from checks.revision.fingerprints import MARK, MATH, Fingerprint, Sentence, Version, digest, mark
 
 _NARRATIVE, _FEW_WORDS = ("section", "table", "figure"), 4
+# In an experiment, a change of these words may be a change of what was run.
+_PROTOCOL = {
+    mark(word)
+    for words in (
+        "$ not no never without instead except only all same different unlike",
+        "random deterministic exact stochastic gradient norm denominator drift noise proxy update",
+        "global local localized hard soft hybrid stationary absolute relative squared",
+    )
+    for word in words.split()
+}
 
 
 def readers(name: str, block: Fingerprint) -> list[Check]:
@@ -34,11 +44,18 @@ def _refs(block: Fingerprint) -> list[str]:
     return [ref for ref in block.refs if ref != GENERAL_DRIFT]
 
 
+def _changed_words(now: Fingerprint, then: Fingerprint) -> Counter[str]:
+    old, new = (Counter(re.findall("." * MARK, "".join(block.marks))) for block in (then, now))
+    return (old - new) + (new - old)
+
+
 def _differs(now: Fingerprint, then: Fingerprint) -> bool:
     """In what the checks rely on. In a narrative that is the mathematics, and in a table the cells decide."""
     if then.kind == "experiment":
         math = {word for b in (now, then) for text, word in zip(b.text, b.words, strict=True) if text.startswith(MATH)}
-        return [s for s in now.words if s in math] != [s for s in then.words if s in math]
+        changed = _changed_words(now, then)
+        incidental = now.formulas == then.formulas and changed.total() <= _FEW_WORDS and not changed.keys() & _PROTOCOL
+        return not incidental and [s for s in now.words if s in math] != [s for s in then.words if s in math]
     return then.kind not in _NARRATIVE and (now.kind, now.words, _refs(now)) != (then.kind, then.words, _refs(then))
 
 
@@ -76,10 +93,7 @@ def vouched(version: Version, same: Mapping[str, str]) -> set[str]:
 
 
 def is_lightly_reworded(name: str, version: Version) -> bool:
-    old, new = (
-        re.findall("." * MARK, "".join(prints[name].marks)) for prints in (published_baseline().blocks, version.prints)
-    )
-    return sum(((Counter(old) - Counter(new)) + (Counter(new) - Counter(old))).values()) <= _FEW_WORDS
+    return _changed_words(version.prints[name], published_baseline().blocks[name]).total() <= _FEW_WORDS
 
 
 def _quoted(version: Version, name: str, phrase: str) -> list[Sentence]:

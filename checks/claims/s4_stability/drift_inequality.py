@@ -79,7 +79,14 @@ def invariant_laws(label: str, kernel: str, function: str, paper: Paper) -> Resu
     summary = (
         f"The proof uses the Feller property: {found.reason}." + " With that, it is proved." * mended.verdict.holds
     )
-    return Result(Verdict.UNDETERMINED, summary, "all d", {"never assumed": found.reason}, mended.proof, "Assume it.")
+    return Result(
+        Verdict.UNDETERMINED,
+        summary,
+        "all d",
+        {"never assumed": found.reason},
+        mended.proof,
+        "State that assumption, if it is meant.",
+    )
 
 
 for _label, _kernel, _function in (

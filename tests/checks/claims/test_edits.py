@@ -10,8 +10,6 @@ from checks.paper.erratum import GENERAL_DRIFT, erratum_text
 
 CASES = Path(__file__).parents[4] / "shared" / "cases" / "edits.json"
 EDITS = json.loads(CASES.read_text(encoding="utf-8")) if CASES.exists() else []
-NAMES = [edit["name"] for edit in EDITS]
-STATEMENTS = EDITS[: NAMES.index("a new false lemma") + 1] if EDITS else []
 ALLOWED = {
     "refuted": {"refuted"},
     "not accepted": {"refuted", "undetermined"},
@@ -20,12 +18,19 @@ ALLOWED = {
 }
 
 
-@pytest.mark.parametrize("edit", STATEMENTS, ids=lambda edit: edit["name"])
+@pytest.mark.parametrize("edit", EDITS, ids=lambda edit: edit["name"])
 def test_edit_gets_its_verdict(paper, edit):
-    ledger = verify(paper.edit(*edit["pairs"]), [edit["claim"]])
-    (claim,) = (claim for claim in ledger.claims if claim.id == edit["claim"])
-    assert claim.verdict in ALLOWED[edit["expect"]], claim.summary
-    assert ledger.problems or edit["expect"] in ("holds", "not refuted")
+    path, expect = paper.edit(*edit["pairs"]), edit["expect"]
+    if expect in ALLOWED:
+        ledger = verify(path, [edit["claim"]])
+        (claim,) = (claim for claim in ledger.claims if claim.id == edit["claim"])
+        assert claim.verdict in ALLOWED[expect], claim.summary
+        assert ledger.problems or expect in ("holds", "not refuted")
+        return
+    ledger = verify(path)
+    assert bool(ledger.problems) == (expect == "fails") or expect == "same verdicts", ledger.problems
+    now, then = ({claim.id: claim.verdict for claim in found.claims} for found in (ledger, verify()))
+    assert now == then or expect == "fails"
 
 
 def test_displays_are_decided_or_listed_as_unread(paper):

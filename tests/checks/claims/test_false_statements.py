@@ -144,6 +144,8 @@ FALSE = [
     (f"{TABLE_6}/reference", given("experiment:5", beta=Fraction(1, 2))),
     (f"{TABLE_7}/reference", given(TABLE_7, beta=Fraction(1, 2))),
     (SHRINKAGE, cell(SHRINKAGE, "0.107", "0.109")),
+    (f"{SHRINKAGE}/quoted", cell(SHRINKAGE, "0.313", "0.413")),
+    (f"{PILOT}/quoted", cell(PILOT, "0.347", "0.547")),
 ]
 
 # A definition is neither true nor false. A changed one is no longer the one that we simulate.

@@ -51,3 +51,20 @@ def test_case_in_words_is_never_refuted(draft):
     assert (
         lines(draft.edit(("First suppose $t\\le1$.", "First take the case of a short step.")))[1][0] == "undetermined"
     )
+
+
+@pytest.mark.parametrize(
+    "proof, wrong",
+    [
+        (r"If $t\ge1$, then \[t\le t^2.\] Otherwise, \[t\le t^3.\]", "proved"),
+        (r"If $t\ge1$, then \[t\le t^2.\] Hence, for every $t>0$, \[t\le t^3.\]", "proved"),
+        (r"First let $t\le1$. Then \[t^2\le t.\] Now let $t>1$. Then \[t^3\le t.\]", "proved"),
+        (r"We have \[t^2\le t,\] where $t\le1$ was used.", "proved"),
+        (r"Consider first $t\ge1$. Then \[t\le t^2.\]", "refuted"),
+        (r"Suppose $t\ge1$. If $t\le2$, then \[t\le t^2\le2t.\]", "refuted"),
+        (r"Suppose $t\ge1$. Combining this with the rest, \[t\le t^2.\]", "refuted"),
+    ],
+)
+def test_case_lasts_as_long_as_a_reader_takes_it_to(draft, proof, wrong):
+    body = draft.text[draft.text.index("Set $h") : draft.text.index(r"\end{proof}")]
+    assert lines(draft.edit((body, proof)))[1][-1] != wrong

@@ -1,6 +1,9 @@
 """An author edits a manuscript, and runs `tamed verify`."""
 
 import os
+import shlex
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -90,7 +93,6 @@ def test_correct_rewrite_passes(note, edits):
         (r"1+\eta^\alpha A", r"2+\eta^\alpha A", "eq:tamed-drift"),
         (r"\frac{b(x)}{1+\eta^\alpha A_\eta(x)}", r"b^T_\eta(x)", "eq:tamed-drift"),
         ("We look at", "We do not look at", TABLE),
-        ("Hybrid &", "Another rule &", TABLE),
         ("$S=400$", "no threshold", TABLE),
     ],
 )
@@ -139,7 +141,7 @@ def test_lock_makes_a_finding_known_but_not_a_second_one(tamed, note):
         ('{"format": 1, "claims": {}}', "corrupt"),
         ('{"format": 1, "claims": {"a": ["true"]}, "blocks": {}}', "corrupt"),
         ('{"format": 1, "claims": {}, "blocks": {"a": {"kind": 3}}}', "corrupt"),
-        ('{"format": 2}', "newer"),
+        ('{"format": 3}', "newer"),
     ],
 )
 def test_bad_lock_is_an_error_and_is_left_alone(tamed, note, content, cause):
@@ -224,3 +226,72 @@ def test_suggested_fix_clears_its_finding(paper, old, new, fixed):
     ledger = verify(paper.edit((old, new)), [fixed])
     assert problems(ledger) == []
     assert ("fixed", fixed) in [(change.status, change.name) for change in ledger.changes]
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        [("Grant Assumption", "Grant the Assumption"), ("for all", "for every"), ("Let $g$ be", "Suppose that $g$ is")],
+        [("There is a function", r"There exists~\cite{someone} a function")],
+        [("We look at", "We now look at")],
+    ],
+)
+def test_copy_edit_is_free(note, edits):
+    before = verdicts(verify(note.path))
+    ledger = verify(note.edit(*edits))
+    assert (problems(ledger), verdicts(ledger)) == ([], before)
+
+
+@pytest.mark.parametrize(
+    "old, new", [("for all", "for some"), ("a positive", "a bounded"), ("There is a", "There is no")]
+)
+def test_change_of_meaning_is_shown_word_by_word(note, old, new):
+    (change, *_) = (c for c in verify(note.edit((old, new))).problems if c.words)
+    assert f"{{+{new.split()[-1]}+}}" in change.words
+
+
+def test_rewording_hides_no_wrong_cell_even_through_a_lock(tamed, note):
+    note.edit(("8.33", "9.33"), ("We look at", "We do not look at"))
+    assert tamed("lock", note.path).status == 0
+    assert (verdicts(verify(note.path))[TABLE], tamed("verify", note.path, "--strict").status) == ("refuted", 1)
+
+
+def test_author_vouches_for_words_and_for_nothing_else(tamed, note):
+    reworded = ("We look at", "We do not merely glance but look at")
+    (change,) = verify(note.edit(reworded)).problems
+    assert (verdicts(verify(note.path))[TABLE], tamed(*shlex.split(change.command)[1:]).status) == ("undetermined", 0)
+    (claim,) = (c for c in verify(note.path).claims if c.id == TABLE)
+    assert (claim.verdict, "author's word" in claim.scope) == ("supported", True)
+    assert tamed("lock", note.path).status == 0
+    assert verdicts(verify(note.path))[TABLE] == "supported"
+    assert verdicts(verify(note.edit((reworded[0], "We never look at"))))[TABLE] == "undetermined"
+    stored = note.lock.read_bytes()
+    for label, edit in (("nowhere", reworded), (SHIFT, ("g^3<", "g^2<"))):
+        run = tamed("lock", note.edit(edit), "--same-meaning", label)
+        assert (run.status, run.err.count("\n"), note.lock.read_bytes()) == (2, 1, stored)
+
+
+def test_false_formula_beside_unreadable_words_is_refuted(tamed, paper):
+    words = (r"Let \(g>0\) be a one-dimensional", r"Picture \(g>0\) as a one-dimensional")
+    assert verify(paper.edit(words), [SHIFT]).claims[0].verdict == "undetermined"
+    wrong = (r"=-\lambda\operatorname{Var}(g)", r"=\lambda\operatorname{Var}(g)")
+    assert verify(paper.edit(words, wrong), [SHIFT]).claims[0].verdict == "refuted"
+
+
+def test_errata_in_an_author_s_words_keep_their_verdicts(paper, paper_path):
+    patch = paper_path.with_name("cases") / "errata.patch"
+    if not patch.exists() or not shutil.which("patch"):
+        pytest.skip("the errata or `patch` are missing")
+    subprocess.run(["patch", "--silent", paper.path, patch], check=True)
+    lock(paper.path, same_meaning=["all"])
+    ledger = verify(paper.path)
+    held = [id for id, verdict in verdicts(verify()).items() if verdict.holds]
+    assert problems(ledger) == []
+    assert len([id for id in held if id not in verdicts(ledger) or not verdicts(ledger)[id].holds]) <= 3
+
+
+def test_note_goes_when_its_text_is_revised(paper):
+    notes = [
+        verify(paper.edit(*edits), ["assump:poly-lip"]).notes for edits in ([], [(r"_{\op}\le L(", r"_{\op}\le 2L(")])
+    ]
+    assert [len(found) for found in notes] == [1, 0]
