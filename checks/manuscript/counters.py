@@ -106,6 +106,7 @@ class Counters:
         match node.text:
             case r"\newtheorem":
                 starred = cursor.accept("*", node)
+                cursor.optional(node)  # fonts, in some classes
                 name, shared = cursor.word(node), spell(cursor.optional(node))
                 self.statements[name] = cursor.argument(node), "" if starred else shared or name
                 self._number_within(name, spell(cursor.optional(node)))

@@ -9,7 +9,7 @@ from checks.manuscript.counters import Counters, numeral
 from checks.manuscript.displays import formulas
 from checks.manuscript.model import Table
 from checks.manuscript.names import Draft
-from checks.manuscript.nodes import BLANK, Cursor, Node, ReadError, descend, is_unread, options, spell
+from checks.manuscript.nodes import BLANK, Cursor, Node, ReadError, descend, is_unread, options, spell, unread
 from checks.manuscript.prose import pieces, plain
 from checks.manuscript.tables import TABULARS, read_table
 from checks.manuscript.vocabulary import DISPLAYS, SECTION_LEVELS, commands
@@ -80,6 +80,8 @@ class Outline:
                 self._node(node, cursor)
             except ReadError as failure:
                 self._block.content.append(failure.mark)
+            except RecursionError:
+                self._block.content.append(unread(node.place, "counters or groups are nested too deeply"))
 
     def _node(self, node: Node, cursor: Cursor) -> None:
         if self._declaration(node, cursor) or self._run_in_heading(node, cursor):

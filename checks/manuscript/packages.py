@@ -53,6 +53,7 @@ PRELUDE = r"""
 \def\IfValueTF#1{\@unless{\ifx\NoValue#1?}}
 
 \NewDocumentEnvironment{empheq}{o m b}{\begin{#2}#3\end{#2}}{} \def\Xhline#1{\hline}
+\def\floatconts#1#2#3{#2\label{#1}#3}
 \def\@restatable#1#2#3#4{\begin{#2}[#1]\@restate{#3}#4\end{#2}}
 \NewDocumentEnvironment{restatable*}{O{} m m b}
   {\expandafter\gdef\csname#3\endcsname{\@ifstar{\@restate{#3}}{\@restatable{#1}{#2}{#3}{#4}}}}{}
@@ -110,6 +111,8 @@ CLASSES = {
     r"elsarticle": r"""\def\@appendix{\numberwithin{equation}{section}\def\thesection{Appendix \Alph{section}}
         \def\theequation{\Alph{section}.\arabic{equation}} \def\thetable{\Alph{section}.\arabic{table}}
         \def\thefigure{\Alph{section}.\arabic{figure}}}""",
+    r"IEEEtran|revtex": r"\def\thesection{\Roman{section}} \def\thetable{\Roman{table}}",
+    r"IEEEtran": r"\def\thesubsection{\thesection-\Alph{subsection}} \let\appendices\appendix",
     r"report|book": r"""\setcounter{secnumdepth}{2} \numberwithin{section}{chapter} \def\c@chapter{}
         \numberwithin{equation}{chapter} \numberwithin{table}{chapter} \numberwithin{figure}{chapter}""",
 }

@@ -97,7 +97,7 @@ class Conditionals(Engine):
     def _holds(self, test: Sequence[Node]) -> bool | None:
         outer, self.cursor = self.cursor, Cursor(test)
         try:
-            return self._test(self.next_token(test[0]))
+            return self._test(self.next_token(test[0])) if test else None
         finally:
             self.cursor = outer
 

@@ -186,6 +186,8 @@ class Engine:
 
     def _newif(self, owner: Node) -> None:
         name = self.cursor.take(owner).text
+        if not name.startswith(r"\if"):
+            raise error(owner.place, rf"\newif needs a name that starts with \if, not {name}")
         self.meanings[name] = r"\iffalse"
         for value in ("true", "false"):
             setting = [Node(text, owner.place) for text in (r"\let", name, rf"\if{value}")]

@@ -1,11 +1,12 @@
 """Other files: parts of the document, which are read whole, and styles, of which only the simple parts are."""
 
 import re
+import string
 from collections.abc import Sequence
 from pathlib import Path
 
 from checks.manuscript import packages, vocabulary
-from checks.manuscript.formula import FONTS
+from checks.manuscript.formula import ARITY, FONTS
 from checks.manuscript.nodes import Cursor, Node, braced, error, is_unread, spell
 from checks.manuscript.prose import GAPS, UNSEEN
 from checks.manuscript.tex.conditionals import Conditionals
@@ -18,7 +19,8 @@ from theory.errors import InputError
 _TEX_INPUTS = ("glyphtounicode", "xy", "epsf")  # these come with TeX, not with the manuscript
 _STRUCTURE = (*vocabulary.ENVIRONMENT_LAYOUT, *vocabulary.DISPLAYS, "enumerate", "center", "document", "cases")
 _STANDARD = {*UNSEEN, *GAPS, *FONTS, *DECLARATIONS, *(f"\\{end}{name}" for name in _STRUCTURE for end in ("", "end"))}
-_STANDARD |= commands("ldots dots frac sqrt arabic alph Alph roman Roman @appendix @ifstar @ifundefined")
+_STANDARD |= commands("ldots dots sum int | { } arabic alph Alph roman Roman @appendix @ifstar @ifundefined")
+_STANDARD |= {*string.printable, *ARITY} - {r"\vec"}  # authors do change what that one means
 _RUN_IN_STYLES = {*DEFINERS} | commands("""let global newif else or fi unless csname expandafter @test ifthenelse
     usepackage documentclass input endinput excludecomment IfFileExists""")
 

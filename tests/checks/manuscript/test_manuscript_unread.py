@@ -34,6 +34,8 @@ AROUND = (
         (r"\def\a{\a}\a", r"runaway macro \a"),
         (r"\def\a#1{\a{#1#1}}\a x", r"runaway macro \a"),
         (r"\def\a{\label{\a}}\a", "runaway macro"),
+        (r"{\def\theequation{\theequation}\refstepcounter{equation}}", "nested too deeply"),
+        (r"\newif\begin", "needs a name"),
         (r"\setcounter{section}{x}", "whole number"),
         (r"\begin{tabular}{l}A\\$x^$\end{tabular}", "lacks an argument"),
         (r"\begin{tabular}{l}\multicolumn{x}{c}{A}\end{tabular}", "must span"),
