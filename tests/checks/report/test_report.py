@@ -56,7 +56,9 @@ def test_errata_keeps_the_three_kinds_apart(report):
     sections = dict(part.split("\n", 1) for part in text.split("\n## ")[1:])
     assert "Table 4" in sections["Errors"] and "Table 2" not in sections["Errors"]
     assert "Table 2" in sections["Results that turn on an unstated parameter"]
-    assert "Feller" in sections["Notes that no machine checked"]
+    assert "Feller" in sections["Results that the evidence leaves open"]
+    assert "fourth moment" in sections["Notes that no machine checked"]
+    assert r"\label{thm:general-drift}" in sections["A drift theorem that covers the experiments"]
 
 
 @needs_tex
