@@ -234,6 +234,8 @@ class _Reading:
             case "word" if self.mode is not Role.CLAIM:
                 word = _WORDS.get(text.strip(), text.strip())
                 if self.predicate and self.subject:
+                    if word == "continuous" and self.clauses[-1].tokens == (*self.subject, "(", "x", ")"):
+                        self.clauses[-1] = Clause(self.clauses[-1].role, self.subject, self.number)
                     self.add(Role.IS, (word, *self.subject))
                 else:
                     self.words.append(word)

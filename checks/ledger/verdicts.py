@@ -97,7 +97,8 @@ def _ledger(
     changes = list(claim_changes([r for results in decided.values() for r in results], withdrawn, paper, baseline))
     displays = displays_in(paper, (r for results in decided.values() for r in results))
     if revision:
-        claiming = {name for id, results in done.items() if results[0].waits_for for name, _ in checks[id].says}
+        waiting = (id for id, results in done.items() if results[0].waits_for and id in baseline.claims)
+        claiming = {name for id in waiting for name, _ in checks[id].says}
         edits = [
             _with_command(edit, revision, path)
             for edit in block_changes(revision, decided, displays, claiming, baseline)
@@ -127,14 +128,13 @@ def _is_revised(name: str, revision: Revision) -> bool:
     """A note is about the published text, with its proof and its displays."""
     homes = (name, f"proof:{name}")
     now, then = (
-        [b.words for n, b in prints.items() if n in homes or (b.kind == "equation" and b.parent in homes)]
-        for prints in (revision.version.prints, published_baseline().blocks)
+        (
+            [(b.words, b.text) for n, b in prints.items() if n in homes],
+            [entry.formula for entry in paper.entries.values() if entry.name == name or entry.parent in homes],
+        )
+        for prints, paper in ((revision.version.prints, revision.paper), (published_baseline().blocks, published()))
     )
-    texts = (
-        [b.text for n, b in prints.items() if n == name or b.parent == name]
-        for prints in (revision.version.prints, published_baseline().blocks)
-    )
-    return now != then or len({*map(tuple, texts)}) > 1
+    return now != then
 
 
 def _with_command(change: Change, revision: Revision, path: Path | None) -> Change:

@@ -72,7 +72,9 @@ class Sentence:
     def gist(self) -> str:
         return digest(
             gist_as_published(
-                re.sub(r"^(?=if \$ b )", "equivalently ", self.words.removeprefix("in particular ")), frozenset(_FILLER if self.loose else ()))
+                re.sub(r"^(?=if \$ b )", "equivalently ", self.words.removeprefix("in particular ")),
+                frozenset(_FILLER if self.loose else ()),
+            )
         )
 
     @property

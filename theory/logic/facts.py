@@ -389,14 +389,16 @@ def krylov_bogoliubov(s: Term, x: Term, after: Term, a: Term, b: Term) -> Instan
 
 @fact("continuity", _ANALYSIS)
 def continuity(t: Term, x: Term) -> Instance:
-    """Sums, products, norms, positive parts and constant powers of positive functions keep continuity."""
+    """Sums, products, norms, positive parts, their positive powers, and powers of positive functions keep it."""
     conditions: list[Relation] = []
     for a in (a for a in t.atoms if a.free & x.free and a.args):
         if a.op not in (tm.NORM, tm.HINGE, tm.GROUP, tm.DOT, tm.POWER):
             conditions.append(holds(Kind.CONTINUOUS, bind(x, a.term)))
             continue
         conditions += [c for arg in a.args for c in continuity(arg, x).conditions]
-        conditions += [less(0, a.args[0])] if a.op == tm.POWER else []
+        if a.op == tm.POWER:
+            hinged = a.args[0].atom and a.args[0].atom.op == tm.HINGE
+            conditions.append(less(0, a.args[1] if hinged else a.args[0]))
     return _if(*conditions, holds(Kind.CONTINUOUS, bind(x, t)), every=(x,))
 
 

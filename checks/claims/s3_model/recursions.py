@@ -60,8 +60,8 @@ def stochastic_chain(paper: Paper) -> Result:
     return _as_simulated(paper, "eq:sg-tamed-kernel", *forms)
 
 
-def _identity(name: str, statement: str, *assumes: str, id: str = "") -> None:
-    @check(id or name, statement=statement, anchor=name, reads=[name], assumes=assumes, logical=True)
+def _identity(name: str, statement: str, *assumes: str, id: str = "", kind: Kind | None = None) -> None:
+    @check(id or name, statement=statement, anchor=name, reads=[name], assumes=assumes, kind=kind, logical=True)
     def run(paper: Paper) -> Result:
         return by_statement(paper, paper[name].parent or "", name)
 
@@ -82,7 +82,7 @@ _identity("eq:intro-hybrid-envelope", "The introduction has the envelope of Defi
 _identity(
     "section:envelope-compatibility-of-localized-rules#1", "The soft rule has no hard term.", id="prose:soft-rule"
 )
-_identity("sec:quantitative-residual#1", "π(H) is the mean of H.", id="prose:stationary-mean")
+_identity("sec:quantitative-residual#1", "π(H) is the mean of H.", id="prose:stationary-mean", kind=Kind.DEFINITION)
 _identity("sec:sg-extension#2", "The denominator does not increase the oracle's variance.", id="prose:scaled-variance")
 exercised("tab:comparison", "eq:oracle-preservation", "eq:sg-centered-tamed-drift")
 

@@ -90,8 +90,8 @@ def invariant_laws(label: str, kernel: str, function: str, paper: Paper) -> Resu
 
 
 for _label, _kernel, _function in (
-    ("prop:hybrid-moment-stability", r"Q_\eta^{c_s,1}", r"\bar A(x)"),
-    ("prop:sg-moment", r"Q_\eta^{\rm sg}", r"\zeta(x,U)"),
+    ("prop:hybrid-moment-stability", r"Q_\eta^{c_s,1}", r"\bar A"),
+    ("prop:sg-moment", r"Q_\eta^{\rm sg}", r"\zeta"),
 ):
     check(
         f"{_label}/invariant-laws", statement="The kernel has an invariant law.", weight=Weight.WORDING, logical=True

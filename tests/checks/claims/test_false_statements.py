@@ -55,7 +55,7 @@ FALSE = [
     ("prose:unbiased-scaling", formula("section:introduction#5", "=", "=2")),
     ("prose:template", formula("eq:intro-hybrid-envelope", "-R", "+R")),
     ("prose:soft-rule", formula("section:envelope-compatibility-of-localized-rules#1", "-R", "-2R")),
-    ("prose:stationary-mean", formula("sec:quantitative-residual#1", r"\int H", r"\int 2H")),
+    ("prose:stationary-mean", formula("sec:quantitative-residual#1", "", r"\pi(1)=\int2\mathrm{d}\pi")),
     ("prose:scaled-variance", formula("sec:sg-extension#2", r"\le", r"\ge")),
     *((f"{anchor}/model", formula(name, "", r"\|x\|<0")) for anchor, name in HYPOTHESES.items()),
     (f"{ABSOLUTE}/never-restored", {"laws": ("{-1: 1/2, 1: 1/2}",)}),

@@ -163,7 +163,7 @@ def test_cache_survives_moved_lines_and_corruption(note, tmp_path, monkeypatch):
     monkeypatch.setenv("TAMED_CACHE", str(tmp_path / "cache"))
     first = verify(note.path, [SHIFT]).claims
     stored = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").glob("*/*")}
-    moved, _ = verify(note.edit((r"\section{Two", "\n\\section{Before}\n\\section{Two")), [SHIFT]).claims
+    (moved,) = verify(note.edit((r"\section{Two", "\n\\section{Before}\n\\section{Two")), [SHIFT]).claims
     assert (moved.number, moved.place.line) == ("2.3", first[0].place.line + 2)
     assert stored == {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").glob("*/*")} != {}
     for path in stored:

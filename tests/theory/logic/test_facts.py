@@ -225,7 +225,7 @@ def jumpy(random):
 def _(random):
     world, f = jumpy(random)
     parts = f * X, tm.hinge(f), norm(X) ** -1, (1 + norm(X)) ** -f, dot(f * X, V), tm.group(f + 3) ** 2, ZERO ** norm(X)
-    return world, random.choice(parts), X
+    return world, random.choice((*parts, tm.hinge(f) ** exact(random, 0.5, -0.5))), X
 
 
 @draws(facts.lipschitz)

@@ -7,7 +7,7 @@ from itertools import islice
 from theory.errors import Undecided
 from theory.logic import facts
 from theory.logic import terms as tm
-from theory.logic.checker import Cases, Given, Rejected, Specialise, Step, Theorem, check
+from theory.logic.checker import Cases, Combine, Given, Product, Rejected, Specialise, Step, Theorem, check
 from theory.logic.printing import show_relation
 from theory.logic.search.constants import is_pushed_up, role_of
 from theory.logic.search.context import EXPONENT, LARGE, RANGE, Search, Stuck, attempt
@@ -72,6 +72,9 @@ class Prover(Integrals):
     def outlined(self, claim: Relation, outlines: Sequence[Outline]) -> Step:
         if found := attempt(self.show, claim):
             return found
+        for known in self.inequalities if claim.is_inequality and claim.term.number is not None else ():
+            if opposite := attempt(self.show, known.claim.negated()):  # the hypotheses contradict each other
+                return Step(claim, Combine((Product(1, (0,)), Product(1, (1,)))), (known, opposite))
         inner = self.fork()
         for outline in (_points, *outlines, _expansions):
             attempt(outline, inner, inner.form(claim.term) if claim.kind in "≥>=" else _subject(claim))
