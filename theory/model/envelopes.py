@@ -3,11 +3,7 @@
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.expressions import Functions, power
-
-
-def pos(a: sp.Expr) -> sp.Expr:
-    return sp.Max(0, a)
+from theory.model.expressions import Functions, pos, power
 
 
 def soft(a: sp.Expr, inner: sp.Expr, theta: sp.Expr) -> sp.Expr:
@@ -46,7 +42,7 @@ class Thresholds:
         def read_hybrid(a: sp.Expr, inner: sp.Expr, outer: sp.Expr, theta: sp.Expr) -> sp.Expr:
             return read_soft(a, inner, theta) + read_hard(a, outer)
 
-        return {"pos": (1, pos), "soft": (3, read_soft), "hard": (2, read_hard), "hybrid": (4, read_hybrid)}
+        return {"soft": (3, read_soft), "hard": (2, read_hard), "hybrid": (4, read_hybrid)}
 
     def unique(self) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
         """(Ā, R, S) if there is one of each at most. Soft alone has S = ∞; hard alone has R = S."""

@@ -8,8 +8,8 @@ from typing import Self
 import sympy as sp
 
 from theory.errors import InputError, Undecided
-from theory.model.envelopes import Thresholds, pos
-from theory.model.expressions import Number, read_expression, read_number, read_positive
+from theory.model.envelopes import Thresholds
+from theory.model.expressions import Formula, Number, read_expression, read_integer, read_number, read_positive
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, GRAD, F, G, R, X, coordinates
 
@@ -59,10 +59,10 @@ class Kernel:
     @classmethod
     def read(
         cls,
-        potential: str | Regression,
+        potential: Formula | Regression,
         *,
         eta: Number,
-        envelope: str = "0",
+        envelope: Formula = "0",
         dim: int | None = None,
         alpha: Number = "0.45",
         beta: Number = 1,
@@ -70,15 +70,13 @@ class Kernel:
     ) -> Self:
         if dim is None:
             dim = potential.dim if isinstance(potential, Regression) else 1
-        if not 1 <= dim <= MAX_DIM:
+        if not 1 <= (dim := read_integer(dim, "dim")) <= MAX_DIM:
             raise InputError(f"dim must be between 1 and the limit of {MAX_DIM}, not {dim}")
         exponent, thresholds = read_number(alpha, "alpha"), Thresholds()
         state = _state_names(dim)
         names = state | {"grad": GRAD, "g": G, "eta": ETA, "alpha": exponent}
         return cls(
-            read_expression(potential, "potential", state, {"pos": (1, pos)})
-            if isinstance(potential, str)
-            else potential,
+            potential if isinstance(potential, Regression) else read_expression(potential, "potential", state),
             dim,
             read_expression(envelope, "envelope", names, thresholds.functions()),
             read_positive(eta, "eta"),
@@ -143,7 +141,7 @@ class Kernel:
         profiles = {side: self.potential.xreplace({X: side * R}) for side in sides}
         return tuple(Ray(side, f, derivative(f, R)) for side, f in profiles.items())
 
-    def observable(self, text: str) -> sp.Expr:
+    def observable(self, text: Formula) -> sp.Expr:
         """A function of the state, which may also use `F` and `grad`."""
         return read_expression(text, "observable", _state_names(self.dim) | {"F": F, "grad": GRAD})
 
@@ -151,7 +149,7 @@ class Kernel:
 def _state_names(dim: int) -> dict[str, sp.Expr]:
     if dim == 1:
         return {"x": X, "x1": X, "r": sp.Abs(X)}
-    return {"r": R} | {symbol.name: symbol for symbol in coordinates(dim)}
+    return {"r": R, "|x|": R} | {symbol.name: symbol for symbol in coordinates(dim)}
 
 
 def _probe(what: str, expr: sp.Expr, *, signed: bool) -> None:

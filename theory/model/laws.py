@@ -1,6 +1,5 @@
 """Named scalar laws and their signed moments E[G|G|^k]."""
 
-import ast
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
@@ -8,7 +7,8 @@ from typing import Self
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.expressions import Reader
+from theory.model.expressions import read_expression
+from theory.model.spelling import split
 
 # For each parameter: its name, and whether it must be positive.
 _PARAMETERS = {
@@ -29,23 +29,21 @@ class Law:
 
     @classmethod
     def read(cls, text: str) -> Self:
-        reader = Reader(text, "law")
-        match reader.tree:
-            case ast.Call(ast.Name("discrete"), [ast.Dict(keys, values)], []) if keys and None not in keys:
-                family = "discrete"
-                pairs = zip(keys, values, strict=True)
-                nodes = [(n, i == 1) for pair in pairs for i, n in enumerate(pair) if n is not None]
-            case ast.Call(ast.Name(family), args, []) if len(args) == len(_PARAMETERS.get(family, ())) > 0:
-                nodes = [(n, sign) for n, (_, sign) in zip(args, _PARAMETERS[family], strict=True)]
-            case _:
-                raise InputError(f"law: {text!r} is not one of {_KNOWN}")
+        family, _, rest = (part.strip() for part in text.partition("("))
+        parts = split(rest[:-1].strip().removeprefix("{").removesuffix("}"), ",")
+        if family == "discrete" and all(len(split(part, ":")) == 2 for part in parts):
+            nodes = [(n, i == 1) for part in parts for i, n in enumerate(split(part, ":"))]
+        elif len(parts) == len(_PARAMETERS.get(family, ())):
+            nodes = [(n, sign) for n, (_, sign) in zip(parts, _PARAMETERS[family], strict=True)]
+        else:
+            raise InputError(f"law: {text!r} is not one of {_KNOWN}")
         # A bare symbol in a positive place is positive wherever it stands.
-        positive = {n.id for n, sign in nodes if sign and isinstance(n, ast.Name)}
+        positive = {n for n, sign in nodes if sign}
 
         def symbol(name: str) -> sp.Expr:
             return sp.Symbol(name, positive=True) if name in positive else sp.Symbol(name, real=True)
 
-        built = [reader.build(node, symbol) for node, _ in nodes]
+        built = [read_expression(node, "law", {}, free=symbol) for node, _ in nodes]
         if family == "discrete":
             built = [sp.Tuple(*pair) for pair in zip(built[::2], built[1::2], strict=True)]
         return cls(family, tuple(built))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from theory.model.expressions import check_order
+from theory.model.expressions import read_order
 from theory.model.laws import Law
 
 MAX_ORDER = 60
@@ -35,7 +35,7 @@ def factor_coefficients(order: int) -> list[sp.Expr]:
 
 def expand_scalar(order: int, law: Law | str | None = None, *, signed: bool = False) -> Expansion:
     """Without a law the result is in moments: of a positive G, or with `signed` of any G."""
-    check_order(order, MAX_ORDER)
+    order = read_order(order, MAX_ORDER)
     polynomial = sum(c * LAMBDA**k for k, c in enumerate(factor_coefficients(order)))
     if sp.cancel(FACTOR - polynomial - (-LAMBDA * SIZE) ** (order + 1) * FACTOR) != 0:
         raise ArithmeticError("the two derivations of the scalar expansion disagree")

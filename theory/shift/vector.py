@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.expressions import Number, check_order, read_number
+from theory.model.expressions import Number, read_number, read_order
 from theory.shift import scalar as scalar_shift
 from theory.shift.vector_series import (
     ACROSS,
@@ -43,7 +43,7 @@ def expand_vector(
     gaussian: bool = False,
 ) -> VectorExpansion:
     """Powers of ε in E[G‖G‖] − μ‖μ‖. ξ is Gaussian if `cov` or `gaussian` is given, else any centred law."""
-    check_order(order, MAX_ORDER)
+    order = read_order(order, MAX_ORDER)
     if mean is None:
         if cov is not None:
             raise InputError("a covariance needs a mean")
