@@ -3,7 +3,11 @@
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.expressions import Functions, pos, power
+from theory.model.expressions import Functions, power
+
+
+def pos(a: sp.Expr) -> sp.Expr:
+    return sp.Max(0, a)
 
 
 def soft(a: sp.Expr, inner: sp.Expr, theta: sp.Expr) -> sp.Expr:

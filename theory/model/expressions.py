@@ -40,10 +40,6 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return base**exponent
 
 
-def pos(a: sp.Expr) -> sp.Expr:
-    return sp.Max(0, a)
-
-
 def _foreign(expr: sp.Expr) -> list[sp.Expr]:
     return [node for node in sp.preorder_traversal(expr) if node.args and not isinstance(node, NODES)]
 
@@ -66,7 +62,7 @@ _FUNCTIONS: Functions = {
     "sqrt": (1, sp.sqrt),
     "min": (_VARIADIC, sp.Min),
     "max": (_VARIADIC, sp.Max),
-    "pos": (1, pos),
+    "pos": (1, lambda a: sp.Max(0, a)),
     "softplus": (1, lambda a: sp.log(1 + _exp(a))),
     "sigmoid": (1, lambda a: 1 / (1 + _exp(-a))),
     "log1p": (1, lambda a: sp.log(1 + a)),
@@ -174,7 +170,7 @@ def read_expression(
     try:
         if isinstance(formula, sp.Basic):
             tree = _tree(formula, iter(range(MAX_LENGTH)))
-        elif not isinstance(formula, Formula) or getattr(formula, "ndim", 0):
+        elif not isinstance(formula, Formula) or getattr(formula, "shape", ()) != ():
             raise InputError(f"give a number, text or a SymPy expression, not a {type(formula).__name__}")
         elif isinstance(formula, float) and not math.isfinite(formula):
             raise InputError(f"{formula} is not a finite real number")
