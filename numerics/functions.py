@@ -1,21 +1,27 @@
 """The floating-point view of an expression."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from theory.model.rewriting import without_overflow
+
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 
 @lru_cache(maxsize=512)
 def vectorised(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Array]:
     """Overflow gives inf or NaN silently; callers look for them."""
+    expr = without_overflow(expr)
     # Huge exact numbers would become NumPy object arrays.
     plain = expr.xreplace({n: sp.Float(n, 17) for n in expr.atoms(sp.Rational) if max(abs(n.p), n.q) > 2**53})
-    function = sp.lambdify(symbols, plain, "numpy", cse=True)
+    function = sp.lambdify(symbols, plain, [{"erf": np.vectorize(math.erf, otypes=[float])}, "numpy"], cse=True)
 
     def call(*args: Array | float) -> Array:
         arrays = [np.asarray(a, dtype=float) for a in args]
@@ -29,7 +35,8 @@ def vectorised(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Array]:
 def roots(expr: sp.Expr, symbol: sp.Symbol, grid: Array) -> Array:
     """The sign changes that the grid shows, bisected to the last digit."""
     function = vectorised(expr, symbol)
-    positive = function(grid) > 0
+    grid = grid[~np.isnan(values := function(grid))]
+    positive = values[~np.isnan(values)] > 0
     found = np.flatnonzero(positive[:-1] != positive[1:])
     low, high = grid[found], grid[found + 1]
     for _ in range(64 if len(found) else 0):
@@ -39,10 +46,16 @@ def roots(expr: sp.Expr, symbol: sp.Symbol, grid: Array) -> Array:
     return np.asarray(high)
 
 
+def switches(expr: sp.Expr) -> list[sp.Expr]:
+    """At their zeros an absolute value, sign, maximum or minimum changes branch, or a root or a divisor meets 0."""
+    found = {node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside, sp.log)}
+    found |= {a - b for node in expr.atoms(sp.Max, sp.Min) for a, b in combinations(node.args, 2)}
+    found |= {p.base for p in expr.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0)}
+    found |= {sp.cos(node.args[0]) for node in expr.atoms(sp.tan)}
+    return sorted((u for u in found if u.free_symbols and not u.is_nonnegative), key=sp.default_sort_key)
+
+
 def kinks(expr: sp.Expr, symbol: sp.Symbol, grid: Array) -> Array:
-    """Where an absolute value, sign, maximum or minimum changes branch."""
-    switches = {node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)}
-    switches |= {a - b for node in expr.atoms(sp.Max, sp.Min) for a in node.args for b in node.args}
-    found = [roots(s, symbol, grid) for s in switches if s.free_symbols == {symbol}]
+    found = [roots(s, symbol, grid) for s in switches(expr) if s.free_symbols == {symbol}]
     points = np.unique(np.concatenate([np.empty(0), *found]))
     return np.asarray(points[np.diff(points, prepend=-np.inf) > 1e-12 * np.abs(points)])

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class Undecided(Exception):
     """The input is fine, but the method cannot settle the question. The message says why."""
+
+
+class Infinite(Undecided):
+    """A mean that is known not to be finite."""

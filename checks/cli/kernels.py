@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from checks.cli.options import with_kernel
-from checks.cli.output import INDENT, Json, columns, emit, paragraph, say
+from checks.cli.output import INDENT, Json, columns, emit, paragraph, say, warn
 
 if TYPE_CHECKING:
     from numerics.estimate import Observed
@@ -58,7 +58,8 @@ def _means(observables: Sequence["Observed"]) -> list[tuple[str, ...]]:
     def shown(h: "Observed") -> tuple[str, ...]:
         known = h.value is not None and h.gibbs is not None
         numbers = (h.value, h.error, h.gibbs, (h.value or 0) - (h.gibbs or 0) if known else None)
-        return (h.expr, *("" if n is None else f"{n:.{1 if i == 1 else 10}g}" for i, n in enumerate(numbers)))
+        cells = ["" if n is None else f"{n:.{1 if i == 1 else 10}g}" for i, n in enumerate(numbers)]
+        return (h.expr, cells[0] or "none", *cells[1:])
 
     return [("", "mean", "error", "Gibbs", "bias"), *map(shown, observables)]
 
@@ -86,12 +87,19 @@ def stationary(
             Observed("η-noise variance", found.noise_variance, found.noise_variance_error, None),
             *(Observed(f"{name} mass", mass.value, mass.error, None) for name, mass in found.mass.items()),
         ]
-        return columns(_means([*found.observables, *others]))
+        columns(_means([*found.observables, *others]))
+        return _warn(found.warnings)
     if not (stay := found.metastable):
-        return paragraph(f"{found.status}: {found.reason}. Try `tamed simulate`.")
+        return paragraph(f"{found.status}: {found.reason}.{' Try `tamed simulate`.' * (found.status == 'unresolved')}")
     time = f"about {stay.escape_time:.2g}" if stay.escape_time else "over 1e200"
     paragraph(
         f"transient: {found.reason}, so it has no invariant law. It leaves [{stay.region[0]:.4g}, "
         f"{stay.region[1]:.4g}] after {time} steps. Until then its metastable averages are:"
     )
-    return columns(_means(stay.observables))
+    columns(_means(stay.observables))
+    return _warn(found.warnings[1:])
+
+
+def _warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        warn(warning)

@@ -52,6 +52,8 @@ def simulate(
         return emit(found)
     if found.diverged_at is not None:
         return say(f"diverged: a chain escaped or overflowed at step {found.diverged_at} of {burn_in + steps}.")
+    if found.status != "ok":
+        return say(f"{found.status}: {found.warnings[0]}.")
     say(f"{chains} chain{'s' * (chains > 1)} of {steps} steps, after a burn-in of {burn_in}:")
     _table(found)
     for warning in found.warnings:

@@ -20,7 +20,7 @@ from checks.formulas.lexer import Unreadable
 from checks.ledger.running import portable
 from checks.paper.entries import Paper
 from checks.paper.protocols import ALPHA_STATED, DIAGNOSTIC, RADIAL, RUNS, Run, heading_value, method, radial_kernel
-from numerics.invariant.solver import invariant_laws
+from numerics.invariant.law import invariant_laws
 from numerics.invariant.transition import typical_step
 from numerics.quadrature.bias import expand_bias
 from numerics.quadrature.mean_shift import scalar_mean_shift

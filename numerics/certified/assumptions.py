@@ -12,13 +12,21 @@ from numerics.certified.charts import enclose
 from numerics.certified.intervals import decimal, rounded
 from numerics.certified.maximiser import BUDGET
 from numerics.certified.regression_bounds import data_bounds
+from numerics.certified.regularity import (
+    continuous,
+    continuous_envelope,
+    exactly,
+    nonpositive,
+    require_defined,
+    require_regular,
+)
 from theory.errors import Undecided
-from theory.model import piecewise
-from theory.model.asymptotics import leading_term, limit
+from theory.model.asymptotics import leading, limits, order
 from theory.model.kernel import Kernel
+from theory.model.piecewise import signed_slopes
 from theory.model.profiles import Profile, draw_spread
 from theory.model.regression import Regression
-from theory.model.symbols import ETA, GRAD, G, R, X
+from theory.model.symbols import ETA, GRAD, G, R
 from theory.stability import drift_inequality
 from theory.stability.step_bounds import step_ratio
 from theory.verdict import Verdict, weakest
@@ -48,15 +56,18 @@ def _condition(given: Mapping[str, sp.Expr], *parts: tuple[str, str, Callable[[]
     return Condition({text: part for _, text, part in found}, {**given, **constants})
 
 
-def _exactly(failure: str, witness: Mapping[str, str] | None) -> Certificate:
-    if witness is None:
-        return Certificate(Verdict.CERTIFIED, "It holds, by exact algebra.")
-    found = Certificate(Verdict.REFUTED, "", witness=witness)
-    return Certificate(Verdict.REFUTED, f"{failure} at {found.where}.", witness=witness)
+def _least_order(expr: sp.Expr) -> sp.Expr:
+    """A power of r that bounds it far out: the least, unless a logarithm leaves none least."""
+    power = order(expr, R)
+    return sp.floor(power) + 1 if power.is_finite and leading(expr, R).logs > 0 else power
 
 
-def _point(profile: Profile, r: sp.Expr) -> dict[str, str]:
-    return {"x": str(profile.position[X].xreplace({R: r}))} if X in profile.position else {"r": str(r)}
+def _sides(norm: sp.Expr) -> list[sp.Expr]:
+    """Their maximum is the norm."""
+    if isinstance(norm, sp.Max):
+        return [side for arg in norm.args for side in _sides(arg)]
+    bare = sp.Mul(*(f.args[0] if isinstance(f, sp.Abs) else f for f in sp.Mul.make_args(norm)))
+    return [bare] if bare == norm else [bare, -bare]
 
 
 class _Model:
@@ -65,13 +76,30 @@ class _Model:
         self.data = kernel.potential if isinstance(kernel.potential, Regression) else None
 
     @cached_property
-    def natural_order(self) -> sp.Expr:
-        return max(leading_term(p.hessian, R)[1] for p in profiles(self.kernel)[1])
+    def order(self) -> tuple[sp.Expr, str]:
+        """r, and why no other would do better. Assumption 3.1 bounds it below, and Assumption 3.2 above."""
+        exact, worst = profiles(self.kernel)
+        least = max(_least_order(p.hessian) for p in worst)
+        most = min(order(p.inward, R) - 1 for p in exact)
+        if 0 < least <= most < sp.oo:
+            return least, f"r = {least}, the least that Assumption 3.1 allows,"
+        if least == sp.oo and most > 0:
+            return min(most, sp.Integer(2)), "this r, as Assumption 3.1 holds for none,"
+        # Assumption 3.2 fails whatever r is, so r may be as large as the envelope needs.
+        sizes = [least, sp.S.One if least <= 0 else least]
+        with suppress(Undecided):
+            parts = (self.kernel.envelope, *(self.kernel.thresholds or ())[:1])
+            sizes += [
+                _least_order(p.most(self.deterministic(a)).xreplace({ETA: self.kernel.eta}))
+                for p in worst
+                for a in parts
+            ]
+        which = "any r > 0" if most <= 0 else "any r that Assumption 3.1 allows"
+        return max((size for size in sizes if 0 < size < sp.oo), default=sp.S.One), which
 
     @property
-    def order(self) -> sp.Expr:
-        """r: the least that Assumption 3.1 allows. A larger one makes Assumption 3.2 harder."""
-        return self.natural_order if self.natural_order > 0 else sp.S.One
+    def r(self) -> sp.Expr:
+        return self.order[0]
 
     def everywhere(self, function: Callable[[Profile], sp.Expr], **options: object) -> Certificate:
         return certify_everywhere(self.kernel, function, **options)  # type: ignore[arg-type]
@@ -81,49 +109,52 @@ class _Model:
         return expr.xreplace({G: GRAD})
 
     def continuous(self) -> Certificate:
-        jumps = [] if self.data else piecewise.drift_jumps(self.kernel)
-        return _exactly("The drift jumps", {"x" if self.kernel.dim == 1 else "r": str(jumps[0])} if jumps else None)
+        return exactly("", None) if self.data else continuous(self.kernel, signed_slopes(self.kernel), "The drift")
 
-    def nonpositive(self, function: Callable[[Profile], sp.Expr]) -> Certificate:
-        """Exact algebra comes first, because intervals cannot settle an equality."""
-        worst = profiles(self.kernel)[1]
-        with suppress(Undecided):
-            points = ((p, piecewise.positive_point(function(p).xreplace({ETA: self.kernel.eta}))) for p in worst)
-            witness = next((_point(p, r) for p, r in points if r is not None), None)
-            if witness is None or not self.data:
-                return _exactly("It fails", witness)
-        found = self.everywhere(function, constant=sp.S.Zero)
-        return _exactly("It fails", found.witness) if found.verdict is Verdict.REFUTED else found
+    def dominates(self, expr: sp.Expr) -> Certificate:
+        """One side of each absolute value at a time, so that algebra can cancel what is equal far out."""
+        found = []
+        for k in range(max(len(_sides(p.hessian)) for p in profiles(self.kernel)[1])):
+
+            def excess(p: Profile, k: int = k) -> sp.Expr:
+                return _sides(p.hessian)[k % len(_sides(p.hessian))] - p.least(self.deterministic(expr))
+
+            found.append(nonpositive(self.kernel, excess))
+            if found[-1].verdict is Verdict.REFUTED:
+                break
+        return next(part for part in found if part.verdict is weakest(part.verdict for part in found))
 
     def lipschitz(self) -> Condition:
         return _condition(
-            {"r": self.order},
+            {"r": self.r},
             ("", "b is continuous", self.continuous),
-            ("L", "‖∇b‖ ≤ L(1+‖x‖^r)", lambda: self.everywhere(lambda p: p.hessian / (1 + R**self.order))),
+            ("L", "‖∇b‖ ≤ L(1+‖x‖^r)", lambda: self.everywhere(lambda p: p.hessian / (1 + R**self.r))),
         )
 
     def dissipative(self) -> Condition:
-        exact, worst = (min(limit(p.inward / R ** (self.order + 1), R) for p in ps) for ps in profiles(self.kernel))
+        exact, worst = (
+            min(limits(p.inward / R ** (self.r + 1), R)[end] for p in ps)
+            for end, ps in zip((1, 0), profiles(self.kernel), strict=True)
+        )
         text = "⟨x, b⟩ ≤ b0 − m‖x‖^(r+2)"
 
         def with_m(m: sp.Expr, **options: object) -> Callable[[], Certificate]:
-            return lambda: self.everywhere(lambda p: m * R ** (self.order + 2) - R * p.inward, **options)
+            return lambda: self.everywhere(lambda p: m * R ** (self.r + 2) - R * p.inward, **options)
 
         if exact <= 0:
-            which = f"r = {self.order}, the least that Assumption 3.1 allows," if self.natural_order > 0 else "r > 0"
-            text += f", for {which} and any m > 0; shown with m = 1/100, r = {self.order}"
+            text += f", for {self.order[1]} and any m > 0; shown with m = 1/100, r = {self.r}"
             return _condition({}, ("", text, with_m(sp.Rational(1, 100))))
-        half = rounded(enclose(worst / 2)[1], 3, up=False)
-        for m in (half,) if self.data else (worst, half):
-            found = _condition(
-                {"r": self.order, "m": m}, ("b0", text, with_m(m, budget=BUDGET if m == half else _QUICK))
-            )
+        if worst <= 0:
+            raise Undecided("the inward drift has no lower bound far out that we can find")
+        half = rounded(enclose(sp.S.One if worst == sp.oo else worst / 2)[1], 3, up=False)
+        for m in (half,) if self.data or worst == sp.oo else (worst, half):
+            found = _condition({"r": self.r, "m": m}, ("b0", text, with_m(m, budget=BUDGET if m == half else _QUICK)))
             if found.verdict.holds:
                 break
         return found
 
     def growth(self, expr: sp.Expr) -> Certificate:
-        return self.everywhere(lambda p: p.most(self.deterministic(expr)) / (1 + R**self.order))
+        return self.everywhere(lambda p: p.most(self.deterministic(expr)) / (1 + R**self.r))
 
     def compatible(self, expr: sp.Expr) -> Certificate:
         return self.everywhere(lambda p: p.gradient / ((1 + p.least(self.deterministic(expr))) * (1 + R)))
@@ -134,8 +165,9 @@ class _Model:
             found = Certificate(Verdict.REFUTED, "It uses g, the oracle's draw.", witness={"A": str(a)})
             return Condition({"A is deterministic": found})
         return _condition(
-            {"r": self.order},
-            ("", "‖∇b‖ ≤ A", lambda: self.nonpositive(lambda p: p.hessian - p.least(self.deterministic(a)))),
+            {"r": self.r},
+            ("", "A is continuous", lambda: continuous_envelope(self.kernel, a)),
+            ("", "‖∇b‖ ≤ A", lambda: self.dominates(a)),
             ("L_A", "A ≤ L_A(1+‖x‖^r)", lambda: self.growth(a)),
             ("C_A", "‖b‖/(1+A) ≤ C_A(1+‖x‖)", lambda: self.compatible(a)),
         )
@@ -147,7 +179,7 @@ class _Model:
             ("first", "‖b‖/(1+Ā) ≤ C_b(1+‖x‖)", lambda: self.compatible(a)),
             ("second", "Ā ≤ C_b(1+‖x‖^r)", lambda: self.growth(a)),
         )
-        return Condition(found.parts, {"r": self.order, "C_b": max(found.constants.values(), default=sp.S.Zero)})
+        return Condition(found.parts, {"r": self.r, "C_b": max(found.constants.values(), default=sp.S.Zero)})
 
     def oracle(self) -> Condition:
         """The constants bound the L^j norm of the error, over √(j−1)·√δ, for every j ≥ 2."""
@@ -176,6 +208,8 @@ class _Model:
 def assumption(kernel: Kernel, name: str) -> Condition:
     """By name: lipschitz (3.1), dissipative (3.2), envelope (3.3), indicator (3.9) or oracle (7.1)."""
     try:
+        require = require_regular if name in ("indicator", "oracle") else require_defined
+        require(kernel, kernel.eta if name == "oracle" else None)
         found: Condition = getattr(_Model(kernel), name)()
     except Undecided as why:
         return Condition({"": Certificate(Verdict.UNDETERMINED, f"Not decided: {why}.")})
@@ -188,7 +222,7 @@ def derived_constants(kernel: Kernel, q: sp.Expr) -> dict[str, str]:
     known, denominator = model.dissipative().constants, model.deterministic(kernel.denominator)
     if "b0" not in known or kernel.alpha >= sp.S.Half:
         raise Undecided("the proof needs Assumption 3.2 and α < 1/2")
-    growth = model.everywhere(lambda p: p.most(denominator) / (1 + R**model.order), eta_max=sp.S.One).constant
+    growth = model.everywhere(lambda p: p.most(denominator) / (1 + R**model.r), eta_max=sp.S.One).constant
     step = model.everywhere(lambda p: step_ratio(kernel, p), eta_max=sp.S.One).constant
     # The worst case for the gradient of a regression bounds each draw too.
     oracle = 2 * step if model.data else kernel.sigma * sp.sqrt((q - 1) * kernel.dim)

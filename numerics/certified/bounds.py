@@ -12,8 +12,9 @@ from numerics.certified.certificates import Certificate, certify, certify_everyw
 from numerics.certified.charts import HalfLine, enclose
 from numerics.certified.intervals import rounded
 from numerics.certified.maximiser import BUDGET, Piece
+from numerics.certified.regularity import require_regular
 from theory.errors import InputError, Undecided
-from theory.model.asymptotics import limit
+from theory.model.asymptotics import limit, limits
 from theory.model.expressions import Number, read_number, read_positive
 from theory.model.kernel import Kernel
 from theory.model.profiles import Profile
@@ -41,8 +42,13 @@ def step_bound(
 ) -> Certificate:
     """The smallest C in η‖b‖/(1+η^α A) ≤ Cη^(1−α)(1+‖x‖), or a verdict on a given one."""
     level, top = _optional(constant, "constant", read_number), _optional(eta_max, "eta-max", read_positive)
+
+    def attempt() -> Certificate:
+        require_regular(kernel, top)
+        return certify_everywhere(kernel, lambda profile: step_ratio(kernel, profile), level, top, budget)
+
     return or_undetermined(
-        lambda: certify_everywhere(kernel, lambda profile: step_ratio(kernel, profile), level, top, budget),
+        attempt,
         inequality="η‖b‖/(1+η^α A) ≤ C η^(1−α)(1+‖x‖)",
         scope=_scope(kernel, top),
     )
@@ -77,13 +83,19 @@ def _moment_rates(kernel: Kernel, q: sp.Expr, *, tangent: bool) -> tuple[_Rates,
     return list(zip(exact, lows, strict=True)), lambda: list(zip(exact, highs, strict=True))
 
 
+def _far_rates(rates: _Rates, decrement: sp.Expr, eta: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Bounds on the supremum of the c for which rate + c·decrement is bounded far out."""
+    lows, highs = zip(*(limits(rate.xreplace({ETA: eta}) / decrement, R) for _, rate in rates), strict=True)
+    return -max(highs), -max(lows)
+
+
 def _feasible(rates: _Rates, decrement: sp.Expr, eta: sp.Expr, *, uniform: bool) -> sp.Expr:
-    """The supremum of the c for which rate + c·decrement is bounded far out; if uniform, rounded down."""
-    fixed = min(-limit(rate.xreplace({ETA: eta}) / decrement, R) for _, rate in rates)
+    """That supremum. It is rounded down if it is to be uniform in η, or if the rate oscillates."""
+    fixed = _far_rates(rates, decrement, eta)[0]
     if not uniform or fixed <= 0 or fixed == sp.oo:
         return fixed
-    limits = (limit(rate / decrement, R) for _, rate in rates)
-    shortfalls = [Piece(value, (HalfLine(ETA, eta, False),)) for value in limits if value != -sp.oo]
+    ends = (limit(rate / decrement, R) for _, rate in rates)
+    shortfalls = [Piece(value, (HalfLine(ETA, eta, False),)) for value in ends if value != -sp.oo]
     worst = certify(lambda: shortfalls).upper
     return -sp.oo if worst is None else -sp.Rational(worst)
 
@@ -102,13 +114,14 @@ def _drift(
     budget: int,
 ) -> Certificate:
     kernel.require_deterministic()
+    require_regular(kernel, eta_max)
     eta, uniform = eta_max or kernel.eta, eta_max is not None
     decrement = R ** (q - 1) if weak else 1 + R**q
     below, above = _moment_rates(kernel, q, tangent=uniform or weak)
     exact = q.is_even and not isinstance(kernel.potential, Regression)
     feasible = hopeless = None
     try:
-        hopeless = bool(_feasible(below, decrement, eta, uniform=False) <= 0)
+        hopeless = bool(_far_rates(below, decrement, eta)[1] <= 0)
         feasible = sp.S.Zero if hopeless else sp.Max(0, _feasible(above(), decrement, eta, uniform=uniform))
     except Undecided as why:
         if rate is None and hopeless is not None:
@@ -162,6 +175,7 @@ def escape_bound(kernel: Kernel) -> Certificate:
     """A radius past which the mean of a step lands further out by a fixed factor, so that the chain is transient."""
 
     def attempt() -> Certificate:
+        require_regular(kernel)
         ratios = [R / sp.Abs(R - ETA * tamed_slope(kernel, ray)) for ray in kernel.rays]
         far = max(limit(ratio.xreplace({ETA: kernel.eta}), R) for ratio in ratios)
         if far >= 1:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import pairwise
 
 import sympy as sp
 from flint import arb
@@ -14,6 +15,7 @@ from numerics.certified.intervals import INF, decimal, rounded
 from numerics.certified.maximiser import BUDGET, Piece, Supremum, maximise
 from theory.errors import Undecided
 from theory.model.kernel import Kernel
+from theory.model.piecewise import breaks
 from theory.model.profiles import Profile, along_ray
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, R, X
@@ -77,26 +79,30 @@ def _witness(found: Supremum) -> dict[str, str]:
 
 
 def certify(
-    above: Callable[[], Pieces], below: Pieces = (), constant: sp.Expr | None = None, budget: int = BUDGET
+    above: Callable[[], Pieces],
+    below: Pieces = (),
+    constant: sp.Expr | None = None,
+    budget: int = BUDGET,
+    *,
+    sharp: bool = True,
 ) -> Certificate:
     """Decide f ≤ constant, or find the smallest one. Without minorants `below`, `above` gives f itself."""
     level = None if constant is None else enclose(constant)
-    low = maximise(below or above(), constant, budget)
+    low = maximise(below or above(), constant, budget, sharp=sharp)
     found = Certificate(Verdict.REFUTED, "", _float(low.lower, up=False), witness=_witness(low))
     needs = f"at {found.where} it needs {decimal(low.lower)}"
+    ends = " and ".join(f"{symbol} → {end}" for symbol, end in low.limit.items())
     if low.unbounded:
-        ends = " and ".join(f"{symbol} → {end}" for symbol, end in low.limit.items())
         return replace(found, summary=f"No constant will do: {needs}, and that is unbounded as {ends}.")
     beaten = level is not None and low.lower > level[1]
-    high = low if not below else None if beaten else maximise(above(), constant, budget)
+    high = low if not below else None if beaten else maximise(above(), constant, budget, sharp=sharp)
     upper = INF if high is None else high.upper
-    sharp = bool(upper.is_finite() and upper - low.lower <= SHARP * abs(upper) + 1e-29)
+    sharp = bool(upper.is_finite() and upper - low.lower <= SHARP * abs(upper))
     found = replace(found, upper=_float(upper, up=True), sharp=sharp)
     if beaten or high is None:
         return replace(found, summary=f"The constant {constant} is too small: {needs}.")
     enclosure = f"[{decimal(low.lower)}, {decimal(upper, up=True)}]"
     if upper <= level[0] if level else upper.is_finite() and not high.open_region:
-        ends = " and ".join(f"{symbol} → {end}" for symbol, end in low.limit.items())
         reached = f", approached as {ends}" if ends else f", attained at {found.where}"
         summary = f"The smallest constant is in {enclosure}{reached if sharp else '; the bound is not sharp'}."
         return replace(found, verdict=Verdict.CERTIFIED, summary=summary)
@@ -128,8 +134,17 @@ def pieces(functions: Iterable[tuple[Profile, sp.Expr]], eta: sp.Expr, *, unifor
     for expr, profile in distinct.items():
         varies = uniform and expr.has(ETA)
         steps, fixed = ((HalfLine(ETA, eta, False),), {}) if varies else ((), {ETA: eta} if expr.has(ETA) else {})
-        found += [Piece(expr, (HalfLine(R, sp.S.One, up), *steps), fixed, profile) for up in (True, False)]
+        found += [Piece(expr, (line, *steps), fixed, profile) for line in _between(breaks(expr.xreplace(fixed)))]
     return found
+
+
+def _between(points: Sequence[sp.Expr]) -> list[HalfLine]:
+    """They cover r > 0, and run into each point from both sides. So no box need hold a jump or a pole."""
+    centres = [sp.S.Zero, *points]
+    lines = [HalfLine(R, sp.S.One, up, centres[-1]) for up in (True, False)]
+    for a, b in pairwise(centres):
+        lines += [HalfLine(R, (b - a) / 2, False, a), HalfLine(R, (b - a) / 2, False, b, -1)]
+    return lines
 
 
 def certify_everywhere(
@@ -138,6 +153,7 @@ def certify_everywhere(
     constant: sp.Expr | None = None,
     eta_max: sp.Expr | None = None,
     budget: int = BUDGET,
+    sharp: bool = True,
 ) -> Certificate:
     """For a function that a worst case can only make larger."""
 
@@ -145,7 +161,7 @@ def certify_everywhere(
         return pieces(((p, function(p)) for p in chosen), eta_max or kernel.eta, uniform=eta_max is not None)
 
     exact, worst = profiles(kernel)
-    return certify(lambda: cover(worst), () if exact is worst else cover(exact), constant, budget)
+    return certify(lambda: cover(worst), () if exact is worst else cover(exact), constant, budget, sharp=sharp)
 
 
 def or_undetermined(compute: Callable[[], Certificate], **fields: str) -> Certificate:

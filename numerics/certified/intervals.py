@@ -4,6 +4,7 @@ A ball cannot be [1, ∞), which the tail needs, and a power of a ball that span
 balls are used only to round each end. Anything undefined is the whole line, which decides nothing.
 """
 
+from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
@@ -24,9 +25,12 @@ def _outwards(low: arb, high: arb) -> Interval:
     )
 
 
+def ends(ball: arb) -> Interval:
+    return _outwards(ball, ball)
+
+
 def exact(value: Fraction) -> Interval:
-    ball = arb(fmpq(value.numerator, value.denominator))
-    return ball.lower(), ball.upper()
+    return ends(arb(fmpq(value.numerator, value.denominator)))
 
 
 def decimal(ball: arb, digits: int = 9, *, up: bool = False) -> str:
@@ -109,9 +113,54 @@ def power(a: Interval, p: fmpq) -> Interval:
 
 def exp(a: Interval) -> Interval:
     floor = arb(-(2**40))  # keeps exponents machine-sized
-    low, high = _outwards(a[0].exp() if a[0] > floor else _0, max(a[1], floor).exp() if a[1] < -floor else INF)
+    low = min(a[0], -floor).exp() if a[0] > floor else _0
+    low, high = _outwards(low, max(a[1], floor).exp() if a[1] < -floor else INF)
     return max(low, _0), high
 
 
 def log(a: Interval) -> Interval:
     return _outwards(a[0].log(), a[1].log()) if a[0] >= _0 else WHOLE
+
+
+def hump(a: Interval) -> Interval:
+    """u·exp(−u) for u ≥ 0, which rises to 1/e at 1 and then falls to 0."""
+    low, high = (multiply((u, u), exp(negate((u, u)))) if u < 2**30 else (_0, arb(2) ** -(2**29)) for u in a)
+    return hull(hull(low, high), exp((-_1, -_1))) if a[0] <= _1 <= a[1] else hull(low, high)
+
+
+def cos(a: Interval, shift: int = 0) -> Interval:
+    """Of a − shift·π/2. It is monotone between the multiples of π."""
+    first, last = (end / arb.pi() - fmpq(shift, 2) for end in a)
+    if not (first.is_finite() and last.is_finite() and last.upper() - first.lower() < 2):
+        return -_1, _1
+    found = hull(ends(first.cos_pi()), ends(last.cos_pi()))
+    for k in range(_whole(first.lower()), _whole(last.upper()) + 1):
+        if first.lower() <= k:
+            found = hull(found, (arb(1 - 2 * (k % 2)),) * 2)
+    return intersect(found, (-_1, _1))
+
+
+def _whole(end: arb) -> int:
+    return int(end.fmpq().floor()) if abs(end) >= 1 else -int(end < 0)
+
+
+def _rising(function: Callable[[arb], arb], top: Callable[[], arb]) -> Callable[[Interval], Interval]:
+    """An odd, rising function that tends to `top`."""
+    return lambda a: _outwards(*(function(end) if end.is_finite() else top() * (1 if end > 0 else -1) for end in a))
+
+
+def _bell(a: Interval) -> Interval:
+    return multiply(ends(2 / arb.pi().sqrt()), exp(negate(power(a, fmpq(2)))))
+
+
+# Each with its derivative, which is given the argument and the value.
+FUNCTIONS: dict[str, tuple[Callable[[Interval], Interval], Callable[[Interval, Interval], Interval]]] = {
+    "abs": (absolute, lambda a, _: sign(a)),
+    "exp": (exp, lambda _, value: value),
+    "log": (log, lambda a, _: _reciprocal(a)),
+    "hump": (hump, lambda a, _: multiply(add(ONE, negate(a)), exp(negate(a)))),
+    "cos": (cos, lambda a, _: cos(a, -1)),
+    "sin": (lambda a: cos(a, 1), lambda a, _: cos(a)),
+    "atan": (_rising(arb.atan, lambda: arb.pi() / 2), lambda a, _: _reciprocal(add(ONE, power(a, fmpq(2))))),
+    "erf": (_rising(arb.erf, lambda: _1), lambda a, _: _bell(a)),
+}

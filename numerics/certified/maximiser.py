@@ -16,7 +16,8 @@ from numerics.certified.charts import Chart, Exponent, HalfLine, charts, enclose
 from numerics.certified.intervals import INF, Interval
 
 BUDGET = 20_000  # boxes
-_RELATIVE, _ABSOLUTE = 8e-7, 1e-30
+_RELATIVE = 8e-7
+_NOUGHT = 1e-20  # of the first gap: a supremum of 0 has no relative width
 _PATIENCE = 3  # overestimated slopes can point at the wrong axis for ever
 _SMALL = 0.1  # a slanted box of this size gives way to the upright one around it
 _FARTHEST = 2**15  # in logarithmic coordinates: about 10^14000
@@ -43,7 +44,7 @@ class Supremum:
     point: dict[sp.Symbol, Decimal | sp.Expr]
     tag: object
     unbounded: bool
-    limit: dict[sp.Symbol, str]  # the variables that run off to 0 or ∞ as the supremum is approached
+    limit: dict[sp.Symbol, str]  # the variables that run off to an open end as the supremum is approached
     open_region: tuple[object, dict[sp.Symbol, Interval]] | None  # the worst box left when the budget ran out
 
 
@@ -57,8 +58,21 @@ def _logarithm(row: Exponent, box: Box) -> Interval:
 
 
 def _variables(chart: Chart, box: Box) -> dict[sp.Symbol, Interval]:
+    return {
+        line.symbol: iv.add(
+            enclose(line.centre), iv.multiply(enclose(line.side * line.end), iv.exp(_logarithm(row, box)))
+        )
+        for line, row in zip(chart.lines, chart.cone, strict=True)
+    }
+
+
+def _limit(chart: Chart, box: Box) -> dict[sp.Symbol, str]:
     pairs = zip(chart.lines, chart.cone, strict=True)
-    return {line.symbol: iv.multiply(enclose(line.end), iv.exp(_logarithm(row, box))) for line, row in pairs}
+    far = (line for line, row in pairs if not iv.absolute(_logarithm(row, box))[1].is_finite())
+    return {
+        line.symbol: "∞" if line.upwards else str(line.centre if line.centre.is_Rational else line.centre.n(9))
+        for line in far
+    }
 
 
 class _Cell(NamedTuple):
@@ -77,6 +91,7 @@ class _Search:
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.best = -INF
         self.unbounded = False
+        self.nought: arb | None = None
         self.heap: list[_Cell] = []
         self.count = itertools.count()
         self.tags = {chart: piece.tag for piece in pieces for chart in charts(piece.expr, piece.lines, piece.fixed)}
@@ -123,7 +138,7 @@ class _Search:
         upper = min(
             function[1], by_mean_value(chart.function, slopes)[1], iv.multiply(factor, values[chart.monomial][0])[1]
         )
-        growing = [far and p < 0 for far, p in zip(runaway, chart.exponent, strict=True)]
+        growing = [far and grows for far, grows in zip(runaway, chart.growing, strict=True)]
         if factor[0] > 0 and any(growing):
             self.unbounded = True
             self.where = chart, tuple(side if grows else p for side, p, grows in zip(box, point, growing, strict=True))
@@ -165,60 +180,67 @@ class _Search:
 
     def settled(self, target: Interval | None) -> bool:
         gap = self.upper - self.best
-        close = gap.is_finite() and gap <= _RELATIVE * abs(self.best) + _ABSOLUTE
-        return close and (target is None or self.upper <= target[0] or self.best > target[1])
+        if not gap.is_finite():
+            return False
+        self.nought = self.nought or (_NOUGHT * min(gap.mid(), arb(1))).mid()
+        close = gap <= _RELATIVE * abs(self.best) or (self.best <= 0 <= self.upper and gap <= self.nought)
+        return close and (target is None or self.decides(target))
+
+    def decides(self, target: Interval) -> bool:
+        return bool(self.upper <= target[0] or self.best > target[1])
 
 
 def _witness(chart: Chart, box: Box, wanted: arb) -> tuple[arb, dict[sp.Symbol, Decimal | sp.Expr]]:
     """The shortest decimals near the point at which the function, evaluated afresh, still exceeds `wanted`."""
-    near, value = _variables(chart, box), -INF
+    near, tried = _variables(chart, box), []
     for digits in (1, 2, 4, 8, 12, 16, 24, 48, ctx.prec // 4):
         shown: dict[sp.Symbol, Decimal | sp.Expr] = {}
         point = dict(chart.fixed)
         for line in chart.lines:
             decimal = Decimal(near[line.symbol][0].str(digits, radius=False))
-            exact = sp.Rational(*decimal.as_integer_ratio())
-            inside = exact >= line.end if line.upwards else exact <= line.end
-            shown[line.symbol], point[line.symbol] = (decimal, exact) if inside else (line.end, line.end)
+            exact, end = sp.Rational(*decimal.as_integer_ratio()), line.centre + line.side * line.end
+            t = line.side * (exact - line.centre)
+            inside = t >= line.end if line.upwards else 0 < t <= line.end
+            shown[line.symbol], point[line.symbol] = (decimal, exact) if inside else (end, end)
         with ctx.workprec(4 * ctx.prec):
-            value = enclose(chart.expr, point)[0]
-        if value > wanted:
+            tried.append((enclose(chart.expr, point)[0], shown))
+        if tried[-1][0] > wanted:
             break
-    return value, shown
+    return max(tried, key=lambda attempt: attempt[0])
 
 
-def maximise(pieces: Sequence[Piece], target: sp.Expr | None = None, budget: int = BUDGET) -> Supremum:
-    """Refine to relative width 1e-6, and further if that is needed to tell the supremum from `target`."""
+def maximise(
+    pieces: Sequence[Piece], target: sp.Expr | None = None, budget: int = BUDGET, *, sharp: bool = True
+) -> Supremum:
+    """Refine until the supremum is told from `target` and, if `sharp`, until its relative width is 1e-6."""
     numbers = {n for piece in pieces for n in piece.expr.atoms(sp.Rational)}
     with ctx.workprec(160 + 2 * max((abs(n.p * n.q).bit_length() for n in numbers), default=0)):
         level = None if target is None else enclose(target)
         search = _Search(pieces)
         for _ in range(budget // 2):
-            if search.unbounded or search.settled(level) or not search.heap or not search.split():
+            done = search.decides(level) if level and not sharp else search.settled(level)
+            if search.unbounded or done or not search.heap or not search.split():
                 break
         chart, box = search.where
         limit = {}
         if search.unbounded:
-            ends = _variables(chart, box)
-            limit = {s: "∞" if high == INF else "0" for s, (low, high) in ends.items() if high == INF or low == 0}
-            wanted, reach = level[1] if level else arb(10**6), arb(1)
-            while True:
+            limit, wanted, reach = _limit(chart, box), level[1] if level else arb(10**6), arb(1)
+            value, point = -INF, {line.symbol: line.centre + line.side * line.end for line in chart.lines}
+            while not value > wanted and reach <= _FARTHEST:
                 far = tuple((low + reach,) * 2 if high == INF else (low, high) for low, high in box)
-                value, point = _witness(chart, far, wanted)
-                if value > wanted or (reach := 2 * reach) > _FARTHEST:
-                    break
+                value, point = max((value, point), _witness(chart, far, wanted), key=lambda attempt: attempt[0])
+                reach *= 2
         else:
-            wanted = (search.best - _RELATIVE * abs(search.best) / 10 - _ABSOLUTE).lower()
+            wanted = (search.best - _RELATIVE * abs(search.best) / 10).lower()
             wanted = max(wanted, level[1]) if level and search.best > level[1] else wanted
             value, point = _witness(chart, box, wanted)
         region = None
         if search.heap and not search.unbounded:
             worst = search.heap[0]
-            ends = _variables(worst.chart, worst.box)
             if search.settled(level):
-                limit = {s: "∞" if high == INF else "0" for s, (low, high) in ends.items() if high == INF or low == 0}
+                limit = _limit(worst.chart, worst.box)
             else:
-                region = search.tags[worst.chart], ends
+                region = search.tags[worst.chart], _variables(worst.chart, worst.box)
         upper = INF if search.unbounded else search.upper
         if value > upper:
             raise ArithmeticError("a point beats the certified bound")

@@ -32,27 +32,34 @@ def _maximum(a: Dual, b: Dual) -> Dual:
     return (max(a[0][0], b[0][0]), max(a[0][1], b[0][1])), either
 
 
+def _meet(a: Dual, b: Dual) -> Dual:
+    return iv.intersect(a[0], b[0]), tuple(map(iv.intersect, a[1], b[1])) if a[1] and b[1] else a[1] or b[1]
+
+
 def _unary(op: str, a: Dual, p: Any) -> Dual:
     x, gradient = a
-    if op == "power":
-        slope = gradient and iv.multiply(iv.exact(Fraction(int(p.p), int(p.q))), iv.power(x, p - 1))
+    slope: Interval | None = ZERO
+    if op == "bounded":
+        broken = not (x[0].is_finite() and x[1].is_finite())
+        value, slope = WHOLE if broken else x, ONE
+    elif op in ("sign", "step"):
+        value = iv.sign(x) if op == "sign" else (max(ZERO[0], iv.sign(x)[0]), max(ZERO[0], iv.sign(x)[1]))
+        broken = value[0] != value[1]
+    elif op == "power":
         value = iv.power(x, p)
-    elif op == "exp":
-        value = slope = iv.exp(x)
-    elif op == "log":
-        value, slope = iv.log(x), gradient and iv.power(x, fmpq(-1))
-    elif op == "abs":
-        value, slope = iv.absolute(x), iv.sign(x)
-    else:  # a jump has no bounded slope
-        value = iv.sign(x)
-        if value[0] != value[1]:
-            return value, gradient and (WHOLE,) * len(gradient)
-        slope = ZERO
+        slope = iv.multiply(iv.exact(Fraction(int(p.p), int(p.q))), iv.power(x, p - 1)) if gradient else None
+        broken = x[0] < 0 and (p.q != 1 or (p < 0 and x[1] > 0))
+    else:
+        function, derivative = iv.FUNCTIONS[op]
+        value = function(x)
+        slope, broken = derivative(x, value) if gradient else None, op == "log" and x[0] < 0
+    if broken:  # across a jump or a pole, the sign of the slope says nothing
+        return value, gradient and (WHOLE,) * len(gradient)
     return value, _scaled(gradient, slope) if slope else None
 
 
 class Tape:
-    """Nodes are indices. The variables are s₁, s₂, …, and enter only as exp(−Σ pᵢsᵢ)."""
+    """Nodes are indices. The variables are s₁, s₂, …, and enter only as Σ pᵢsᵢ."""
 
     def __init__(self) -> None:
         self._nodes: dict[tuple[str, Hashable, Hashable], int] = {}
@@ -60,17 +67,23 @@ class Tape:
         self._program: list[tuple[int, str, Any, Any]] = []
 
     def constant(self, value: Fraction) -> int:
-        node = self._nodes.setdefault(("constant", value, None), len(self._nodes))
-        self._constants[node] = iv.exact(value), None
+        return self.between(value, iv.exact(value))
+
+    def between(self, name: Hashable, ends: Interval) -> int:
+        node = self._nodes.setdefault(("constant", name, None), len(self._nodes))
+        self._constants[node] = ends, None
         return node
+
+    def linear(self, rates: tuple[Fraction, ...]) -> int:
+        return self._append("linear", rates, None, tuple(map(iv.exact, rates)))
 
     def monomial(self, exponents: tuple[Fraction, ...]) -> int:
         if not any(exponents):
             return self.constant(Fraction(1))
-        return self._append("monomial", exponents, None, tuple(iv.exact(-p) for p in exponents))
+        return self.apply("exp", self.linear(tuple(-p for p in exponents)))
 
     def apply(self, op: str, a: int, b: int | Fraction | None = None) -> int:
-        """add, multiply and max take two nodes; power takes a node and a number; the rest take one node."""
+        """add, multiply, max and meet take two nodes; power takes a node and a number; the rest take one node."""
         if op == "multiply" and self._constants.get(b) == (ONE, None):  # type: ignore[arg-type]
             return a
         second = fmpq(b.numerator, b.denominator) if isinstance(b, Fraction) else b
@@ -95,17 +108,18 @@ class Tape:
         if op == "multiply":
             y = values[b]
             return iv.multiply(x[0], y[0]), _summed(_scaled(x[1], y[0]), _scaled(y[1], x[0]))
-        return _maximum(x, values[b]) if op == "max" else _unary(op, x, b)
+        if op in ("max", "meet"):
+            return (_maximum if op == "max" else _meet)(x, values[b])
+        return _unary(op, x, b)
 
     def run(self, box: Sequence[Interval], *, gradients: bool = False) -> dict[int, Dual]:
         values = dict(self._constants)
         for node, op, a, b in self._program:
-            if op == "monomial":
+            if op == "linear":
                 total = ZERO
                 for rate, side in zip(b, box, strict=True):
                     total = iv.add(total, iv.multiply(rate, side))
-                value = iv.exp(total)
-                values[node] = value, _scaled(b, value) if gradients else None
+                values[node] = total, b if gradients else None
             else:
                 values[node] = self._step(op, a, b, values)
         return values

@@ -20,6 +20,7 @@ from numerics.sampling import coordinate_index
 from theory.errors import InputError
 from theory.model.kernel import Kernel, derivative
 from theory.model.regression import Regression
+from theory.model.rewriting import without_overflow
 from theory.model.symbols import ETA, GRAD, F, G, R
 
 # A block is one flat array of rows, with a lane for each chain. Fixed offsets let LLVM see that rows never overlap.
@@ -29,7 +30,8 @@ R2, GRAD2, G2, ENERGY, SLOPE, GAIN, SPREAD, STATE, DRAW = range(0, 9 * LANES, LA
 PITCH = 2 * LANES  # from one coordinate to the next
 
 _SQUARES = {R: R2, GRAD: GRAD2, G: G2}
-_CALLS = {sp.Abs: "abs"} | {getattr(sp, f): f"math.{f}" for f in ("exp", "log", "sin", "cos", "tanh", "atan", "erf")}
+_NAMES = ("exp", "log", "sin", "cos", "tan", "tanh", "atan", "erf")
+_CALLS = {sp.Abs: "abs"} | {getattr(sp, f): f"math.{f}" for f in _NAMES}
 _MAX_UNROLLED = 1000  # the largest power that becomes multiplications
 _POINTER = types.CPointer(types.float64)
 
@@ -64,6 +66,9 @@ class _Writer:
             raise InputError(f"{expr} is not a real number")
         self.constants.append(float(value))
         return f"p{len(self.constants) - 1}"
+
+    def formula(self, expr: sp.Expr) -> str:
+        return self.value(without_overflow(expr))
 
     def value(self, expr: sp.Expr) -> str:
         if expr.free_symbols <= {ETA}:
@@ -136,7 +141,7 @@ def gradient_loops(kernel: Kernel) -> Compiled:
     radial = potential.has(R)
     if radial:
         writer.loop()
-        slope = writer.value(sp.expand_mul(derivative(potential, R) / R, deep=False))
+        slope = writer.formula(sp.expand_mul(derivative(potential, R) / R, deep=False))
         writer.line(f"w[{SLOPE} + c] = {slope} if w[{R2} + c] > 0 else 0.0")
     writer.lines.append("for i in range(dim):")
     writer.line("for c in range(width):")
@@ -146,7 +151,7 @@ def gradient_loops(kernel: Kernel) -> Compiled:
         writer.loop()
         for symbol in symbols:
             writer.line(
-                f"w[{DRAW + PITCH * coordinate_index(symbol)} + c] += {writer.value(derivative(potential, symbol))}"
+                f"w[{DRAW + PITCH * coordinate_index(symbol)} + c] += {writer.formula(derivative(potential, symbol))}"
             )
     return writer.compiled()
 
@@ -157,8 +162,8 @@ def taming_loops(kernel: Kernel, observables: Sequence[sp.Expr]) -> Compiled:
     writer.loop()
     known = {} if isinstance(kernel.potential, Regression) else {F: kernel.potential}
     for k, observable in enumerate(observables):
-        writer.line(f"sums[{k * LANES} + c] += {writer.value(observable.xreplace(known))}")
-    denominator = writer.value(kernel.denominator)
+        writer.line(f"sums[{k * LANES} + c] += {writer.formula(observable.xreplace(known))}")
+    denominator = writer.formula(kernel.denominator)
     # 0·∞ is NaN: a denominator that overflows must stop the run, and not switch the drift off.
     writer.line(f"gain = {writer.constant(ETA)} / {denominator} + 0.0 * {denominator}")
     writer.line(f"w[{GAIN} + c] = gain")

@@ -1,7 +1,7 @@
 """Stationary means from compiled chains, with standard errors. See docs/simulation.md."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -9,16 +9,18 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
-import sympy as sp
+from numpy.typing import ArrayLike
 
 from numerics.chains.batch_means import BatchMeans, batch_ends
+from numerics.chains.caveats import caveats, outside
 from numerics.estimate import Observed
 from numerics.functions import Array
 from numerics.quadrature.gibbs import gibbs_or_none
 from numerics.quadrature.oracle_moments import affordable_states, has_noise, oracle_moments
 from theory.errors import InputError
+from theory.model.expressions import Formula, read_integer
 from theory.model.kernel import Kernel
-from theory.model.symbols import ETA, GRAD, F, G, R, coordinates
+from theory.model.symbols import ETA, GRAD, G
 
 if TYPE_CHECKING:
     from numerics.chains.stepper import Chains
@@ -31,6 +33,7 @@ Progress = Callable[[int, int], None]
 class Status(StrEnum):
     OK = "ok"
     DIVERGED = "diverged"
+    UNDEFINED = "undefined"  # a chain left the set where F or A is real
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,8 @@ class Simulation:
     diverged_at: int | None = None  # counted from 1, burn-in included
 
 
-class _Diverged(Exception):
-    """At the step that `_Run.done` then holds."""
+class _Stopped(Exception):
+    """With a status and a warning, at the step that `_Run.done` then holds."""
 
 
 @dataclass
@@ -57,28 +60,31 @@ class _Run:
     chains: "Chains"
     total: int
     progress: Progress | None
+    guarded: bool  # the last observable counts the states at which F or A is not real
     done: int = 0
 
     def until(self, step: int, *, recording: bool) -> None:
         while self.done < step:
             steps = min(self.chains.stride, step - self.done)
-            diverged = self.chains.advance(steps, recording=recording)
+            diverged = self.chains.advance(steps, recording=recording or self.guarded)
             self.done += diverged or steps
+            if self.guarded and any(block.sums[-1].any() for block in self.chains.blocks):
+                raise _Stopped(Status.UNDEFINED, "a chain left the set where F or A is defined, so no mean is given")
             if diverged:
-                raise _Diverged
+                raise _Stopped(Status.DIVERGED, "a chain escaped or overflowed, so no mean is given")
             if self.progress:
                 self.progress(self.done, self.total)
 
 
 def simulate(
     kernel: Kernel,
-    observables: Sequence[str | sp.Expr] = ("F",),
+    observables: Formula | Iterable[Formula] = ("F",),
     *,
     chains: int = 256,
     steps: int = 20_000,
     burn_in: int = 2_000,
     seed: int = 0,
-    start: Array | None = None,
+    start: ArrayLike | None = None,
     diagnostics: bool = True,
     progress: Progress | None = None,
 ) -> Simulation:
@@ -88,39 +94,47 @@ def simulate(
     """
     from numerics.chains.stepper import Chains, threads  # Numba is slow to import
 
+    chains, steps, burn_in, seed = map(
+        read_integer, (chains, steps, burn_in, seed), ("chains", "steps", "burn-in", "seed")
+    )
     check_run(kernel, chains, steps, seed)
     if burn_in < 0:
         raise InputError(f"burn-in must not be negative, but is {burn_in}")
-    observables = (observables,) if isinstance(observables, str) else observables
-    names, exprs = [str(h) for h in observables], [_observable(kernel, h) for h in observables]
+    named = [(name, expr.xreplace({G: GRAD})) for name, expr in kernel.observables(observables)]
+    exprs, strays = [expr for _, expr in named], outside(kernel)
     chain_seed, oracle_seed = np.random.SeedSequence(seed).spawn(2)
     rng = np.random.default_rng(oracle_seed) if diagnostics and has_noise(kernel) else None
 
-    pool = ThreadPoolExecutor(threads())
-    try:
-        run = _Run(
-            Chains(kernel, exprs, _start(kernel, start, chains), chain_seed, pool.map), burn_in + steps, progress
-        )
-        run.until(burn_in, recording=False)
-        series, moments = _record(kernel, run, chains, steps, rng)
-    except _Diverged:
-        unknown = (Observed(n, None, None, gibbs_or_none(kernel, e)) for n, e in zip(names, exprs, strict=True))
-        return Simulation(Status.DIVERGED, tuple(unknown), run.chains.states, diverged_at=run.done)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with ThreadPoolExecutor(threads()) as pool:
+        watched = exprs + [strays] * (strays != 0)
+        compiled = Chains(kernel, watched, _start(kernel, start, chains), chain_seed, pool.map)
+        run = _Run(compiled, burn_in + steps, progress, guarded=strays != 0)
+        try:
+            run.until(burn_in, recording=False)
+            series, moments = _record(kernel, run, chains, steps, rng)
+        except _Stopped as stop:
+            unknown = tuple(Observed(name, None, None, gibbs_or_none(kernel, expr)) for name, expr in named)
+            status, why = stop.args
+            at = run.done if status is Status.DIVERGED else None
+            return Simulation(status, unknown, run.chains.states, warnings=(why,), diverged_at=at)
 
+    warnings, meanless = caveats(kernel, named, run.chains.states, burn_in + steps)
     observed = (
-        Observed(name, *_summary(means), gibbs_or_none(kernel, expr))
-        for name, expr, means in zip(names, exprs, series, strict=True)
+        Observed(name, *((None, None) if name in meanless else _summary(means)), gibbs_or_none(kernel, expr))
+        for (name, expr), means in zip(named, series, strict=False)
     )
-    watched = [(n, means) for n, e, means in zip(names, exprs, series, strict=True) if e.free_symbols - {ETA}]
+    varying = [
+        (n, means) for (n, e), means in zip(named, series, strict=False) if e.free_symbols - {ETA} and n not in meanless
+    ]
     shift: tuple[float | None, float | None] = (0.0, 0.0) if diagnostics else (None, None)
     variance = shift
     if moments:
         shift, variance = (_summary(moments[k], bias=float(moments[k + 2].means.mean())) for k in range(2))
         labelled = zip(("the mean shift", "the noise variance"), moments, strict=False)
-        watched += [(name, means) for name, means in labelled if not means.constant]
-    return Simulation(Status.OK, tuple(observed), run.chains.states, *shift, *variance, _warnings(watched))
+        varying += [(name, means) for name, means in labelled if not means.constant]
+    return Simulation(
+        Status.OK, tuple(observed), run.chains.states, *shift, *variance, (*warnings, *_warnings(varying))
+    )
 
 
 def check_run(kernel: Kernel, chains: int, steps: int, seed: int) -> None:
@@ -133,16 +147,9 @@ def check_run(kernel: Kernel, chains: int, steps: int, seed: int) -> None:
         raise InputError(f"the seed must not be negative, but is {seed}")
 
 
-def _observable(kernel: Kernel, observable: str | sp.Expr) -> sp.Expr:
-    expr = kernel.observable(observable) if isinstance(observable, str) else observable.xreplace({G: GRAD})
-    if unknown := expr.free_symbols - {F, GRAD, R, ETA, *coordinates(kernel.dim)}:
-        raise InputError(f"observable: unknown symbol {min(map(str, unknown))!r}")
-    return expr
-
-
-def _start(kernel: Kernel, start: Array | None, chains: int) -> Array:
+def _start(kernel: Kernel, start: ArrayLike | None, chains: int) -> Array:
     x = np.zeros(kernel.dim) if start is None else np.asarray(start, dtype=float)
-    if x.shape not in ((kernel.dim,), (chains, kernel.dim)):
+    if x.shape not in ((), (kernel.dim,), (chains, kernel.dim)):
         raise InputError(f"start must have shape ({kernel.dim},) or ({chains}, {kernel.dim}), not {x.shape}")
     if not np.isfinite(x).all():
         raise InputError("start must be finite")
@@ -189,7 +196,7 @@ def _warnings(watched: Sequence[tuple[str, BatchMeans]]) -> tuple[str, ...]:
             messages = ["{}: not a finite real number at some states, so no mean is given"]
         else:
             tests = {
-                "the chains have not mixed in {}: lengthen the burn-in and the run": not series.mixed,
+                "the chains have not mixed in {}: they disagree or drift; lengthen the run": not series.mixed,
                 "a few excursions dominate {}: the mean and its error are both unreliable": series.dominated,
                 "{} never varied: an error of 0 says nothing about rarer events": (
                     series.constant and series.means.size > 1

@@ -1,16 +1,18 @@
-"""The long-run law of a finite chain, by block GTH elimination.
+"""The long-run law of a finite chain, by GTH elimination: in blocks of floats, or else in logarithms.
 
 Nothing is ever subtracted, so a probability of 1e-30 has the same relative accuracy as one of 1/2.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from scipy.sparse import csr_array
 
-from numerics.functions import Array
+from numerics.functions import Array, Indices
 from theory.errors import Undecided
 
 _BLOCK = 48
 _MAX_WINDOW = 7000
+_MAX_WORK = 1.5e9  # sums of logarithms
 _FLOOR = 1e-250  # every state leaks this much, so that each pivot is positive
 
 
@@ -28,7 +30,10 @@ def _visits(within: Array, leaving: Array) -> Array:
 
 
 def long_run_law(moves: csr_array, leak: Array) -> tuple[Array, float]:
-    """The law given survival, and the chance a step of leaking. What a row lacks of 1 stays in its state."""
+    """The law given survival, and the chance a step of leaking. What a row lacks of 1 stays in its state.
+
+    It is for a chain that crosses between its wells far more often than the floor lets it leak.
+    """
     n, pairs = len(leak), moves.tocoo()
     coupled = np.arange(n)
     np.minimum.at(coupled, np.maximum(pairs.row, pairs.col), np.minimum(pairs.row, pairs.col))
@@ -59,3 +64,38 @@ def long_run_law(moves: csr_array, leak: Array) -> tuple[Array, float]:
         if np.allclose(law, before, rtol=1e-11, atol=1e-200):
             return law, float(law @ leak)
     raise Undecided("the chain leaves too fast to settle")
+
+
+def _log_sum(logs: Array) -> float:
+    top = logs.max(initial=-np.inf)
+    return float(top + np.log(np.exp(logs - top).sum())) if top > -np.inf else -np.inf
+
+
+def require_affordable(first: Indices, counts: Indices) -> None:
+    states = np.arange(len(first))
+    down, up = np.maximum(states - first, 1), np.maximum(first + counts - states, 1)
+    if (down * up).sum() > _MAX_WORK or len(states) * int((down + up).max()) > _MAX_WINDOW**2:
+        raise Undecided("its wells are too deep and far apart for the size limit")
+
+
+def log_law(logs: csr_array) -> Array:
+    """The invariant law from the logarithms of the moves' chances. No chance is too small, so no well too deep."""
+    n, pairs = logs.shape[0], logs.tocoo()
+    band = int(np.abs(pairs.row - pairs.col).max())
+    store = np.full((n + 1) * (2 * band + 1), -np.inf)
+    table = as_strided(store[band:], (n, n), (2 * band * store.itemsize, store.itemsize))  # valid within the band
+    table[pairs.row, pairs.col] = pairs.data
+    sources, targets = np.arange(n), np.arange(n)  # the lowest state that leads to each or above, and that they lead to
+    np.minimum.at(sources, pairs.col, pairs.row)
+    np.minimum.at(targets, pairs.row, pairs.col)
+    sources, targets = (np.minimum.accumulate(lowest[::-1])[::-1] for lowest in (sources, targets))
+    for k in range(n - 1, 0, -1):
+        rows, columns = slice(sources[k], k), slice(targets[k], k)
+        if (leaving := _log_sum(table[k, columns])) == -np.inf:
+            raise Undecided("the grid does not link the chain's wells")
+        table[rows, k] -= leaving
+        np.logaddexp(table[rows, columns], table[rows, k, None] + table[k, columns], out=table[rows, columns])
+    law = np.zeros(n)
+    for k in range(1, n):
+        law[k] = _log_sum(law[sources[k] : k] + table[sources[k] : k, k])
+    return np.asarray(np.exp(law - _log_sum(law)))

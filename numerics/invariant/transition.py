@@ -1,12 +1,13 @@
 """The transition density of a kernel, in the position on a line and else in the radius."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ive
 
-from numerics.functions import Array, vectorised
+from numerics.functions import Array, Indices, vectorised
 from numerics.quadrature.draws import compress, draws
 from numerics.quadrature.panels import Panels
 from numerics.quadrature.radial import Radial, signed
@@ -51,7 +52,7 @@ def steps(view: Radial, x: Array, order: int) -> Steps:
         radii = np.abs(x[np.sign(x) == ray.side])
         for r in np.array_split(radii, -(-len(radii) // _ROWS)) if len(radii) else ():
             slope = vectorised(ray.slope, R)(r)
-            rule = draws(kernel, r, slope, order)
+            rule = draws(kernel, r, slope, order, ray)
             size = rule.norm / rule.values(denominator)
             inward, across = size * rule.cosine, size**2 * (1 - rule.cosine**2)
             ahead = rule.radius - eta * inward
@@ -87,26 +88,51 @@ def _log_bessel(order: float, z: Array) -> Array:
     return np.asarray(logs)
 
 
-def _density(dim: int, mean: Array, variance: Array, y: Array) -> Array:
+def _log_density(dim: int, mean: Array, variance: Array, y: Array) -> Array:
     """Normal on a line, and else noncentral chi."""
     if dim == 1:
-        return np.asarray(np.exp(-((y - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance))
+        return np.asarray(-((y - mean) ** 2) / (2 * variance) - np.log(2 * np.pi * variance) / 2)
     m, order = np.maximum(np.abs(mean), 1e-9 * np.sqrt(variance)), dim / 2 - 1
     logs = order * np.log(y / m) - (y - m) ** 2 / (2 * variance) + _log_bessel(order, y * m / variance)
-    return np.asarray(y / variance * np.exp(logs))
+    return np.asarray(np.log(y / variance) + logs)
 
 
-def matrix(dim: int, step: Steps, targets: Panels) -> csr_array:
-    """The chance of moving from each state to each node's share of the line."""
+def likely(dim: int, step: Steps) -> tuple[Array, Array]:
+    """From each state, the lowest and the highest place that a step has a chance of reaching."""
     centres, reach = landing(dim, step.means, step.variance[:, None]), BAND * np.sqrt(step.variance)
-    first = np.searchsorted(targets.nodes, centres.min(axis=1) - reach)
-    counts = np.searchsorted(targets.nodes, centres.max(axis=1) + reach) - first
+    return centres.min(axis=1) - reach, centres.max(axis=1) + reach
+
+
+def reversible(dim: int, step: Steps, x: Array, stretch: float) -> tuple[Array, Array]:
+    """Also the places whose likely steps come to it: a chain leaves a deep well by such steps in reverse."""
+    low, high = likely(dim, step)
+    margin = BAND * np.sqrt(step.variance.max())
+    first = x[np.minimum(np.searchsorted(np.maximum.accumulate(high), x), len(x) - 1)]
+    last = x[np.maximum(np.searchsorted(np.minimum.accumulate(low[::-1])[::-1], x, side="right") - 1, 0)]
+    low, high = np.minimum(np.minimum(low, first), x - margin), np.maximum(np.maximum(high, last), x + margin)
+    return x + stretch * (low - x), x + stretch * (high - x)
+
+
+def pattern(targets: Panels, ends: tuple[Array, Array]) -> tuple[Indices, Indices]:
+    """For each state, its first target and their number."""
+    first = np.searchsorted(targets.nodes, ends[0])
+    return first, np.searchsorted(targets.nodes, ends[1]) - first
+
+
+def matrix(dim: int, step: Steps, targets: Panels, ends: tuple[Array, Array] | None = None) -> csr_array:
+    """The chance of moving from each state to each node's share of the line. Given `ends`, its logarithm."""
+    first, counts = pattern(targets, ends or likely(dim, step))
     if counts.sum() * step.means.shape[1] ** 0.5 > _MAX_ENTRIES:
         raise Undecided("the grid that it needs is past the size limit")
     starts, rows = np.concatenate([[0], np.cumsum(counts)]), np.repeat(np.arange(len(counts)), counts)
     columns = np.arange(starts[-1]) - starts[rows] + first[rows]
     y, variance = targets.nodes[columns], step.variance[rows]
-    mixed = sum(
-        w[rows] * _density(dim, m[rows], variance, y) for m, w in zip(step.means.T, step.weights.T, strict=True)
+    parts = (
+        (w[rows], _log_density(dim, m[rows], variance, y)) for m, w in zip(step.means.T, step.weights.T, strict=True)
     )
-    return csr_array((mixed * targets.weights[columns], columns, starts), shape=(len(counts), len(targets.nodes)))
+    with np.errstate(divide="ignore", over="ignore"):
+        if ends:
+            entries = reduce(np.logaddexp, (np.log(w) + logs for w, logs in parts)) + np.log(targets.weights[columns])
+        else:
+            entries = sum(w * np.exp(logs) for w, logs in parts) * targets.weights[columns]
+    return csr_array((entries, columns, starts), shape=(len(counts), len(targets.nodes)))

@@ -6,8 +6,8 @@ import numpy as np
 import sympy as sp
 from numpy.polynomial.legendre import leggauss
 
-from numerics.functions import Array, kinks, vectorised
-from theory.model.kernel import Kernel
+from numerics.functions import Array, switches, vectorised
+from theory.model.kernel import Kernel, Ray
 from theory.model.symbols import ETA, G, R
 
 _REACH = 8.0  # standard deviations
@@ -37,14 +37,26 @@ def _spread(edges: Array, order: int) -> tuple[Array, Array]:
     return (edges[..., :-1, None] + half * (1 + nodes)).reshape(shape), (half * weights).reshape(shape)
 
 
-def draws(kernel: Kernel, radius: Array, slope: Array, order: int) -> Draws:
+def _crossing(switch: sp.Expr, radius: Array, size: Array, low: Array, high: Array) -> Array:
+    """For each state, an offset of the draw's norm at which the switch changes sign, or else an end."""
+    function = vectorised(switch, R, G)
+    start = function(radius, size + low) > 0
+    for _ in range(52):
+        middle = (low + high) / 2
+        left = (function(radius, size + middle) > 0) == start
+        low, high = np.where(left, middle, low), np.where(left, high, middle)
+    return high
+
+
+def draws(kernel: Kernel, radius: Array, slope: Array, order: int, ray: Ray | None = None) -> Draws:
     """At states whose gradient has this outward component. The panels break at the envelope's kinks in g."""
     d, sigma, size = kernel.dim, float(kernel.sigma), np.abs(slope)[:, None]
     # Offsets from ‖∇F‖, because far out the noise is below the last digit of the norm.
     centre = (d - 1) * sigma**2 / (np.hypot(size, sigma * np.sqrt(d - 1)) + size + 1e-300)
     low, high = np.maximum(centre - _REACH * sigma, -size), centre + _REACH * sigma
-    breaks = kinks(kernel.envelope.xreplace({ETA: kernel.eta}), G, np.geomspace(1e-9, 1e15, 2000))
-    edges = np.hstack([low + (high - low) * np.array([0, 0.1, 0.4, 0.65, 1]), np.clip(breaks - size, low, high)])
+    envelope = (ray or kernel.rays[0]).restrict(kernel.envelope.xreplace({ETA: kernel.eta}))
+    breaks = [_crossing(switch, radius[:, None], size, low, high) for switch in switches(envelope) if switch.has(G)]
+    edges = np.hstack([low + (high - low) * np.array([0, 0.1, 0.4, 0.65, 1]), *breaks])
     offset, weights = _spread(np.sort(edges), order)
     norm = np.maximum(size + offset, 1e-300)
     pull = norm * size / sigma**2
@@ -62,6 +74,16 @@ def draws(kernel: Kernel, radius: Array, slope: Array, order: int) -> Draws:
     joint = np.exp(logs - logs.max(axis=(1, 2), keepdims=True)) * weights[..., None] * angle_weights
     cosine = np.where(slope < 0, -1, 1)[:, None, None] * np.cos(angle)
     return Draws(radius[:, None, None], norm[..., None], cosine, joint / joint.sum(axis=(1, 2), keepdims=True))
+
+
+def over_draws(kernel: Kernel, ray: Ray, expr: sp.Expr, radii: Array, order: int) -> Array:
+    """The mean of a function of the state and the draw's norm, at these radii."""
+    profile = ray.restrict(expr.xreplace({ETA: kernel.eta}))
+    if not profile.has(G) or not len(radii):
+        return vectorised(profile, R, G)(radii, 0)
+    parts = np.array_split(radii, 1 + len(radii) // 500)
+    rules = (draws(kernel, r, vectorised(ray.slope, R)(r), order, ray) for r in parts)
+    return np.concatenate([rule.mean(rule.values(profile)) for rule in rules])
 
 
 def compress(points: Array, weights: Array, count: int) -> tuple[Array, Array]:

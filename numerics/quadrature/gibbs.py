@@ -1,22 +1,30 @@
 """Expectations and quantiles under the Gibbs law, in one dimension and radially."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
 
 from numerics.estimate import Estimate
-from numerics.functions import Array, vectorised
-from numerics.quadrature.panels import Panels, graded
-from numerics.quadrature.radial import Radial, on_rays, radial_view
-from theory.errors import InputError, Undecided
-from theory.model.kernel import Kernel
+from numerics.functions import Array, roots, vectorised
+from numerics.quadrature.landmarks import scan
+from numerics.quadrature.panels import TINY, Panels, around, roughness, thinned
+from numerics.quadrature.radial import Radial, centred, on_rays
+from theory.errors import Infinite, InputError, Undecided
+from theory.model import piecewise
+from theory.model.asymptotics import eventual_sign, is_integrable, order
+from theory.model.expressions import Formula
+from theory.model.kernel import Kernel, derivative
 from theory.model.sphere import sphere_average
 from theory.model.symbols import ETA, R
 
-_DEPTH = 300.0  # the density is dropped where it is e^−300 of its peak
-_SCAN = np.geomspace(1e-12, 1e12, 6001)
+COARSE, FINE = 12, 20
+RESOLVED = 1e-3  # the largest relative error that still counts as an answer
+_DEPTH = 300.0  # an integrand is dropped where it is e^−300 of its peak
+_MAX_PANELS = 20_000
 
 
 @dataclass(frozen=True)
@@ -31,57 +39,128 @@ class GibbsRule:
         return on_rays(self.view.profiles(expr), self.panels.nodes)
 
     def mean(self, values: Array) -> float:
-        with np.errstate(invalid="ignore"):
-            terms = np.where(self.probabilities > 0, self.probabilities * values, 0.0)
-        last = np.abs(terms[:, -self.panels.order :]).sum()
-        if not last <= 1e-10 * np.abs(terms).sum() < np.inf:
-            raise Undecided("the Gibbs expectation does not converge")
-        return float(terms.sum())
+        with np.errstate(invalid="ignore", over="ignore"):
+            total = float(np.where(self.probabilities > 0, self.probabilities * values, 0.0).sum())
+        if not np.isfinite(total):
+            raise Undecided("it overflows, or is not defined, where the Gibbs law has mass")
+        return total
 
 
 def _log_density(view: Radial, r: Array) -> Array:
-    logs: Array = (view.kernel.dim - 1) * np.log(r) - float(view.kernel.beta) * on_rays(view.potentials, r)
-    return np.where(np.isnan(logs), -np.inf, logs)
+    with np.errstate(all="ignore"):
+        logs: Array = (view.kernel.dim - 1) * np.log(r) - float(view.kernel.beta) * on_rays(view.potentials, r)
+    return np.where(logs < np.inf, logs, -np.inf)
 
 
-def support(view: Radial, depth: float = _DEPTH) -> tuple[float, float]:
-    """The radii between which the density is within e^−depth of its peak."""
-    grid = _SCAN
-    for _ in range(3):
-        logs = _log_density(view, grid).max(axis=0)
-        if grid is _SCAN and not logs[-1] + np.log(grid[-1]) < logs.max() - 25:
-            raise Undecided("exp(−βF) is not integrable, or decays too slowly")
-        inside = np.flatnonzero(logs >= logs.max() - depth)
-        low, high = grid[max(inside[0] - 1, 0)], grid[min(inside[-1] + 1, len(grid) - 1)]
-        grid = np.union1d(np.linspace(low, high, 2000), np.geomspace(low, high, 2000))
-    return (0.0 if low <= _SCAN[0] else float(low)), float(high)
+def _log_integrands(view: Radial, features: Iterable[sp.Expr], r: Array) -> Array:
+    """Of the density, and of its product with each feature: (integrand, ray, radius)."""
+    density = _log_density(view, r)
+    with np.errstate(all="ignore"):
+        logs = np.array([density, *(density + np.log(np.abs(on_rays(view.profiles(f), r))) for f in features)])
+    return np.where(logs < np.inf, logs, -np.inf)
 
 
-def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = 20) -> GibbsRule:
-    """Panels break at the kinks of the potential and of `features`."""
-    low, high = support(view)
-    edges = np.union1d(np.linspace(low, high, 301), np.geomspace(max(low, 1e-12 * high), high, 150))
-    edges = np.union1d(edges, np.linspace(0, low, 30))  # antiderivatives start from the origin
-    grid = Panels(edges, 8).nodes
-    panels = Panels(graded(edges, np.concatenate(view.kinks(features, grid)), levels=12), order)
-    logs = _log_density(view, panels.nodes)
-    weights = np.exp(logs - logs.max()) * panels.weights
+def support(view: Radial, depth: float = _DEPTH, features: tuple[sp.Expr, ...] = ()) -> tuple[float, float]:
+    """The radii between which an integrand, taken in log r, is within e^−depth of its peak."""
+    grid = np.union1d(scan(view.anchors(features)), around(view.critical, view.critical / 2))
+    logs = (_log_integrands(view, features, grid) + np.log(grid)).max(axis=1)
+    if not np.isfinite(logs[0].max()):
+        raise Undecided("the potential overflows everywhere")
+    inside = np.flatnonzero((logs > logs.max(axis=1, keepdims=True) - depth).any(axis=0))
+    return float(grid[inside[0] - 1]) * bool(inside[0]), float(grid[min(inside[-1] + 1, len(grid) - 1)])
+
+
+@lru_cache(maxsize=64)
+def _edges(view: Radial, features: tuple[sp.Expr, ...]) -> tuple[Array, Array]:
+    """Edges that close in on each turn and kink, halved until every integrand is smooth; and the poles among them."""
+    high, anchors = support(view, features=features)[1], view.anchors(features)
+    grid = scan(anchors)
+    kinks = np.concatenate(view.kinks(features, grid[: np.searchsorted(grid, high) + 1]))
+    turns = np.union1d(view.critical, anchors)
+    points = np.union1d(turns[turns < high], kinks)
+    if len(points) > _MAX_PANELS / 40:
+        raise Undecided("it turns more often than the quadrature can follow")
+    poles = view.poles(
+        [[sp.exp(-view.kernel.beta * f) for f in view.potentials], *map(view.profiles, features)], points
+    )
+    outwards = high * 0.25 ** np.arange(400)
+    edges = np.union1d(around(points, points / 2), [0, *outwards[outwards > TINY]])
+    edges = edges[edges <= high]
+    for _ in range(40):
+        panels = Panels(edges, COARSE)
+        logs = _log_integrands(view, features, panels.nodes) + np.log(np.diff(edges)).repeat(COARSE)
+        with np.errstate(invalid="ignore"):
+            terms = np.nan_to_num(np.exp(logs - logs.max(axis=(1, 2), keepdims=True)))
+        terms[1:] *= np.nan_to_num([np.sign(on_rays(view.profiles(f), panels.nodes)) for f in features]).reshape(
+            terms[1:].shape
+        )
+        rough = (roughness(terms, COARSE) > 1e-9).any(axis=(0, 1)) & (np.diff(edges) > 1e-10 * edges[1:])
+        if not rough[1:].any() or len(edges) > _MAX_PANELS:
+            break
+        edges = np.union1d(edges, (edges[:-1] + edges[1:])[rough] / 2)
+    return edges, poles
+
+
+def _is_summable(view: Radial, potential: sp.Expr, size: sp.Expr) -> bool:
+    try:
+        return is_integrable(size * R ** (view.kernel.dim - 1) * sp.exp(-view.kernel.beta * potential), R)
+    except Undecided:
+        if any(eventual_sign(guard, R) < 0 for guard in piecewise.guards(potential)):  # the law ends at a wall
+            return True
+        if order(potential, R) > 0 < eventual_sign(potential, R) and order(size, R) < sp.oo:
+            return True
+        raise
+
+
+@lru_cache(maxsize=64)
+def require_mean(view: Radial, expr: sp.Expr) -> None:
+    """Hold a function against the exact tail of the Gibbs law, and against its own poles."""
+    if expr != 1:
+        try:
+            require_mean(view, sp.S.One)
+        except Infinite:
+            raise Infinite("exp(−βF) is not integrable, so there is no Gibbs law") from None
+    pairs = list(zip(view.potentials, view.sizes(expr), strict=True))
+    if not all(_is_summable(view, potential, size) for potential, size in pairs):
+        raise Infinite("its Gibbs mean is not finite: the law's tail is too heavy for it")
+    view.require_integrable([size * sp.exp(-view.kernel.beta * f) for f, size in pairs])
+
+
+def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = FINE) -> GibbsRule:
+    """A coarse rule also stops short of poles and of a heavy tail's end, so that its difference shows their error."""
+    require_mean(view, sp.S.One)
+    edges, poles = _edges(view, tuple(features))
+    if order < FINE:
+        heavy = edges[-1] > 1e30
+        edges = thinned(edges[edges <= edges[-1] ** (0.5 if heavy else 1)], poles)
+    panels = Panels(edges, order)
+    logs = _log_density(view, panels.nodes) + np.log(panels.weights)
+    weights = np.exp(logs - logs.max())
     return GibbsRule(view, panels, weights / weights.sum())
 
 
-def refined(view: Radial, features: Iterable[sp.Expr], compute: Callable[[GibbsRule], float]) -> Estimate:
-    features = tuple(features)
-    coarse, fine = (compute(gibbs_rule(view, features, order)) for order in (12, 20))
-    return Estimate(fine, abs(fine - coarse) + 1e-14 * abs(fine))
+def refined(
+    view: Radial, features: Iterable[sp.Expr], values: Callable[[GibbsRule], Array], floor: float = 0
+) -> Estimate:
+    """The mean of something that is as smooth as the features."""
+    coarse, fine = (gibbs_rule(view, tuple(features), order) for order in (COARSE, FINE))
+    first, second = values(coarse), values(fine)
+    value, size, floor = fine.mean(second), fine.mean(np.abs(second)), floor + 1e-280
+    ends = (fine.probabilities < 1e-300) | (fine.panels.nodes > fine.panels.edges[-2])  # it may go on past those
+    error = 2 * abs(value - coarse.mean(first)) + 1e-13 * size + 100 * fine.mean(np.abs(second) * ends)
+    if not max(error, abs(size - coarse.mean(np.abs(first))) / 10) <= RESOLVED * size + floor:
+        raise Undecided("two quadrature rules disagree on its Gibbs mean")
+    return Estimate(value, error + floor)
 
 
-def gibbs_expectation(kernel: Kernel, observable: str | sp.Expr) -> Estimate:
-    expr = kernel.observable(observable) if isinstance(observable, str) else observable
-    return refined(radial_view(kernel), [expr], lambda rule: rule.mean(rule.values(expr)))
+def gibbs_expectation(kernel: Kernel, observable: Formula) -> Estimate:
+    view, (expr,) = centred(kernel, [h for _, h in kernel.observables(observable)])
+    require_mean(view, expr)
+    return refined(view, [expr], lambda rule: rule.values(expr))
 
 
 def gibbs_or_none(kernel: Kernel, observable: sp.Expr) -> float | None:
-    """None where there is no quadrature for it."""
+    """None where it is not finite, or there is no quadrature for it."""
     try:
         return gibbs_expectation(kernel, observable).value
     except (Undecided, InputError):
@@ -93,32 +172,40 @@ def exceeds(expr: sp.Expr, level: sp.Expr) -> sp.Expr:
     return sp.S.Zero if level == sp.oo else sp.Heaviside(expr - level, 0)
 
 
-def gibbs_quantile(kernel: Kernel, observable: str | sp.Expr, probability: float) -> Estimate:
+def gibbs_quantile(kernel: Kernel, observable: Formula, probability: float) -> Estimate:
     from scipy.optimize import brentq  # slow to import
 
-    expr = kernel.observable(observable) if isinstance(observable, str) else observable
+    if not 0 < probability < 1:
+        raise InputError(f"a probability must be between 0 and 1, not {probability}")
+    view, (expr,) = centred(kernel, [h for _, h in kernel.observables(observable)])
     if expr.free_symbols - {ETA} != sphere_average(expr.subs(ETA, 1), kernel.dim).free_symbols:
         raise Undecided("for a radial kernel a quantile needs a radial observable")
-    rule = gibbs_rule(view := radial_view(kernel), [expr])
-    nodes, order = rule.panels.nodes, rule.panels.order
-    functions = [vectorised(profile, R) for profile in view.profiles(expr)]
-    values, peak = rule.values(expr), _log_density(view, nodes).max()
+    rule, profiles = gibbs_rule(view, [expr]), view.profiles(expr)
+    functions, peak = [vectorised(profile, R) for profile in profiles], _log_density(view, rule.panels.nodes).max()
+    # It is monotone between these, so no crossing of a level is missed.
+    nodes = np.union1d(
+        rule.panels.nodes, np.concatenate([roots(derivative(f, R), R, rule.panels.nodes) for f in profiles])
+    )
+    values = on_rays(profiles, nodes)
 
     def mass_below(level: float, order: int) -> float:
         cuts = [
-            brentq(lambda r, f=f: float(f(r)) - level, nodes[i], nodes[i + 1], xtol=1e-300)
+            brentq(lambda r, f=f: float(f(r)) - level, nodes[i], nodes[i + 1], xtol=1e-300, disp=False)
             for f, row in zip(functions, values, strict=True)
-            for i in np.flatnonzero((row[:-1] > level) != (row[1:] > level))
+            for i in np.flatnonzero(((row[:-1] > level) != (row[1:] > level)) & np.isfinite(row[:-1] + row[1:]))
         ]
         panels = Panels(np.union1d(rule.panels.edges, cuts), order)
         weights = np.exp(_log_density(view, panels.nodes) - peak) * panels.weights
         return float(weights[np.array([f(panels.nodes) <= level for f in functions])].sum() / weights.sum())
 
-    ranked = np.argsort(values, axis=None)
-    cumulative = np.cumsum(rule.probabilities.ravel()[ranked])
-    at = np.clip(np.searchsorted(cumulative, probability) + np.array([-2, 2]) * order, 0, len(ranked) - 1)
-    low, high = values.ravel()[ranked[at]]
-    if mass_below(low, order) >= probability:  # an atom: the observable is flat there
-        return Estimate(float(low), float(high - low))
-    coarse, fine = (brentq(lambda v, n=n: mass_below(v, n) - probability, low, high) for n in (12, order))
-    return Estimate(fine, abs(fine - coarse) + 1e-11 * max(1.0, abs(fine)))
+    levels = np.unique(values[np.isfinite(values)])
+    k = min(bisect_left(levels, probability, key=lambda level: mass_below(level, FINE)), len(levels) - 1)
+    low, high = levels[max(k - 2, 0)], levels[min(k + 1, len(levels) - 1)]
+    if not all(mass_below(low, n) < probability <= mass_below(high, n) for n in (COARSE, FINE)):
+        return Estimate(float(levels[k]), float(high - low))  # an atom at an end: the observable is flat there
+    tolerance = 1e-13 * max(abs(low), abs(high))
+    coarse, fine = (
+        brentq(lambda v, n=n: mass_below(v, n) - probability, low, high, xtol=tolerance, maxiter=500)
+        for n in (COARSE, FINE)
+    )
+    return Estimate(fine, abs(fine - coarse) + 1e-11 * max(abs(low), abs(high)))

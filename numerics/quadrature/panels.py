@@ -8,13 +8,20 @@ from numpy.polynomial import legendre
 
 from numerics.functions import Array
 
+_CLOSEST, TINY = 1e-11, 1e-60  # to a point, relatively, and to the origin
+
+
+@cache
+def _basis(order: int) -> Array:
+    """From values at the nodes to Legendre coefficients."""
+    return np.asarray(np.linalg.inv(legendre.legvander(legendre.leggauss(order)[0], order - 1)), dtype=float)
+
 
 @cache
 def _rule(order: int) -> tuple[Array, Array, Array]:
     """Nodes and weights on [−1, 1], and the matrix that integrates from −1 to each node."""
     nodes, weights = legendre.leggauss(order)
-    basis = np.linalg.inv(legendre.legvander(nodes, order - 1))
-    return nodes, weights, np.asarray(legendre.legval(nodes, legendre.legint(basis, lbnd=-1)).T, dtype=float)
+    return nodes, weights, np.asarray(legendre.legval(nodes, legendre.legint(_basis(order), lbnd=-1)).T, dtype=float)
 
 
 @dataclass(frozen=True)
@@ -43,10 +50,24 @@ class Panels:
         return total
 
 
-def graded(edges: Array, points: Array, levels: int, ratio: float = 0.25) -> Array:
-    """Add the points, and panels that shrink towards each, so that a root singularity there does no harm."""
-    points = points[(points >= edges[0]) & (points <= edges[-1])]
-    widths = np.diff(edges)[np.clip(np.searchsorted(edges, points) - 1, 0, len(edges) - 2)]
-    offsets = widths[:, None] * ratio ** np.arange(1, levels + 1)
-    added = np.concatenate([points, (points[:, None] + offsets).ravel(), (points[:, None] - offsets).ravel()])
-    return np.union1d(edges, added[(added > edges[0]) & (added < edges[-1])])
+def around(points: Array, reach: float | Array, ratio: float = 0.25) -> Array:
+    """Edges that close in on each point as far as floating point allows, so that a singularity there does no harm."""
+    offsets = np.broadcast_to(reach, points.shape)[:, None] * ratio ** np.arange(200)
+    at = np.broadcast_to(points[:, None], offsets.shape)
+    kept = offsets > np.maximum(_CLOSEST * np.abs(at), TINY)
+    return np.unique(np.concatenate([points, (at + offsets)[kept], (at - offsets)[kept]]))
+
+
+def halfway(points: Array) -> Array:
+    """Half as close as `around` gets, in logarithms. What a pole adds in between is more than what is still missing."""
+    return np.asarray(np.maximum(_CLOSEST**0.5 * np.abs(points), TINY**0.5))
+
+
+def thinned(edges: Array, poles: Array) -> Array:
+    distance = np.abs(edges[:, None] - poles)
+    return np.asarray(edges[~((distance > 0) & (distance < halfway(poles))).any(axis=1)])
+
+
+def roughness(values: Array, order: int) -> Array:
+    """On each panel, the size of the last two Legendre coefficients."""
+    return np.asarray(np.abs(values.reshape(*values.shape[:-1], -1, order) @ _basis(order)[-2:].T).sum(axis=-1))

@@ -1,24 +1,34 @@
 """A one-dimensional or radial kernel at its own η, as functions of r. Quadrature and the solver share this view."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
 
-from numerics.functions import Array, kinks, vectorised
-from theory.model.far_field import FarField
-from theory.model.kernel import Kernel
+from numerics.functions import Array, kinks, roots, vectorised
+from numerics.quadrature.landmarks import anchors, scan
+from numerics.quadrature.panels import halfway
+from theory.errors import Infinite, Undecided
+from theory.model import piecewise
+from theory.model.asymptotics import is_integrable
+from theory.model.far_field import FarField, Tails
+from theory.model.kernel import Geometry, Kernel
+from theory.model.rewriting import translated
 from theory.model.sphere import sphere_average
-from theory.model.symbols import ETA, GRAD, G, R
+from theory.model.symbols import ETA, GRAD, F, G, R, X
 
 Profiles = Sequence[sp.Expr]  # one for each ray
+_OFF_CENTRE = 20  # βF at the origin, above its least value
 
 
 class Radial:
-    def __init__(self, kernel: Kernel) -> None:
+    def __init__(self, kernel: Kernel, origin: float = 0.0) -> None:
         self.kernel, self.sides = kernel, [ray.side for ray in kernel.rays]
-        self.potentials = [ray.potential for ray in kernel.rays]
+        self.origin = origin  # where this kernel's origin is for the user
+        constant = sp.S(kernel.potential).as_independent(X, R, as_Add=True)[0]  # it would only cost digits
+        self.potentials = [ray.potential - constant for ray in kernel.rays]
         self.slopes = [ray.slope for ray in kernel.rays]
         self._profiles: dict[sp.Expr, Profiles] = {}
 
@@ -29,6 +39,11 @@ class Radial:
             self._profiles[expr] = [ray.restrict(averaged) for ray in self.kernel.rays]
         return self._profiles[expr]
 
+    def sizes(self, expr: sp.Expr) -> Profiles:
+        """Of an observable, whose average over a sphere may cancel."""
+        radial = expr.free_symbols <= {R, X, F, GRAD, G, ETA}
+        return self.profiles(expr) if radial else [sp.sqrt(square) for square in self.profiles(expr**2)]
+
     @cached_property
     def typical_denominators(self) -> Profiles:
         """With a draw of its root mean square size."""
@@ -37,21 +52,88 @@ class Radial:
 
     @cached_property
     def far_fields(self) -> list[FarField]:
+        eta, langevin, oracle = (
+            self.kernel.eta,
+            2 * self.kernel.eta / self.kernel.beta,
+            self.kernel.eta * self.kernel.sigma,
+        )
         pairs = zip(self.slopes, self.typical_denominators, strict=True)
-        return [FarField(slope / denominator, self.kernel.eta) for slope, denominator in pairs]
+        return [FarField(slope / d, eta, langevin + (oracle / d) ** 2) for slope, d in pairs]
+
+    @cached_property
+    def tails(self) -> Tails:
+        kernel = self.kernel
+        return Tails(self.far_fields, kernel.dim, 2 * kernel.eta / kernel.beta + (kernel.eta * kernel.sigma) ** 2)
+
+    def anchors(self, features: Iterable[sp.Expr] = ()) -> Array:
+        return anchors([*self.potentials, *(profile for f in features for profile in self.profiles(f))])
+
+    @cached_property
+    def critical(self) -> Array:
+        """The radii, on either ray, at which the Gibbs density turns."""
+        grid, spread = scan(self.anchors()), (self.kernel.dim - 1) / (self.kernel.beta * R)
+        return np.unique(np.concatenate([roots(slope - spread, R, grid) for slope in self.slopes]))
 
     def kinks(self, features: Iterable[sp.Expr], grid: Array) -> list[Array]:
         """On each ray, the radii at which the potential or a feature changes branch."""
         rows = zip(self.potentials, self.slopes, *map(self.profiles, features), strict=True)
         return [kinks(sp.Tuple(*row), R, grid) for row in rows]
 
+    def poles(self, functions: Iterable[Profiles], points: Array) -> Array:
+        """Those of the origin and these radii near which one of the functions keeps growing."""
+        points = np.union1d(points, 0.0)
+        far = halfway(points) * np.array([[1], [-1]])
+        near, growing = far * np.where(points > 0, 1e-5, 1e-25), np.zeros(len(points), dtype=bool)
+        for profiles in functions:
+            inner, outer = (np.abs(on_rays(profiles, np.abs(points + offset))) for offset in (near, far))
+            growing |= (inner > 1.5 * outer).any(axis=(0, 1))
+        return points[growing]
+
+    def require_integrable(self, rays: Profiles) -> None:
+        """Near each point at which algebra can place a pole. Quadrature notices the others, if less clearly."""
+        rays = [expr * R ** (self.kernel.dim - 1) for expr in rays]
+        bounded = not any(expr.has(sp.log) or any(not p.exp.is_positive for p in expr.atoms(sp.Pow)) for expr in rays)
+        for point in () if bounded else piecewise.suspects(rays):
+            finite = True
+            with suppress(Undecided):
+                finite = all(is_integrable(side / R**2, R) for side in piecewise.sides(rays, point))
+            if not finite:
+                place = f"{'x' if self.kernel.dim == 1 else 'r'} = {float(point) + self.origin:.6g}"
+                raise Infinite(f"it is not integrable near {place}")
+
     def values(self, expr: sp.Expr, x: Array) -> Array:
         return signed(self.profiles(expr), x)
 
 
 @lru_cache(maxsize=32)
-def radial_view(kernel: Kernel) -> Radial:
-    return Radial(kernel)
+def radial_view(kernel: Kernel, origin: float = 0.0) -> Radial:
+    return Radial(kernel, origin)
+
+
+@lru_cache(maxsize=32)
+def _centre(kernel: Kernel) -> sp.Expr:
+    """A short decimal at the deepest well of a line, or 0 if the origin is as good. Floats could cancel here."""
+    view = radial_view(kernel)
+
+    def height(x: sp.Expr) -> sp.Expr:
+        value = (kernel.beta * kernel.potential).xreplace({X: x}).evalf(30, maxn=1000)
+        return value if value.is_real else sp.oo
+
+    turns = np.concatenate([side * view.critical for side in view.sides])
+    lowest = turns[np.argsort(signed(view.potentials, turns))[:3]]
+    points = [sp.Rational(x) for x in (*lowest, *view.anchors()[:50], *-view.anchors()[:50]) if abs(x) < 1e15]
+    best = min(points, key=height, default=sp.S.Zero)
+    if (floor := height(best)) == sp.oo or height(sp.S.Zero) < floor + _OFF_CENTRE:
+        return sp.S.Zero
+    decimals = (sp.Rational(f"{float(best):.{digits}g}") for digits in range(1, 18))
+    return next((x for x in decimals if height(x) < floor + 0.01), best)
+
+
+def centred(kernel: Kernel, exprs: Iterable[sp.Expr]) -> tuple[Radial, list[sp.Expr]]:
+    """The kernel and functions of its state, in a variable whose origin is where the law is."""
+    if kernel.geometry is not Geometry.LINE or (centre := _centre(kernel)) == 0:
+        return radial_view(kernel), list(exprs)
+    return radial_view(kernel.translated(centre), float(centre)), [translated(expr, centre) for expr in exprs]
 
 
 def on_rays(profiles: Profiles, r: Array) -> Array:

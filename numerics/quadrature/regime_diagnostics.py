@@ -1,6 +1,6 @@
 """Where an envelope acts, and how strongly: the diagnostics of Tables 5, 9 and 10."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -8,12 +8,14 @@ import numpy as np
 import sympy as sp
 
 from numerics.estimate import Estimate
-from numerics.functions import roots, vectorised
-from numerics.quadrature.gibbs import exceeds, gibbs_expectation, gibbs_quantile
-from numerics.quadrature.radial import radial_view
-from numerics.sampling import evaluate, sample
+from numerics.functions import Array, roots
+from numerics.quadrature.draws import over_draws
+from numerics.quadrature.gibbs import GibbsRule, exceeds, gibbs_quantile, gibbs_rule, refined
+from numerics.quadrature.landmarks import scan
+from numerics.quadrature.radial import Radial, centred, on_rays
+from numerics.sampling import evaluate, oracle, sample
 from theory.errors import InputError, Undecided
-from theory.model.kernel import Geometry, Kernel
+from theory.model.kernel import Geometry, Kernel, derivative
 from theory.model.symbols import GRAD, G, R
 
 QUANTILES = (0.5, 0.95, 0.99, 0.999)
@@ -23,7 +25,7 @@ _CHAINS, _TIME, _MAX_STEPS = 4000, 10, 5000
 
 @dataclass(frozen=True)
 class Scale:
-    """The drift at one gradient norm. `retained` is 1/(1+η^α A), and `step` is η‖∇F‖ times that."""
+    """The drift at one gradient norm. `retained` is the mean of 1/(1+η^α A), and `step` is η‖∇F‖ times that."""
 
     gradient: float
     retained: float
@@ -39,61 +41,107 @@ class Regimes:
     scales: tuple[Scale, ...]
 
 
-def regime_indicators(kernel: Kernel) -> dict[str, sp.Expr]:
-    """They sum to 1. An envelope without thresholds is safe where it is 0, and soft elsewhere."""
+def regime_indicators(kernel: Kernel, *, drawn: bool = False) -> dict[str, sp.Expr]:
+    """They sum to 1. An envelope without thresholds is safe where it is 0, and soft elsewhere.
+
+    They are functions of the state unless they are `drawn`, when a random denominator keeps its g.
+    """
     indicator, inner, outer = kernel.thresholds or (kernel.envelope, sp.S.Zero, sp.oo)
-    past_inner, past_outer = (exceeds(indicator.xreplace({G: GRAD}), level) for level in (inner, outer))
+    indicator = indicator if drawn and kernel.random_denominator else indicator.xreplace({G: GRAD})
+    past_inner, past_outer = (exceeds(indicator, level) for level in (inner, outer))
     return {"safe": 1 - past_inner, "soft": past_inner - past_outer, "tail": past_outer}
 
 
-def _retained(kernel: Kernel) -> sp.Expr:
-    return 1 / kernel.denominator.xreplace({G: GRAD})
+def _mean(view: Radial, expr: sp.Expr) -> Estimate:
+    """Of a share, over the state and the oracle's draw."""
+    if expr.is_number:
+        return Estimate(float(expr), 0.0)
+
+    def values(rule: GibbsRule) -> Array:
+        found, order = np.zeros_like(rule.probabilities), rule.panels.order
+        for k, ray in enumerate(view.kernel.rays):
+            live = rule.probabilities[k] > 1e-22
+            found[k, live] = over_draws(view.kernel, ray, expr, rule.panels.nodes[live], order * 2 // 3 + 2)
+        return found
+
+    found = refined(
+        view,
+        [expr.xreplace({G: GRAD})],
+        values if expr.has(G) else lambda rule: rule.values(expr),
+        floor=1e-13 * expr.has(G),
+    )
+    return Estimate(min(max(found.value, 0.0), 1.0), found.error)
 
 
-def scale_at(kernel: Kernel, gradient: float, quantile: float | None = None) -> Scale:
-    """At the outermost point with this gradient norm; on a line, on the side with the larger step."""
-    view, factors = radial_view(kernel), []
-    for slope, retained in zip(view.slopes, view.profiles(_retained(kernel)), strict=True):
-        found = roots(sp.Abs(slope) - gradient, R, np.geomspace(1e-12, 1e30, 20001))
-        factors += [float(vectorised(retained, R)(r)) for r in found[-1:]]
-    if not factors:
+def _scale(view: Radial, gradient: float, radii: Sequence[Array], quantile: float | None) -> Scale:
+    kernel, rows = view.kernel, zip(view.kernel.rays, radii, strict=True)
+    factors = np.concatenate([over_draws(kernel, ray, 1 / kernel.denominator, r[-1:], 16) for ray, r in rows])
+    if not len(factors):
         raise Undecided(f"the gradient's norm never crosses {gradient:g}")
-    return Scale(gradient, max(factors), float(kernel.eta) * gradient * max(factors), quantile)
+    return Scale(gradient, float(factors.max()), float(kernel.eta) * gradient * float(factors.max()), quantile)
 
 
-def regimes(kernel: Kernel, gradients: Sequence[float] | None = None, *, seed: int = 0) -> Regimes:
+def _crossings(view: Radial, gradient: float) -> list[Array]:
+    grid = scan(view.anchors())
+    grids = (np.union1d(grid, roots(derivative(slope, R), R, grid)) for slope in view.slopes)
+    return [roots(sp.Abs(slope) - gradient, R, grid) for slope, grid in zip(view.slopes, grids, strict=True)]
+
+
+def scale_at(kernel: Kernel, gradient: float) -> Scale:
+    """At the outermost point with this gradient norm; on a line, on the side with the larger step."""
+    view = centred(kernel, [])[0]
+    return _scale(view, gradient, _crossings(view, gradient), None)
+
+
+def _at_quantile(view: Radial, probability: float) -> Scale:
+    """Where the gradient keeps its norm over a stretch, as Laplace's does, at that quantile of the stretch's radii."""
+    gradient, rule = gibbs_quantile(view.kernel, GRAD, probability).value, gibbs_rule(view, [GRAD])
+    sizes, nodes = rule.values(GRAD), rule.panels.nodes
+    level = np.isclose(sizes, gradient, rtol=1e-10, atol=0) & (rule.probabilities > 0)
+    if (share := (rule.probabilities * level).sum(axis=0)).sum() < 1e-6:
+        return _scale(view, gradient, _crossings(view, gradient), probability)
+    before = rule.probabilities[(sizes < gradient) & ~level].sum() + np.cumsum(share) - share / 2
+    radius = np.interp(probability, before[share > 0], nodes[share > 0])
+    there = np.isclose(on_rays(view.profiles(GRAD), np.array([radius])), gradient, rtol=1e-6, atol=0)
+    return _scale(view, gradient, [np.array([radius])[row | ~there.any()] for row in there], probability)
+
+
+def regimes(kernel: Kernel, gradients: float | Iterable[float] | None = None, *, seed: int = 0) -> Regimes:
     """Under the Gibbs law if there is a quadrature for it, and else on the chain's own states."""
-    if gradients and not all(0 < level < np.inf for level in gradients):
+    levels = [] if gradients is None else np.atleast_1d(np.asarray(gradients, dtype=float)).tolist()
+    if not all(0 < level < np.inf for level in levels):
         raise InputError("a gradient norm must be positive and finite")
     if kernel.geometry is Geometry.GENERAL:
-        if gradients:
+        if levels:
             raise InputError("the step at a given gradient norm needs a one-dimensional or radial kernel")
         return _sampled(kernel, seed)
-    mass = {name: gibbs_expectation(kernel, inside) for name, inside in regime_indicators(kernel).items()}
-    scales = [scale_at(kernel, gibbs_quantile(kernel, GRAD, p).value, p) for p in QUANTILES]
-    scales += [scale_at(kernel, level) for level in gradients or ()]
-    for level in () if gradients else _FAR_SCALES:
+    view = centred(kernel, [])[0]
+    mass = {name: _mean(view, inside) for name, inside in regime_indicators(view.kernel, drawn=True).items()}
+    scales = [_at_quantile(view, p) for p in QUANTILES] + [scale_at(kernel, level) for level in levels]
+    for level in () if levels else _FAR_SCALES:
         with suppress(Undecided):  # a bounded gradient never gets there
             scales.append(scale_at(kernel, level))
-    return Regimes("the Gibbs law", mass, gibbs_expectation(kernel, _retained(kernel)), tuple(scales))
+    law = "the Gibbs law" + " and the oracle's draw" * kernel.random_denominator
+    return Regimes(law, mass, _mean(view, 1 / view.kernel.denominator), tuple(scales))
 
 
 def _sampled(kernel: Kernel, seed: int) -> Regimes:
-    steps = min(_MAX_STEPS, int(_TIME / kernel.eta) + 1)
-    x = sample(kernel, np.zeros((_CHAINS, kernel.dim)), np.random.default_rng(seed), steps)
-    norms, factors = evaluate(kernel, GRAD, x), evaluate(kernel, _retained(kernel), x)
-    if not np.isfinite(norms).all():
+    steps, rng = min(_MAX_STEPS, int(_TIME / kernel.eta) + 1), np.random.default_rng(seed)
+    x = sample(kernel, np.zeros((_CHAINS, kernel.dim)), rng, steps)
+    if not np.isfinite(norms := evaluate(kernel, GRAD, x)).all():
         raise Undecided("the chain diverged")
+    draw = oracle(kernel, x, rng)
+    factors = evaluate(kernel, 1 / kernel.denominator, x, draw)
 
     def mean(expr: sp.Expr) -> Estimate:
-        values = evaluate(kernel, expr, x)
+        values = evaluate(kernel, expr, x, draw)
         return Estimate(float(values.mean()), float(values.std() / np.sqrt(len(values))))
 
     picks = np.argsort(norms)[(np.array(QUANTILES) * _CHAINS).astype(int)]
     return Regimes(
         f"{_CHAINS} chains after {steps} steps from the origin",
-        {name: mean(inside) for name, inside in regime_indicators(kernel).items()},
-        mean(_retained(kernel)),
+        {name: mean(inside) for name, inside in regime_indicators(kernel, drawn=True).items()},
+        mean(1 / kernel.denominator),
         tuple(
             Scale(float(norms[i]), float(factors[i]), float(kernel.eta) * float(norms[i] * factors[i]), p)
             for i, p in zip(picks, QUANTILES, strict=True)

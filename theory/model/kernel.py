@@ -1,6 +1,7 @@
 """The Markov kernel (3.13) and (7.2), written once for every other view to derive from."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Self
@@ -11,6 +12,7 @@ from theory.errors import InputError, Undecided
 from theory.model.envelopes import Thresholds
 from theory.model.expressions import Formula, Number, read_expression, read_integer, read_number, read_positive
 from theory.model.regression import Regression
+from theory.model.rewriting import in_radius, translated, with_plain_kinks
 from theory.model.symbols import ETA, GRAD, F, G, R, X, coordinates
 
 MAX_DIM = 10_000
@@ -76,14 +78,16 @@ class Kernel:
         state = _state_names(dim)
         names = state | {"grad": GRAD, "g": G, "eta": ETA, "alpha": exponent}
         return cls(
-            potential if isinstance(potential, Regression) else read_expression(potential, "potential", state),
+            potential
+            if isinstance(potential, Regression)
+            else _plain(read_expression(potential, "potential", state), dim),
             dim,
-            read_expression(envelope, "envelope", names, thresholds.functions()),
+            _plain(read_expression(envelope, "envelope", names, thresholds.functions()), dim),
             read_positive(eta, "eta"),
             exponent,
             read_positive(beta, "beta"),
             read_number(sigma, "sigma"),
-            thresholds.unique(),
+            (levels := thresholds.unique()) and (_plain(levels[0], dim), levels[1], levels[2]),
         )
 
     def __post_init__(self) -> None:
@@ -143,7 +147,25 @@ class Kernel:
 
     def observable(self, text: Formula) -> sp.Expr:
         """A function of the state, which may also use `F` and `grad`."""
-        return read_expression(text, "observable", _state_names(self.dim) | {"F": F, "grad": GRAD})
+        return _plain(read_expression(text, "observable", _state_names(self.dim) | {"F": F, "grad": GRAD}), self.dim)
+
+    def observables(self, given: Formula | Iterable[Formula]) -> list[tuple[str, sp.Expr]]:
+        """One or several, each with its name. One that is in our own symbols already is taken as it is."""
+        ours = {F, GRAD, G, R, ETA, *coordinates(self.dim)}
+        return [
+            (str(h), h if isinstance(h, sp.Expr) and h.free_symbols <= ours else self.observable(h))
+            for h in (given if isinstance(given, Iterable) and not isinstance(given, str) else [given])
+        ]
+
+    def translated(self, centre: sp.Expr) -> Self:
+        """On a line, the kernel of x − centre."""
+        levels = self.thresholds and (translated(self.thresholds[0], centre), *self.thresholds[1:])
+        potential, envelope = (translated(expr, centre) for expr in (self.potential, self.envelope))
+        return replace(self, potential=potential, envelope=envelope, thresholds=levels)
+
+
+def _plain(expr: sp.Expr, dim: int) -> sp.Expr:
+    return with_plain_kinks(in_radius(expr, dim))
 
 
 def _state_names(dim: int) -> dict[str, sp.Expr]:

@@ -134,7 +134,7 @@ def no_invariant_law(paper: Paper, envelope: str = "hard(abs(x)^5, 1)") -> Resul
             Verdict.UNDETERMINED, f"The envelope may not be effectively linear. {step.summary}", "not decided"
         )
     far = radial_view(kernel).far_fields[0]
-    kind, ((first, a), (last, b)) = far.recurrence(kernel.dim, kernel.beta), _mean_squares(kernel, lengths)
+    kind, ((first, a), (last, b)) = far.recurrence(kernel.dim), _mean_squares(kernel, lengths)
     witness = f"for b = −x³ and A = {envelope} the tamed drift has order {far.order}, so the chain is {kind}"
     steps = (
         step.summary,

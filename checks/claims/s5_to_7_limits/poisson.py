@@ -7,8 +7,8 @@ from checks.claims.registry import check, exercised
 from checks.claims.statements import by_statement
 from checks.paper.entries import Paper
 from checks.results import Kind, Result
+from numerics.invariant.law import invariant_laws
 from numerics.invariant.residuals import poisson_solution, residual
-from numerics.invariant.solver import invariant_laws
 from numerics.quadrature.gibbs import gibbs_expectation
 from numerics.quadrature.radial import radial_view
 from theory.verdict import Verdict

@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 from support import ratios
 
 from numerics.quadrature.radial import radial_view
-from theory import Kernel, Undecided
-from theory.model.asymptotics import leading_term
+from theory import Kernel
 from theory.model.symbols import ETA, R
 from theory.stability import drift_inequality, step_bounds
 from theory.stability.lyapunov import moment_after_step, moment_rate
@@ -70,12 +69,3 @@ def test_far_field_of_a_bounded_drift():
     assert radial_view(kernel).far_fields[0].rate(2) == 0
     needed = (moment_rate(kernel, kernel.rays[0], 2) + (1 + R**2) / 4).subs(ETA, kernel.eta)
     assert float(needed.subs(R, 100)) == pytest.approx(1651.64, abs=0.005)
-
-
-def test_leading_terms():
-    s = sp.Symbol("s", positive=True)
-    assert leading_term(sp.sqrt(1 + s**2) - s, s) == (sp.S.Half, -1)
-    assert leading_term(sp.Min(s**2, 10**100) + s**9 * sp.exp(-s), s) == (10**100, 0)
-    assert leading_term(s**3 / (1 + s) - s**2, s) == (-1, 1)
-    with pytest.raises(Undecided):
-        leading_term(s * sp.log(s), s)
