@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from checks.cli.options import with_kernel
-from checks.cli.output import Json, columns, emit, say
+from checks.cli.options import integer, with_kernel
+from checks.cli.output import Json, columns, emit, say, warn
 
 if TYPE_CHECKING:
     from theory.model.kernel import Kernel
@@ -20,21 +20,28 @@ class Format(StrEnum):
     python = "python"
 
 
-Order = Annotated[int, typer.Option(help="The highest power.")]
+Order = Annotated[int, integer("The highest power.")]
 Style = Annotated[Format, typer.Option("--format", help="How to print the coefficients.")]
 
 
-def _show(title: str, variable: str, coefficients: dict[int, Any], style: Format, *comments: str) -> None:
+def _series(title: str, variable: str, coefficients: dict[int, Any], style: Format) -> str:
     from checks.report import printing
 
     if style is Format.text:
-        say(title, bold=True)
-        for power, value in coefficients.items():
-            say(f"  {variable}^{power}: {printing.text(value)}")
-    else:
-        say(printing.latex_series(variable, coefficients) if style is Format.latex else printing.python(coefficients))
-    for comment in filter(None, comments):
-        say({Format.text: "", Format.latex: "% ", Format.python: "# "}[style] + comment)
+        return "\n".join([title, *(f"  {variable}^{k}: {printing.text(c)}" for k, c in coefficients.items())])
+    return printing.latex_series(variable, coefficients) if style is Format.latex else printing.python(coefficients)
+
+
+def _show(body: str, style: Format, *comments: str) -> None:
+    first, *rest = body.split("\n")
+    say(first, bold=style is Format.text)
+    prefix = {Format.text: "", Format.latex: "% ", Format.python: "# "}[style]
+    say("\n".join([*rest, *(prefix + comment for comment in comments if comment)]))
+
+
+def _formatted(body: str, style: Format) -> dict[str, str]:
+    """With --json, what --format would print is one more key."""
+    return {} if style is Format.text else {style.value: body}
 
 
 @app.command()
@@ -43,57 +50,67 @@ def scalar(
     law: Annotated[
         str | None,
         typer.Option(
-            help="normal(m,s), gamma(shape,scale), lognormal(m,s), uniform(a,b) or discrete({0: 1/2, 2: 1/2})."
+            help="normal(m,s), laplace(m,scale), student(nu,m,s), uniform(low,high), exponential(rate), "
+            "gamma(shape,scale), chi2(k), lognormal(m,s), pareto(shape,scale), beta(a,b), bernoulli(p), binomial(n,p), "
+            "poisson(rate), rademacher or discrete({0: 1/2, 2: 1/2}). Parameters may be symbols."
         ),
     ] = None,
     signed: Annotated[bool, typer.Option("--signed", help="Without a law: let G cross zero.")] = False,
+    batch: Annotated[
+        str, typer.Option(help="For the mean of B independent draws. A number or a symbol.", metavar="B")
+    ] = "1",
     style: Style = Format.text,
     json: Json = False,
 ) -> None:
     """Powers of λ in E[G/(1+λ|G|)] − μ/(1+λ|μ|)."""
-    from checks.report.printing import readable
+    from checks.report.printing import readable, text
     from theory.shift.scalar import expand_scalar
 
-    found = expand_scalar(order, law, signed=signed)
-    bound = readable(found.remainder_bound)
+    found = expand_scalar(order, law, signed=signed, batch=batch)
+    if signed and law is not None:
+        warn("--signed adds nothing to a law, whose own signs are used")
+    title = "E[G/(1+λ|G|)] − μ/(1+λ|μ|)".replace("G", "G" if batch == "1" else "Ḡ")
+    body, bound = _series(title, "λ", found.coefficients, style), readable(found.remainder_bound)
     if json:
-        return emit(found, coefficients=readable(found.coefficients), remainder_bound=bound)
+        return emit(found, coefficients=readable(found.coefficients), remainder_bound=bound, **_formatted(body, style))
     notes = (
         f"The remainder is {found.remainder}.",
-        f"For every λ > 0 it is at most λ^{order + 1} times {bound}.",
+        f"For every λ > 0 it is at most λ^{order + 1} times {text(found.remainder_bound)}.",
     )
-    return _show("E[G/(1+λ|G|)] − μ/(1+λ|μ|)", "λ", found.coefficients, style, *notes, found.legend)
+    return _show(body, style, *notes, found.legend)
 
 
 @app.command()
 def vector(
     order: Order,
-    mean: Annotated[str | None, typer.Option(help="μ, such as 3,4. Without it the dimension is symbolic.")] = None,
-    cov: Annotated[str | None, typer.Option(help="Σ of a Gaussian ξ, such as '2,1;1,3'.")] = None,
+    mean: Annotated[
+        str | None, typer.Option(help="μ, such as 3,4 or a,b. Without it the dimension is symbolic.")
+    ] = None,
+    cov: Annotated[str | None, typer.Option(help="Σ of a Gaussian ξ, such as '2,1;1,3' or 's,c;c,t'.")] = None,
     gaussian: Annotated[bool, typer.Option("--gaussian", help="Gaussian ξ, in traces and powers of Σ.")] = False,
     in_lambda: Annotated[bool, typer.Option("--in-lambda", help="Expand E[G/(1+λ‖G‖)] in λ instead.")] = False,
     style: Style = Format.text,
     json: Json = False,
 ) -> None:
     """Powers of ε in E[G‖G‖] − μ‖μ‖, for G = μ + εξ."""
-    from checks.report.printing import text
+    from checks.report.printing import readable, text
     from theory.errors import InputError
     from theory.shift.vector import expand_vector, expand_vector_in_lambda
 
-    if in_lambda and (mean or cov or gaussian):
+    if in_lambda and (mean is not None or cov is not None or gaussian):
         raise InputError("--in-lambda is in general moments, so it takes no --mean, --cov or --gaussian")
-    matrix = None if cov is None else [row.split(",") for row in cov.split(";")]
-    components = None if mean is None else mean.split(",")
-    found = expand_vector_in_lambda(order) if in_lambda else expand_vector(order, components, matrix, gaussian=gaussian)
-    if json:
-        return emit(found)
+    found = expand_vector_in_lambda(order) if in_lambda else expand_vector(order, mean, cov, gaussian=gaussian)
     variable, title = ("λ", "E[G/(1+λ‖G‖)] − μ/(1+λ‖μ‖)") if in_lambda else ("ε", "E[G‖G‖] − μ‖μ‖")
+    body = _series(title, variable, found.coefficients, style)
+    if json:
+        fields = ("coefficients", "shrinkage", "rotation") if mean else ()
+        return emit(found, **{name: readable(getattr(found, name)) for name in fields}, **_formatted(body, style))
     parts = [
         f"{variable}^{k}: along μ (shrinkage) {text(along)}; across μ (rotation) {text(found.rotation[k])}"
         for k, along in found.shrinkage.items()
         if style is Format.text and any(c != 0 for c in found.coefficients[k])
     ]
-    return _show(title, variable, found.coefficients, style, *parts, found.legend)
+    return _show(body, style, *parts, found.legend)
 
 
 @app.command()

@@ -2,11 +2,13 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
 from checks.cli.output import DATA_READ, warn
 
@@ -18,9 +20,24 @@ if TYPE_CHECKING:
 _ANY_STEP = {"assumptions": "1", "bias": "0.001"}
 
 
+def _whole_number(value: str | int) -> int:
+    text = str(value).strip()
+    if power := re.fullmatch(r"(\d{1,9})(?:\^|\*\*)(\d\d?)", text):
+        return int(int(power[1]) ** int(power[2]))
+    if re.fullmatch(r"[-+]?(\d[\d_]{0,99}\.?\d{0,99}|\.\d{1,99})([eE][-+]?\d\d?)?", text):
+        whole, denominator = Decimal(text).as_integer_ratio()
+        if denominator == 1:
+            return whole
+    raise BadParameter(f"{text!r} is not a whole number, such as 100000, 100_000 or 1e5")
+
+
+def integer(about: str) -> Any:
+    return Option(help=about, parser=_whole_number, metavar="INTEGER")
+
+
 def _kernel(
     potential: Annotated[str | None, Option(help="F in x, in r = ‖x‖, or in x1…xd.", metavar="EXPR")] = None,
-    dim: Annotated[int | None, Option(help="The dimension. [default: 1]")] = None,
+    dim: Annotated[int | None, integer("The dimension. [default: 1]")] = None,
     envelope: Annotated[
         str,
         Option(
@@ -48,7 +65,7 @@ def _kernel(
         Option("--header/--no-header", help="With --data. Whether a first row such as 0,1 names the columns."),
     ] = None,
     ridge: Annotated[str | None, Option(help="With --data. [default: 0]", metavar="NUMBER")] = None,
-    batch: Annotated[int | None, Option(help="With --data. Without it the gradient is exact.")] = None,
+    batch: Annotated[int | None, integer("With --data. Without it the gradient is exact.")] = None,
 ) -> tuple["Kernel", "Reading | None"]:
     from theory.errors import InputError
     from theory.model.kernel import Kernel

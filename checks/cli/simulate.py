@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from checks.cli.options import with_kernel
+from checks.cli.options import integer, with_kernel
 from checks.cli.output import Json, columns, emit, progress_bar, say, warn
 
 if TYPE_CHECKING:
@@ -23,10 +23,10 @@ def simulate(
     observable: Annotated[
         list[str] | None, Option(help="A function of the state, F and grad. Repeatable. [default: F]", metavar="EXPR")
     ] = None,
-    chains: Annotated[int, Option(help="Independent chains.")] = 256,
-    steps: Annotated[int, Option(help="Recorded steps of each chain. They come after the burn-in.")] = 20_000,
-    burn_in: Annotated[int, Option(help="Further steps, taken first and not recorded.")] = 2_000,
-    seed: Annotated[int, Option(help="It gives the same result on any number of threads.")] = 0,
+    chains: Annotated[int, integer("Independent chains.")] = 256,
+    steps: Annotated[int, integer("Recorded steps of each chain. They come after the burn-in.")] = 20_000,
+    burn_in: Annotated[int, integer("Further steps, taken first and not recorded.")] = 2_000,
+    seed: Annotated[int, integer("It gives the same result on any number of threads.")] = 0,
     start: Annotated[
         str | None, Option(help="One number for all coordinates, or one each: 1,0,2. [default: 0]", metavar="POINT")
     ] = None,

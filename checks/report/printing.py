@@ -10,6 +10,8 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from theory.model.spelling import spelt_out
+
 _INVARIANTS = {
     "mu": r"\mu",
     "normG": r"\|G\|",
@@ -44,7 +46,8 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         if trace := re.fullmatch(r"tr(\d+)", symbol.name):
             return rf"\operatorname{{tr}}(\Sigma^{{{trace[1]}}})".replace("^{1}", "")
-        return _INVARIANTS.get(symbol.name) or str(super()._print_Symbol(symbol, style))
+        name = re.sub(r"(?<=[α-ωΑ-Ω])(?=[^\W\d_])", "_", symbol.name)  # σx has a subscript
+        return _INVARIANTS.get(symbol.name) or str(super()._print_Symbol(sp.Symbol(spelt_out(name)), style))
 
 
 def latex(value: Any) -> str:
@@ -57,11 +60,16 @@ def latex(value: Any) -> str:
 def text(value: Any) -> str:
     if isinstance(value, list):
         return text(value[0]) if len(value) == 1 else f"({', '.join(map(text, value))})"
-    return f"{value} ≈ {value.evalf(10)}" if value.is_number and not value.is_Rational else str(value)
+    opaque = not value.free_symbols and (not value.is_Rational or value.q > 10**9)
+    if opaque and len(str(value)) > 200:
+        return f"≈ {value.evalf(10)} (--json has it exactly)"
+    return f"{value} ≈ {value.evalf(10)}" if opaque else str(value)
 
 
 def readable(value: Any) -> Any:
     """Text that SymPy reads back as the same expression."""
+    if isinstance(value, list):
+        return list(map(readable, value))
     return {k: readable(v) for k, v in value.items()} if isinstance(value, Mapping) else _Readable().doprint(value)
 
 

@@ -1,66 +1,119 @@
 """The true mean shift by high-precision quadrature, which uses no expansion."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
-from theory.errors import InputError
-from theory.model.expressions import Number, read_number
-from theory.model.laws import Law
+from theory.errors import InputError, Undecided
+from theory.model.expressions import Number, read_integer, read_number
+from theory.model.laws import Law, LawLike
+from theory.model.parameters import Matrix, Parameters, Vector, read_gaussian
+from theory.shift.moments import moment
 
 Real = Any  # an mpmath number
+_Function = Callable[[Real], Real]
+_MAX_TERMS = 100_000
 
 
-def _real(value: Number) -> Real:
-    number = value if isinstance(value, sp.Expr) else read_number(value, "number")
+def _real(number: sp.Expr) -> Real:
     if not number.is_number:
         raise InputError(f"quadrature needs numbers, not {number}")
     return mp.mpf(number.evalf(mp.mp.dps + 5))
 
 
-def _expect(law: Law, f: Callable[[Real], Real]) -> tuple[Real, Real]:
+def _chart(law: Law) -> tuple[_Function, _Function, Real, Real, list[Real]]:
+    """In a variable whose density has light tails: G, the log density, its mode and width, and where G is 0."""
+    call: tuple[Any, ...] = (law.family, *map(_real, law.parameters))
+    match call:
+        case "normal", m, s:
+            return lambda u: m + s * u, lambda u: -(u * u + mp.log(2 * mp.pi)) / 2, 0, 1, [-m / s]
+        case "lognormal", m, s:
+            return lambda u: mp.exp(m + s * u), lambda u: -(u * u + mp.log(2 * mp.pi)) / 2, 0, 1, []
+        case "laplace", m, s:
+            return lambda u: m + s * u, lambda u: -abs(u) - mp.ln2, 0, 2, [-m / s]
+        case "pareto", a, s:
+            return lambda u: s * mp.exp(abs(u) / a), lambda u: -abs(u) - mp.ln2, 0, 2, []
+        case "student", nu, m, s:
+            s, total = s * mp.sqrt(nu), mp.log(mp.beta(nu / 2, 0.5))
+            zero = [mp.asinh(-m / s)]
+            return lambda u: m + s * mp.sinh(u), lambda u: -nu * mp.log(mp.cosh(u)) - total, 0, nu**-0.5, zero
+        case "gamma", a, s:
+            total = mp.loggamma(a)
+            return lambda u: s * mp.exp(u), lambda u: a * u - mp.exp(u) - total, mp.log(a), min(1, a**-0.5), []
+        case "beta", a, b:
+            total, width = mp.log(mp.beta(a, b)), min(1, mp.sqrt(1 / a + 1 / b))
+            return mp.sigmoid, lambda u: a * u - (a + b) * mp.log1p(mp.exp(u)) - total, mp.log(a / b), width, []
+    raise ArithmeticError(f"no density is known for {law.family}")
+
+
+def _expect(law: Law, f: _Function) -> tuple[Real, Real]:
+    """For a bounded f whose only kink is at 0."""
     if law.family == "discrete":
         return mp.fsum(_real(p) * f(_real(value)) for value, p in law.parameters), mp.mpf(0)
-    a, b = map(_real, law.parameters)
-    bulk = [-40, -8, 0, 8, 40]
+    if law.family in ("poisson", "binomial"):
+        return _sum(law, f), mp.mpf(0)
     if law.family == "uniform":
-        found = mp.quad(lambda g: f(g) / (b - a), [a, 0, b] if a < 0 < b else [a, b], error=True)
-    elif law.family == "normal":
-        found = mp.quad(lambda z: f(a + b * z) * mp.npdf(z), sorted({*bulk, -a / b}), error=True)
-    elif law.family == "lognormal":
-        found = mp.quad(lambda z: f(mp.exp(a + b * z)) * mp.npdf(z), [*bulk, mp.inf], error=True)
-    else:
-        cuts = [0, a, 2 * a + 10, 4 * a + 100, mp.inf]
-        found = mp.quad(lambda z: f(b * z) * mp.exp((a - 1) * mp.log(z) - z - mp.loggamma(a)), cuts, error=True)
-    return found[0], found[1]
+        a, b = map(_real, law.parameters)
+        value, error = mp.quad(lambda g: f(g) / (b - a), [a, 0, b] if a < 0 < b else [a, b], error=True)
+        return value, error
+    draw, weight, mode, width, kinks = _chart(law)
+    cuts = [mode]
+    for side in (-width, width):
+        for k in count(1):
+            cuts.append(end := mode + side * 4**k)
+            if weight(end) + mp.log(1 + abs(f(draw(end)))) < mp.log(mp.eps):
+                break
+    cuts += [u for u in kinks if min(cuts) < u < max(cuts)]
+    value, error = mp.quad(lambda u: f(draw(u)) * mp.exp(weight(u)), sorted(set(cuts)), error=True)
+    return value, error
 
 
-def scalar_mean_shift(law: Law | str, lam: Number, digits: int = 30) -> tuple[Real, Real]:
+def _sum(law: Law, f: _Function) -> Real:
+    """Bernstein's inequality leaves less than the last digit beyond the reach."""
+    *trials, p = map(_real, law.parameters)
+    mean = p * trials[0] if trials else p
+    if (reach := 5 * mp.mp.dps + 4 * mp.sqrt(mean * mp.mp.dps)) > _MAX_TERMS:
+        raise Undecided(f"this law needs more than the limit of {_MAX_TERMS} terms")
+
+    def mass(k: int) -> Real:
+        if not trials:
+            return mp.exp(-p) * p**k / mp.factorial(k)
+        return mp.binomial(trials[0], k) * p**k * (1 - p) ** (trials[0] - k)
+
+    return mp.fsum(mass(k) * f(k) for k in range(max(0, int(mean - reach)), int(min([mean + reach, *trials])) + 1))
+
+
+def scalar_mean_shift(law: LawLike, lam: Number, digits: int = 30) -> tuple[Real, Real]:
     """E[G/(1+λ|G|)] − μ/(1+λ|μ|) and its error, as mpmath numbers."""
-    law = Law.read(law) if isinstance(law, str) else law
+    law, digits = Law.read(law), read_integer(digits, "digits")
+    if (law.tail_index - 1).is_nonpositive:
+        raise InputError("law: it has no mean, since E|G| is infinite")
     with mp.workdps(digits + 10):
-        scale = _real(lam)
+        if (scale := _real(read_number(lam, "lam"))) < 0:
+            raise InputError(f"lam must not be negative, but is {lam}")
 
         def tamed(g: Real) -> Real:
             return g / (1 + scale * abs(g))
 
-        (value, error), (mean, mean_error) = _expect(law, tamed), _expect(law, lambda g: g)
-        return value - tamed(mean), error + mean_error + mp.mpf(10) ** -digits
+        centre = tamed(_real(moment(law, 1, signed=True)))
+        value, error = _expect(law, tamed) if scale else (centre, 0)
+        return value - centre, error + max(1, abs(centre)) * mp.mpf(10) ** -digits
 
 
-def vector_mean_shift(
-    mean: Sequence[Number], cov: Sequence[Sequence[Number]], epsilon: Number, digits: int = 30
-) -> tuple[list[Real], Real]:
+def vector_mean_shift(mean: Vector, cov: Matrix, epsilon: Number, digits: int = 30) -> tuple[list[Real], Real]:
     """E[G‖G‖] − μ‖μ‖ for G ~ N(μ, ε²Σ) in any dimension, and its error.
 
     ‖v‖ is the integral over t > 0 of (1 − exp(−t²‖v‖²))/(√π t²), and Gaussians integrate that exactly.
     """
+    centre, sigma = read_gaussian(mean, cov, Parameters("epsilon"), 1000)
+    noise, digits = sigma * read_number(epsilon, "epsilon") ** 2, read_integer(digits, "digits")
     with mp.workdps(digits + 10):
-        variances, axes = mp.eigsy(mp.matrix([[_real(c) * _real(epsilon) ** 2 for c in row] for row in cov]))
-        mu = axes.T * mp.matrix([_real(m) for m in mean])
-        scale = 1 / mp.norm(mu)
+        variances, axes = mp.eigsy(mp.matrix([[_real(c) for c in row] for row in noise.tolist()]))
+        mu = axes.T * mp.matrix([_real(m) for m in centre])
+        scale = 1 / (mp.norm(mu) or 1)
 
         def integrand(t: Real, i: int) -> Real:
             gains = [2 * t * t * max(v, 0) for v in variances]

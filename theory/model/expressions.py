@@ -177,7 +177,8 @@ def read_expression(
         elif len(text := str(formula)) > MAX_LENGTH:
             raise InputError(f"longer than the limit of {MAX_LENGTH} characters")
         else:
-            tree = parse(" ".join(text.split()), lambda n: scope.value(n) is not None, {*scope.functions, *_ALIASES})
+            callables = {*scope.functions, *_ALIASES}
+            tree = parse(" ".join(text.split()), lambda n: scope.value(n) is not None, callables, free=bool(free))
         expr = scope.build(tree)
         if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
             raise InputError("it divides by zero or is infinite")

@@ -1,23 +1,41 @@
-"""Named scalar laws and their signed moments E[G|G|^k]."""
+"""Named scalar laws, as users write them."""
 
-from collections.abc import Callable
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any
 
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.expressions import read_expression
-from theory.model.spelling import split
+from theory.model.expressions import Formula
+from theory.model.parameters import Parameters, entries
+from theory.model.spelling import spelt_out, split
 
-# For each parameter: its name, and whether it must be positive.
-_PARAMETERS = {
-    "normal": (("m", False), ("s", True)),
-    "gamma": (("shape", True), ("scale", True)),
-    "lognormal": (("m", False), ("s", True)),
-    "uniform": (("a", False), ("b", False)),
+# Each family's parameters. All but those in _REAL must be positive, and p is at most 1.
+FAMILIES = {
+    "normal": ("m", "s"),
+    "laplace": ("m", "scale"),
+    "student": ("nu", "m", "s"),
+    "uniform": ("low", "high"),
+    "exponential": ("rate",),
+    "gamma": ("shape", "scale"),
+    "chi2": ("k",),
+    "lognormal": ("m", "s"),
+    "pareto": ("shape", "scale"),
+    "beta": ("a", "b"),
+    "bernoulli": ("p",),
+    "binomial": ("n", "p"),
+    "poisson": ("rate",),
+    "rademacher": (),
 }
-_KNOWN = "normal(m, s), gamma(shape, scale), lognormal(m, s), uniform(a, b) or discrete({0: 1/2, 2: 1/2})"
+_REAL = ("m", "low", "high")
+_DEFAULTS = {"m": "0", "s": "1"}
+_ALIASES = {"gaussian": "normal", "t": "student", "studentt": "student", "exp": "exponential"}
+_ALIASES |= {"chisquare": "chi2", "chisquared": "chi2"}
+_KEYWORDS = {"mu": "m", "mean": "m", "loc": "m", "sigma": "s", "sd": "s", "df": "nu"}
+_KNOWN = ", ".join(f"{name}({', '.join(names)})" for name, names in FAMILIES.items()) + ", discrete({0: 1/2, 2: 1/2})"
 
 
 @dataclass(frozen=True)
@@ -27,72 +45,85 @@ class Law:
     family: str
     parameters: tuple[sp.Expr, ...]
 
-    @classmethod
-    def read(cls, text: str) -> Self:
-        family, _, rest = (part.strip() for part in text.partition("("))
-        parts = split(rest[:-1].strip().removeprefix("{").removesuffix("}"), ",")
-        if family == "discrete" and all(len(split(part, ":")) == 2 for part in parts):
-            nodes = [(n, i == 1) for part in parts for i, n in enumerate(split(part, ":"))]
-        elif len(parts) == len(_PARAMETERS.get(family, ())):
-            nodes = [(n, sign) for n, (_, sign) in zip(parts, _PARAMETERS[family], strict=True)]
-        else:
-            raise InputError(f"law: {text!r} is not one of {_KNOWN}")
-        # A bare symbol in a positive place is positive wherever it stands.
-        positive = {n for n, sign in nodes if sign}
-
-        def symbol(name: str) -> sp.Expr:
-            return sp.Symbol(name, positive=True) if name in positive else sp.Symbol(name, real=True)
-
-        built = [read_expression(node, "law", {}, free=symbol) for node, _ in nodes]
+    @staticmethod
+    def read(law: "LawLike", symbols: Parameters | None = None) -> "Law":
+        """From text, from a mapping of values to probabilities, or from equally likely values."""
+        symbols = symbols or Parameters()
+        if isinstance(law, Law):
+            return law
+        if isinstance(law, Mapping):
+            return _discrete(list(law.items()), symbols)
+        if not isinstance(law, str):
+            if not isinstance(law, Iterable):
+                raise InputError(f"law: give one of {_KNOWN}")
+            counts = Counter(symbols.read(value, "law") for value in entries(law, "sample"))
+            return _discrete([(value, sp.Rational(n, counts.total())) for value, n in counts.items()], symbols)
+        call = re.fullmatch(r"\s*([\w' -]+?)\s*(?:\((.*)\))?\s*", law, re.DOTALL)
+        name = re.sub(r"'s|[\W_]", "", call[1].lower()) if call else ""
+        family, inside = _ALIASES.get(name, name), ((call and call[2]) or "").strip()
         if family == "discrete":
-            built = [sp.Tuple(*pair) for pair in zip(built[::2], built[1::2], strict=True)]
-        return cls(family, tuple(built))
-
-    def __post_init__(self) -> None:
-        if self.family == "discrete":
-            if any(p.is_negative for _, p in self.parameters):
-                raise InputError("law: a probability is negative")
-            if (total := sp.simplify(sum(p for _, p in self.parameters))) != 1:
-                raise InputError(f"law: the probabilities sum to {total}, not 1")
-            return
-        for value, (name, positive) in zip(self.parameters, _PARAMETERS[self.family], strict=True):
-            if positive and value.is_nonpositive:
-                raise InputError(f"law: {name} must be positive in {self.family}, not {value}")
-        if self.family == "uniform" and (self.parameters[1] - self.parameters[0]).is_nonpositive:
-            raise InputError("law: uniform(a, b) needs a < b")
-
-    @property
-    def mean(self) -> sp.Expr:
-        return self.moment(1, signed=True)
-
-    def moment(self, n: int, *, signed: bool) -> sp.Expr:
-        """E[sign(G)|G|^n] if signed, else E|G|^n."""
-
-        def power(value: sp.Expr, k: int, odd: bool) -> sp.Expr:
-            return value * sp.Abs(value) ** (k - 1) if odd else sp.Abs(value) ** k
-
-        if self.family == "discrete":
-            return self.expect(lambda value: power(value, n, signed))
-        a, b = self.parameters
-        if self.family == "gamma":
-            return sp.Mul(*(a + j for j in range(n))) * b**n
-        if self.family == "lognormal":
-            return sp.exp(n * a + n**2 * b**2 / 2)
-        if self.family == "uniform":
-            return sp.cancel((power(b, n + 1, not signed) - power(a, n + 1, not signed)) / (b - a)) / (n + 1)
-        # Stein's identity: E Gⁿ and E[sign(G) Gⁿ] obey one recurrence, from different starts.
-        plain, kink = _stein(a, b, n, (1, a)), _stein(a, b, n, (0, 1))
-        if signed == (n % 2 == 1):
-            return plain
-        return plain * sp.erf(a / (b * sp.sqrt(2))) + kink * b * sp.sqrt(2 / sp.pi) * sp.exp(-(a**2) / (2 * b**2))
+            pairs = [split(part, ":") for part in split(inside.removeprefix("{").removesuffix("}"), ",") if part]
+            if pairs and all(len(pair) == 2 for pair in pairs):
+                return _discrete(pairs, symbols)
+        if family not in FAMILIES:
+            raise InputError(f"law: {law!r} is not one of {_KNOWN}")
+        return _named(family, [part for part in split(inside.removesuffix(","), ",") if inside], symbols)
 
     def expect(self, function: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
         """For a discrete law."""
         return sp.Add(*(p * function(value) for value, p in self.parameters))
 
+    @property
+    def call(self) -> tuple[Any, ...]:
+        """The family and then its parameters, to match against."""
+        return (self.family, *self.parameters)
 
-def _stein(mean: sp.Expr, deviation: sp.Expr, n: int, start: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
-    before, now = start
-    for k in range(1, n):
-        before, now = now, sp.expand(mean * now + k * deviation**2 * before)
-    return sp.S(now)
+    @property
+    def tail_index(self) -> sp.Expr:
+        """E|G|ⁿ is finite exactly for n below this."""
+        return self.parameters[0] if self.family in ("student", "pareto") else sp.oo
+
+
+LawLike = Law | str | Mapping[Any, Formula] | Iterable[Formula]
+
+
+def _discrete(pairs: list[Any], symbols: Parameters) -> Law:
+    symbols.declare_positive(p for _, p in pairs)
+    read = [sp.Tuple(symbols.read(value, "law"), symbols.read(p, "law", probability=True)) for value, p in pairs]
+    if any(p.is_negative for _, p in read):
+        raise InputError("law: a probability is negative")
+    if (total := sp.simplify(sum(p for _, p in read))) != 1:
+        raise InputError(f"law: the probabilities sum to {total}, not 1")
+    return Law("discrete", tuple(pair for pair in read if pair[1] != 0))
+
+
+def _named(family: str, arguments: list[str], symbols: Parameters) -> Law:
+    names, given = FAMILIES[family], {}
+    for place, argument in zip(names, arguments, strict=False):
+        key, text = keyed.groups() if (keyed := re.fullmatch(r"(\w+)\s*=\s*(.*)", argument)) else (place, argument)
+        given[_KEYWORDS.get(spelt_out(key), spelt_out(key))] = text
+    texts = {name: given.get(name, _DEFAULTS.get(name, "") if family == "student" else "") for name in names}
+    if len(given) != len(arguments) or given.keys() - texts.keys() or not all(texts.values()):
+        raise InputError(f"law: write {family}({', '.join(names)})")
+    symbols.declare_positive(text for name, text in texts.items() if name not in _REAL)
+    values = {name: symbols.read(text, "law", probability=name == "p") for name, text in texts.items()}
+    for name, value in values.items():
+        if name == "p" and (value.is_negative or (value - 1).is_positive):
+            raise InputError(f"law: p must be between 0 and 1 in {family}, not {value}")
+        if name not in (*_REAL, "p") and value.is_nonpositive:
+            raise InputError(f"law: {name} must be positive in {family}, not {value}")
+        if name == "n" and value.is_integer is False:
+            raise InputError(f"law: n must be a whole number in {family}, not {value}")
+    law = Law(family, tuple(values.values()))
+    match law.call:
+        case "uniform", low, high if (high - low).is_nonpositive:
+            raise InputError("law: uniform(a, b) needs a < b")
+        case "exponential", rate:
+            return Law("gamma", (sp.S.One, 1 / rate))
+        case "chi2", k:
+            return Law("gamma", (k / 2, sp.Integer(2)))
+        case "bernoulli", p:
+            return Law("discrete", (sp.Tuple(0, 1 - p), sp.Tuple(1, p)))
+        case ("rademacher",):
+            return Law("discrete", (sp.Tuple(-1, sp.S.Half), sp.Tuple(1, sp.S.Half)))
+    return law

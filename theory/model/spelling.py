@@ -47,8 +47,8 @@ def _tokens(text: str, known: Callable[[str], bool]) -> list[_Token]:
         if match.lastgroup in ("name", "raised"):
             word = unicodedata.normalize("NFKC", word).replace("−", "-").replace("{", "").replace("}", "")
         word = _SAME.get(word, word)
-        parts = _FACTOR.findall(word) if match.lastgroup == "name" and not known(word) else [word]
-        for part in parts if all(map(known, parts)) else [word]:
+        factors = match.lastgroup == "name" and not known(word) and all(map(known, _FACTOR.findall(word)))
+        for part in _FACTOR.findall(word) if factors else [word]:
             found.append(_Token(match.lastgroup or word, part, start, match.end()))
             start = match.end()
     return [*found, _Token("end", "", len(text), len(text))]
@@ -98,8 +98,8 @@ def _least_odd_pairing(tokens: list[_Token], bars: list[int]) -> tuple[str, ...]
 
 
 class _Parser:
-    def __init__(self, text: str, named: Callable[[str], bool], functions: Container[str]) -> None:
-        self.text, self.named, self.functions = text, named, functions
+    def __init__(self, text: str, named: Callable[[str], bool], functions: Container[str], free: bool) -> None:
+        self.text, self.named, self.functions, self.free = text, named, functions, free
         self.tokens, self.at = _tokens(text, lambda word: word in functions or named(word)), 0
         _pair_bars(self.tokens)
 
@@ -200,7 +200,7 @@ class _Parser:
             if self.next.kind in _STARTS or (self.next.kind in ("^", "raised") and not self.named(word)):
                 return self.call(first)
         elif self.next.kind == "(":
-            if not self.named(word):
+            if not self.named(word) or (self.free and word[1:2].isalpha() and not self.spaced):
                 return self.call(first)
             lone = not self.spaced and [t.kind for t in self.tokens[self.at + 2 : self.at + 3]] == [")"]
             if lone or word in _FUNCTIONS_OF_THE_STATE:
@@ -226,9 +226,9 @@ class _Parser:
         return Node("^", (node, Node(raised.text))) if raised else node
 
 
-def parse(text: str, named: Callable[[str], bool], functions: Container[str]) -> Node:
-    """`named` tells whether a word stands for a value."""
-    parser = _Parser(text, named, functions)
+def parse(text: str, named: Callable[[str], bool], functions: Container[str], *, free: bool) -> Node:
+    """`named` tells whether a word stands for a value. With `free`, any word does."""
+    parser = _Parser(text, named, functions, free)
     tree = parser.comparison()
     parser.expect("end")
     return tree

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import comb
 
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.expressions import Number, read_number, read_order
+from theory.model.expressions import read_order
+from theory.model.parameters import Matrix, Parameters, Vector, read_gaussian
 from theory.shift import scalar as scalar_shift
 from theory.shift.vector_series import (
     ACROSS,
@@ -21,6 +23,7 @@ from theory.shift.vector_series import (
 MAX_ORDER = 20
 MAX_COMPONENTS = 50
 MAX_MOMENT_TERMS = 500
+MAX_SYMBOLIC_ORDER, MAX_SYMBOLIC_TERMS = 10, 2000
 EXPECTATION = sp.Function("Mean")
 MU, UNIT, TRANSVERSE, SIGMA = sp.symbols("mu u w Sigma")
 
@@ -37,8 +40,8 @@ class VectorExpansion:
 
 def expand_vector(
     order: int,
-    mean: Sequence[Number] | None = None,
-    cov: Sequence[Sequence[Number]] | None = None,
+    mean: Vector | None = None,
+    cov: Matrix | None = None,
     *,
     gaussian: bool = False,
 ) -> VectorExpansion:
@@ -46,22 +49,44 @@ def expand_vector(
     order = read_order(order, MAX_ORDER)
     if mean is None:
         if cov is not None:
-            raise InputError("a covariance needs a mean")
+            raise InputError("a covariance needs a mean, which may be symbols such as m1,m2")
         return _gaussian_invariants(order) if gaussian else _moment_invariants(order)
-    mu = sp.Matrix([read_number(value, "mean") for value in mean])
-    if not 1 <= len(mu) <= MAX_COMPONENTS:
-        raise InputError(f"the mean must have between 1 and the limit of {MAX_COMPONENTS} components")
+    symbols = Parameters("epsilon")
+    mu, sigma = read_gaussian(mean, cov, symbols, MAX_COMPONENTS)
     if mu.is_zero_matrix:
         raise InputError("the mean is 0, but the expansion needs μ ≠ 0")
-    if cov is not None:
-        return _split(mu, _gaussian_components(order, mu, _read_covariance(cov, len(mu))), "")
-    if gaussian:
+    if gaussian and cov is None:
         raise InputError("Gaussian noise with a given mean needs a covariance")
-    return _split(mu, _moment_components(order, mu), "m_i_j… = E[ξ1^i ξ2^j …]")
+    in_mean, in_noise = len(mu.free_symbols), 0 if cov is None else len(sigma.free_symbols)
+    terms = comb(order + in_mean, in_mean) * (comb(order + len(mu), order) if cov is None else len(mu))
+    terms *= comb(order // 2 + in_noise, in_noise)
+    if in_mean + in_noise and (order > MAX_SYMBOLIC_ORDER or terms > MAX_SYMBOLIC_TERMS):
+        raise InputError(
+            f"with symbols the limits are order {MAX_SYMBOLIC_ORDER} and {MAX_SYMBOLIC_TERMS} terms; lower the order, "
+            "or leave out the mean and covariance for a formula in invariants"
+        )
+    norm = sp.Dummy(positive=True) if in_mean else mu.norm()
+    vectors = _moment_components(order, mu, norm) if cov is None else _gaussian_components(order, mu, norm, sigma)
+
+    def tidy(value: sp.Expr) -> sp.Expr:
+        value = _over_norm(sp.expand(value), norm, mu.dot(mu)) if in_mean else sp.expand(value)
+        scalar_shift.printable([value])
+        return symbols.restore(sp.factor_terms(value) if in_noise else value)
+
+    along = {k: sp.expand(mu.dot(v) / norm) for k, v in vectors.items()}
+    notes = ["m_i_j… = E[ξ1^i ξ2^j …]" * (cov is None), "for μ ≠ 0" * bool(in_mean)]
+    notes += ["for values that make Σ positive semidefinite" * bool(in_noise), symbols.note]
+    return VectorExpansion(
+        {k: [tidy(c) for c in v] for k, v in vectors.items()},
+        {k: tidy(c) for k, c in along.items()},
+        {k: [tidy(c) for c in v - along[k] * mu / norm] for k, v in vectors.items()},
+        "; ".join(filter(None, notes)),
+    )
 
 
 def expand_vector_in_lambda(order: int) -> VectorExpansion:
     """Powers of λ in E[G/(1+λ‖G‖)] − μ/(1+λ‖μ‖)."""
+    order = read_order(order, scalar_shift.MAX_ORDER)
     size, along = sp.symbols("normG uG")
     signs = {
         k: c.coeff(sp.Symbol(f"s{k + 1}"))
@@ -73,18 +98,6 @@ def expand_vector_in_lambda(order: int) -> VectorExpansion:
         {k: [s * EXPECTATION(TRANSVERSE * size**k)] for k, s in signs.items()},
         f"r = ‖μ‖, normG = ‖G‖, uG = G·μ/r, w = G − uG·μ/r; the remainder is at most 2λ^{order + 1} E‖G‖^{order + 2}",
     )
-
-
-def _read_covariance(rows: Sequence[Sequence[Number]], dim: int) -> sp.Matrix:
-    if len(rows) != dim or any(len(row) != dim for row in rows):
-        raise InputError(f"the covariance must be {dim} by {dim}, to match the mean")
-    cov = sp.Matrix([[read_number(value, "covariance") for value in row] for row in rows])
-    if not cov.is_symmetric():
-        raise InputError("the covariance is not symmetric")
-    # A symmetric matrix has no negative eigenvalue exactly when det(t + Σ) has no negative coefficient.
-    if any(c < 0 for c in (-cov).charpoly().all_coeffs()):
-        raise InputError("the covariance is not positive semidefinite: it has a negative eigenvalue")
-    return cov
 
 
 def _expect(polynomial: sp.Expr, variables: Sequence[sp.Symbol], moment: Callable[..., sp.Expr]) -> sp.Expr:
@@ -121,26 +134,26 @@ def _gaussian_invariants(order: int) -> VectorExpansion:
     )
 
 
-def _gaussian_components(order: int, mu: sp.Matrix, cov: sp.Matrix) -> dict[int, sp.Matrix]:
-    powers = [cov**j for j in range(order // 2 + 1)]
-    values = {NORM: mu.norm()}
+def _gaussian_components(order: int, mu: sp.Matrix, norm: sp.Expr, cov: sp.Matrix) -> dict[int, sp.Matrix]:
+    powers = [sp.expand(cov**j) for j in range(order // 2 + 1)]
+    values = {NORM: norm}
     for j, matrix in enumerate(powers[1:], start=1):
         values |= {quadratic_form(j): mu.dot(matrix * mu), trace(j): matrix.trace()}
     rows = {k: gaussian_coefficients(order).get(k, []) for k in range(1, order + 1)}
     return {k: sum((c.xreplace(values) * powers[j] * mu for j, c in enumerate(row)), 0 * mu) for k, row in rows.items()}
 
 
-def _moment_components(order: int, mu: sp.Matrix) -> dict[int, sp.Matrix]:
+def _moment_components(order: int, mu: sp.Matrix, norm: sp.Expr) -> dict[int, sp.Matrix]:
     if sp.binomial(order + len(mu), order) > MAX_MOMENT_TERMS:
         raise InputError(f"that needs more than the limit of {MAX_MOMENT_TERMS} moments; leave out the mean")
 
     def moment(*powers: int) -> sp.Expr:
         return sp.S.Zero if sum(powers) == 1 else sp.Symbol("m_" + "_".join(map(str, powers)))
 
-    xi = sp.Matrix(sp.symbols(f"xi:{len(mu)}"))
-    unit = mu / mu.norm()
+    xi = sp.Matrix(sp.symbols(f"xi:{len(mu)}", cls=sp.Dummy))
+    unit = mu / norm
     a = unit.dot(xi)
-    values = {NORM: mu.norm(), ALONG: a, ACROSS: sp.expand(xi.dot(xi) - a**2)}
+    values = {NORM: norm, ALONG: a, ACROSS: sp.expand(xi.dot(xi) - a**2)}
     return {
         k: (p.xreplace(values) * unit + q.xreplace(values) * (xi - a * unit)).applyfunc(
             lambda entry: _expect(entry, list(xi), moment)
@@ -149,8 +162,13 @@ def _moment_components(order: int, mu: sp.Matrix) -> dict[int, sp.Matrix]:
     }
 
 
-def _split(mu: sp.Matrix, vectors: dict[int, sp.Matrix], legend: str) -> VectorExpansion:
-    unit = mu / mu.norm()
-    along = {k: sp.expand(unit.dot(v)) for k, v in vectors.items()}
-    across = {k: list(sp.expand(v - along[k] * unit)) for k, v in vectors.items()}
-    return VectorExpansion({k: list(sp.expand(v)) for k, v in vectors.items()}, along, across, legend)
+def _over_norm(value: sp.Expr, norm: sp.Symbol, square: sp.Expr) -> sp.Expr:
+    """One fraction, in which ‖μ‖ stands only below the line."""
+    powers = sp.collect(value, norm, evaluate=False)
+    lowest = min(power.as_coeff_exponent(norm)[1] for power in powers) if powers else 0
+    above = sp.Add(*(c * (power / norm**lowest).xreplace({norm: sp.sqrt(square)}) for power, c in powers.items()))
+    above, remainder = sp.expand(above), 0
+    while above != 0 and above.is_polynomial() and square.is_polynomial() and lowest < -1 and remainder == 0:
+        quotient, remainder = sp.div(above, square)
+        above, lowest = (quotient, lowest + 2) if remainder == 0 else (above, lowest)
+    return sp.factor_terms(above) * sp.sqrt(square) ** lowest

@@ -28,6 +28,14 @@ def test_help_imports_no_mathematics():
         (("expand", "scalar", "--order", 2, "--law", "cauchy(0, 1)"), "not one of"),
         (("expand", "scalar", "--order", 10**6), "limit"),
         (("expand", "scalar"), "--order"),
+        (("expand", "scalar", "--order", 1.5), "whole number"),
+        (("simulate", *QUARTIC, "--steps", "1e-1"), "whole number"),
+        (("expand", "scalar", "--order", 2, "--batch", 0), "batch"),
+        (("expand", "scalar", "--order", 2, "--batch", "m2"), "names a moment"),
+        (("expand", "scalar", "--order", 2, "--law", "bernoulli(2)"), "between 0 and 1"),
+        (("expand", "scalar", "--order", 2, "--law", "exponential(scale=2)"), "exponential(rate)"),
+        (("expand", "scalar", "--order", 2, "--law", "normal(1, cbrt(a + 1))"), "unknown function"),
+        (("expand", "vector", "--order", 2, "--mean", "1,0", "--cov", "s,2s;2s,s"), "semidefinite"),
         (("regimes", "--potential", "y^4", "--eta", 1), "unknown symbol 'y'"),
         (("regimes", "--potential", "x+" * 400 + "x", "--eta", 1), "limit"),
         (("regimes", *QUARTIC, "--envelope", "hybrid(grad, 10, 5, 1/2)"), "below R"),
@@ -46,6 +54,18 @@ def test_bad_input_is_one_line(tamed, arguments, cause):
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
     assert cause in run.err
     assert "\x1b" not in run.err
+
+
+def test_whole_numbers_in_any_notation(tamed):
+    for order in ("1e1", "1_0", "0.1E+2", "10.0", "10^1"):
+        assert len(tamed("expand", "scalar", "--order", order, "--json").json["coefficients"]) == 10
+
+
+def test_greek_parameters_as_latex(tamed):
+    request = ("expand", "scalar", "--order", 2, "--law", "normal(μ,σ_1)", "--batch", "B", "--format", "latex")
+    formula = tamed(*request).out.partition("\n%")[0]
+    assert r"\frac{3 \mu \sigma_{1}^{2}}{B}" in formula and formula.isascii()
+    assert tamed(*request, "--json").json["latex"] == formula
 
 
 def test_expansions_can_be_pasted(tamed):

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import mpmath as mp
@@ -6,11 +7,13 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from support import ratios, within
 
 from numerics import scalar_mean_shift, vector_mean_shift
-from theory import expand_scalar, expand_vector, expand_vector_in_lambda
+from theory import InputError, expand_scalar, expand_vector, expand_vector_in_lambda
 from theory.model.laws import Law
+from theory.shift.moments import moment, of_mean
 from theory.shift.scalar import LAMBDA, exact_shift
 
 positive_laws = st.one_of(
@@ -140,3 +143,98 @@ def test_vector_quadrature_matches_sampling():
     shifts = draws * np.linalg.norm(draws, axis=1)[:, None] - np.array([1, -2]) * math.sqrt(5)
     value, _ = vector_mean_shift([1, -2], [[2, 1], [1, 3]], 1, digits=10)
     assert all(within(shifts[:, i], float(value[i])) for i in range(2))
+
+
+@pytest.mark.parametrize(
+    "law, frozen",
+    [
+        ("exponential(2)", stats.expon(scale=0.5)),
+        ("chi2(3)", stats.chi2(3)),
+        ("laplace(-1, 2)", stats.laplace(-1, 2)),
+        ("student(8, 1, 2)", stats.t(8, 1, 2)),
+        ("t(9, -3, 1/2)", stats.t(9, -3, 0.5)),
+        ("Student's t(df=8.5, loc=1)", stats.t(8.5, 1)),
+        ("pareto(9, 2)", stats.pareto(9, scale=2)),
+        ("beta(1/2, 3)", stats.beta(0.5, 3)),
+        ("Bernoulli(0.3)", stats.bernoulli(0.3)),
+        ("binomial(7, 0.3)", stats.binom(7, 0.3)),
+        ("poisson(5/2)", stats.poisson(2.5)),
+        ("rademacher", stats.rv_discrete(values=([-1, 1], [0.5, 0.5]))),
+    ],
+)
+def test_named_laws_are_scipy_s(law, frozen):
+    mean = frozen.mean()
+    for k, coefficient in expand_scalar(3, law).coefficients.items():
+        expected = (-1) ** k * (frozen.expect(lambda g, k=k: g * abs(g) ** k) - mean * abs(mean) ** k)
+        assert float(coefficient) == pytest.approx(expected, rel=1e-6)
+    shift = frozen.expect(lambda g: g / (1 + abs(g))) - mean / (1 + abs(mean))
+    assert float(scalar_mean_shift(law, 1, digits=12)[0]) == pytest.approx(shift, abs=1e-7)
+
+
+def test_an_infinite_moment_is_refused():
+    assert expand_scalar(2, "student(5)").remainder_bound == 25
+    with pytest.raises(InputError, match="the highest order is 2"):
+        expand_scalar(3, "student(5)")
+    with pytest.raises(InputError, match="no mean"):
+        scalar_mean_shift("student(1)", 1)
+    assert "nu > 4" in expand_scalar(2, "student(nu, 1, 1)").legend
+
+
+def at(expr, **values):
+    return expr.subs({s: values[s.name] for s in expr.free_symbols})
+
+
+@given(st.lists(st.integers(-3, 4), min_size=2, max_size=3), st.integers(1, 4))
+def test_a_batch_from_a_sample_is_the_list_of_all_batches(sample, batch):
+    means = [sp.Rational(sum(draws), batch) for draws in itertools.product(sample, repeat=batch)]
+    expected = expand_scalar(4, means).coefficients
+    assert expand_scalar(4, np.array(sample), batch=np.int64(batch)).coefficients == expected
+
+    def mean(values, f):
+        return sp.Add(*map(f, values)) / len(values)
+
+    values = {f"m{k}": mean(sample, lambda g, k=k: g**k) for k in range(2, 6)} | {"mu": mean(sample, sp.S), "B": batch}
+    values |= {f"sbar{k}": mean(means, lambda g, k=k: g * abs(g) ** (k - 1)) for k in (2, 4)}
+    general = [expand_scalar(4, sample, batch="B"), expand_scalar(4, signed=min(sample) <= 0, batch="B")]
+    for found in general:
+        assert {k: at(c, **values) for k, c in found.coefficients.items()} == expected
+
+
+@pytest.mark.parametrize(
+    "law, draw",
+    [
+        ("normal(1, 3)", lambda rng, size: rng.normal(1, 3, size)),
+        ("gamma(2, 1/2)", lambda rng, size: rng.gamma(2, 0.5, size)),
+        ("uniform(-2, 1)", lambda rng, size: rng.uniform(-2, 1, size)),
+        ("uniform(-2, -1)", lambda rng, size: rng.uniform(-2, -1, size)),
+        ("laplace(-1/2, 1)", lambda rng, size: rng.laplace(-0.5, 1, size)),
+        ("lognormal(0, 1/4)", lambda rng, size: rng.lognormal(0, 0.25, size)),
+        ("poisson(2)", lambda rng, size: rng.poisson(2, size)),
+        ("binomial(4, 1/4)", lambda rng, size: rng.binomial(4, 0.25, size)),
+    ],
+)
+def test_batch_means_match_sampling(law, draw):
+    means, mu = draw(np.random.default_rng(0), (400_000, 3)).mean(axis=1), moment(Law.read(law), 1, signed=True)
+    found = expand_scalar(3, law, batch=3)
+    for k, coefficient in found.coefficients.items():
+        assert within(means * abs(means) ** k, float((-1) ** k * coefficient + mu * abs(mu) ** k))
+    pooled, batch = of_mean(Law.read(law), sp.Integer(3))
+    assert within(abs(means) ** 3, float(moment(pooled, 3, batch, signed=False)))
+
+
+def test_what_has_no_closed_form_is_named():
+    found = expand_scalar(2, "student(9, 1, 2)", batch=8)
+    assert str(found.coefficients) == "{1: 1 - sbar2, 2: 27/14}" and "sbar" in found.legend
+    assert set(expand_scalar(4, "rademacher", batch="B").coefficients.values()) == {0}
+
+
+def test_results_are_in_the_caller_s_symbols():
+    a, b, c, n = sp.symbols("a b c n")
+    assert expand_scalar(1, {0: 1 - a, 1: a}, batch=n).coefficients[1].subs({a: 0.5, n: 4}) == -0.0625
+    special = expand_vector(4, np.array([3.0, 4.0]), np.array([[2, 1], [1, 3]]))
+    assert special == expand_vector("4", "3,4", "[[2,1],[1,3]]") == expand_vector(4, "(3, 4)", "2,1;1,3")
+    general = expand_vector(4, sp.Matrix([n, 4]), sp.Matrix([[a, b], [b, c]]))
+    for k in (2, 4):
+        ours, theirs = ([*e.coefficients[k], e.shrinkage[k], *e.rotation[k]] for e in (general, special))
+        assert [entry.subs({n: 3, a: 2, b: 1, c: 3}) for entry in ours] == theirs
+    assert vector_mean_shift(np.zeros(2), sp.eye(2), np.float64(0.1), digits=5)[0] == [0, 0]
