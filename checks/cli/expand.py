@@ -1,5 +1,6 @@
 """Commands that generate coefficients."""
 
+import math
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -120,30 +121,38 @@ def bias(
     observable: Annotated[str, typer.Option(help="H, a function of the state, F and grad.", metavar="EXPR")] = "F",
     style: Style = Format.text,
     json: Json = False,
-) -> None:
+) -> int:
     """Small-step expansion of the stationary bias π_η(H) − π(H)."""
     from checks.report import printing
     from numerics.quadrature.bias import expand_bias
 
     found = expand_bias(kernel, observable)
+    exact = {**found.coefficients, **found.closed_forms}
+    body = printing.latex_bias(exact) if style is Format.latex else printing.python(exact)
+    names = {order: name for order, (name, _) in printing.BIAS_ORDERS.items()}
+    predicted = found.predicted(kernel)
+    notes = [f"The {names[order]} coefficient is withheld: {reason}." for order, reason in found.withheld.items()]
+    if kernel.random_denominator and found.mean_shift is not None:
+        shift = " ".join(printing.estimate(found.mean_shift, found.mean_shift_error))
+        notes.append(f"The random denominator's mean shift makes {shift} of the η^α coefficient.")
+    if math.isfinite(predicted):
+        values = f"η = {float(kernel.eta):g}, α = {float(kernel.alpha):g} and σ = {float(kernel.sigma):g}"
+        notes.append(f"At {values} these terms sum to {predicted:.6g}.")
+        notes.append("For a smooth kernel the rest is of order η^(3α), η^(1+α) and η².")
     if json:
-        return emit(found, predicted=found.predicted(kernel))
-    if style is not Format.text:
-        exact = {**found.coefficients, **found.closed_forms}
-        return say(printing.latex_bias(exact) if style is Format.latex else printing.python(exact))
-    say(f"π_η(H) − π(H), for H = {observable} with π(H) = {found.gibbs:.10g}", bold=True)
-    columns(
-        (
-            f"  {shown}:",
-            f"{found.coefficients[order]:.10g}",
-            f"± {found.errors[order]:.0e}",
-            found.closed_forms.get(order, ""),
+        emit(found, predicted=predicted, eta=float(kernel.eta), **_formatted(body, style))
+    elif style is Format.text:
+        say(f"π_η(H) − π(H), for H = {observable} with π(H) = {found.gibbs:.10g}", bold=True)
+        columns(
+            (f"  {name}:", *printing.estimate(found.coefficients[k], found.errors[k]), found.closed_forms.get(k, ""))
+            for k, name in names.items()
         )
-        for order, (shown, _) in printing.BIAS_ORDERS.items()
-    )
-    if kernel.random_denominator:
-        say(f"The random denominator's mean shift makes {found.mean_shift:.10g} of the η^α coefficient.")
-    return say(
-        f"At η = {float(kernel.eta):g} these terms sum to {found.predicted(kernel):.6g}. "
-        "The rest is of order η^(3α), η^(1+α) and η²."
-    )
+        say("\n".join(notes))
+    else:
+        errors = [
+            f"{names[k]} {printing.estimate(found.coefficients[k], e)[1]}"
+            for k, e in found.errors.items()
+            if e and k not in found.closed_forms
+        ]
+        _show(body, style, f"Errors: {', '.join(errors)}." if errors else "", *notes)
+    return int(bool(found.withheld))

@@ -151,7 +151,7 @@ def bias_expansion(axes: Axes, paper: Paper) -> str:
     expansion, etas = expand_bias(kernels[0], "F"), np.array(steps, float)
     axes.loglog(etas, [abs(solved(k, ("F",)).bias("F").value) for k in kernels], "o", label="solver")
     axes.loglog(etas, [abs(expansion.predicted(k)) for k in kernels], label="four terms of the expansion")
-    leading = abs(expansion.coefficients["eta**alpha"]) * etas ** float(reading.alpha)
+    leading = abs(expansion.coefficients["eta**alpha"] or np.nan) * etas ** float(reading.alpha)
     axes.loglog(etas, leading, "--", label=r"the $\eta^\alpha$ term alone")
     axes.set(xlabel="η", ylabel="stationary bias in F")
     return (

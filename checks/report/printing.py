@@ -4,6 +4,7 @@ import builtins
 import keyword
 import re
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import sympy as sp
@@ -83,15 +84,26 @@ def latex_series(variable: str, coefficients: Mapping[int, Any]) -> str:
     return "\n+ ".join([*terms, rf"O({name}^{{{max(coefficients) + 1}}})"])
 
 
+def estimate(value: float | None, error: float | None) -> tuple[str, str]:
+    """To ten digits. The error covers that rounding too, and is rounded up."""
+    if value is None or error is None:
+        return "withheld", ""
+    shown = 0.0 if abs(value) <= error else float(f"{value:.10g}")
+    bound = Context(prec=1, rounding=ROUND_CEILING).create_decimal(error + abs(shown - value))
+    return f"{shown:.10g}", f"± {float(bound):.0e}" if bound else "± 0"
+
+
 def latex_bias(coefficients: Mapping[str, Any]) -> str:
+    """A withheld coefficient is a question mark."""
     values = {order: sp.Float(c, 10) if isinstance(c, float) else c for order, c in coefficients.items()}
-    terms = [rf"{tex} \left({latex(values[order])}\right)" for order, (_, tex) in BIAS_ORDERS.items()]
+    shown = {order: "?" if c is None else latex(c) for order, c in values.items()}
+    terms = [rf"{tex} \left({shown[order]}\right)" for order, (_, tex) in BIAS_ORDERS.items()]
     return "\n+ ".join([*terms, r"O(\eta^{3\alpha} + \eta^{1+\alpha})"])
 
 
 def python(coefficients: Mapping[Any, Any]) -> str:
     """A module that defines `coefficients` exactly."""
-    everything = sp.Tuple(*(sp.Tuple(*v) if isinstance(v, list) else v for v in coefficients.values()))
+    everything = sp.Tuple(*(sp.Tuple(*v) if isinstance(v, list) else v or 0 for v in coefficients.values()))
     functions = sorted({f.func.__name__ for f in everything.atoms(sp.core.function.AppliedUndef)})
     lines = ["from sympy import *", ""]
     lines += [f"{s.name} = Symbol({s.name!r})" for s in sorted(everything.free_symbols, key=str)]

@@ -1,76 +1,174 @@
-"""The coefficients of the stationary bias, by quadrature under the Gibbs law."""
+"""The coefficients of the stationary bias, by quadrature under the Gibbs law. Each has an error, or is withheld."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import sympy as sp
 
 from numerics.functions import Array
 from numerics.quadrature.draws import draws
-from numerics.quadrature.gibbs import GibbsRule, gibbs_rule
+from numerics.quadrature.gibbs import GibbsRule, gibbs_expectation, gibbs_rule
+from numerics.quadrature.panels import Panels
 from numerics.quadrature.radial import on_rays, radial_view
 from theory.errors import Undecided
-from theory.model import piecewise
-from theory.model.kernel import Kernel
-from theory.model.symbols import GRAD, F, G
+from theory.model.expressions import Formula
+from theory.model.kernel import Kernel, derivative
+from theory.model.symbols import GRAD, F, G, R
 from theory.shift import bias
+
+_RULES = (12, 16, 20)  # nodes in a panel
+_SAFETY = 10  # beside |x|^−0.9 the error is nine times the change from the first rule to the last
+_ROUNDING = 1e-14
+_SETTLED = 1e-4  # of the integrand's size. A larger change may be an integral that diverges
+_SHIFT = "mean shift"
 
 
 @dataclass(frozen=True)
 class Bias:
-    """π_η(H) − π(H) is about the sum of each coefficient times its key."""
+    """π_η(H) − π(H) is about the sum of each coefficient times its key. One that is None has a reason in `withheld`."""
 
-    coefficients: Mapping[str, float]
-    errors: Mapping[str, float]
+    coefficients: Mapping[str, float | None]
+    errors: Mapping[str, float | None]
     closed_forms: Mapping[str, sp.Expr]
-    mean_shift: float  # the part of the η^α coefficient that a random denominator adds
+    mean_shift: float | None  # the part of the η^α coefficient that a random denominator adds
     gibbs: float
+    mean_shift_error: float | None = None
+    withheld: Mapping[str, str] = field(default_factory=dict)
 
     def predicted(self, kernel: Kernel) -> float:
+        """NaN if a term is withheld."""
         eta, t = float(kernel.eta), float(kernel.eta**kernel.alpha)
-        sizes = (t, t * t, eta, eta * float(kernel.sigma) ** 2)
-        return sum(self.coefficients[order] * size for order, size in zip(bias.ORDERS, sizes, strict=True))
+        terms = zip(bias.ORDERS, (t, t * t, eta, eta * float(kernel.sigma) ** 2), strict=True)
+        return sum(size * (np.nan if (c := self.coefficients[order]) is None else c) for order, size in terms if size)
 
 
-def _potential(rule: GibbsRule, envelope: sp.Expr) -> Array:
-    """Φ, whose slope is the mean of the draw times this function of it."""
-    kernel, nodes = rule.view.kernel, rule.panels.nodes
-    slopes = on_rays(rule.view.slopes, nodes)
+def _slopes(rule: GibbsRule, envelope: sp.Expr) -> list[Array]:
+    """Φ₁′ and Φ₂′: the means of the draw times the envelope, and times its square."""
+    view, nodes, order = rule.view, rule.panels.nodes, rule.panels.order
+    slopes = on_rays(view.slopes, nodes)
     if not envelope.has(G):
-        return np.array([rule.panels.antiderivative(row) for row in slopes * rule.values(envelope)])
-    rows = []
-    for ray, slope in zip(kernel.rays, slopes, strict=True):
-        chunks = zip(np.array_split(nodes, 30), np.array_split(slope, 30), strict=True)
-        rules = (draws(kernel, r, s, rule.panels.order * 2 // 3 + 2) for r, s in chunks)
-        means = [d.mean(d.norm * d.cosine * d.values(ray.restrict(envelope))) for d in rules]
-        rows.append(rule.panels.antiderivative(np.concatenate(means)))
-    return np.array(rows)
+        return [slopes * rule.values(envelope) ** k for k in (1, 2)]
+    means = np.empty((2, *slopes.shape))
+    for ray, profile in enumerate(view.profiles(envelope)):
+        for part in np.array_split(np.arange(len(nodes)), 30):
+            # A finer rule also reaches further, so that a heavy envelope shows as a change.
+            d = draws(view.kernel, nodes[part], slopes[ray, part], order * 2 // 3 + 4, reach=5 + order / 4)
+            means[:, ray, part] = [d.mean(d.norm * d.cosine * d.values(profile) ** k) for k in (1, 2)]
+    return list(means)
 
 
-def _coefficients(rule: GibbsRule, observable: sp.Expr, envelope: sp.Expr) -> dict[str, float]:
-    kernel = rule.view.kernel
-    phi = _potential(rule, envelope), _potential(rule, envelope**2)
-    euler = on_rays([bias.euler_potential(kernel, ray) for ray in kernel.rays], rule.panels.nodes)
-    return bias.coefficients(rule.mean, float(kernel.beta), rule.values(observable), phi, euler, rule.values(F))
+def _antiderivative(rule: GibbsRule, slopes: Array) -> Array:
+    """It is 0 where the mass is, so that what it gathers on the way from the origin does not swamp its digits."""
+    edges, order = rule.panels.edges, rule.panels.order
+    home, node = np.unravel_index(rule.probabilities.argmax(), slopes.shape)
+    panel = node // order
+    inner, outer = Panels(-edges[panel::-1], order), Panels(edges[panel:], order)
+    within, beyond = np.split(slopes[home], [panel * order])
+    rows = np.array([rule.panels.antiderivative(row) - within[::-1] @ inner.weights for row in slopes])
+    inwards = -inner.antiderivative(within[::-1])[::-1] if panel else within
+    rows[home] = np.concatenate([inwards, outer.antiderivative(beyond)])
+    return rows
 
 
-def expand_bias(kernel: Kernel, observable: str) -> Bias:
+def _by_panel(rule: GibbsRule, values: Array) -> Array:
+    return values.reshape(len(values), -1, rule.panels.order)
+
+
+def _at_edges(rule: GibbsRule, profiles: list[sp.Expr], nudge: float = 0) -> Array:
+    """Where a formula such as r·log r has no value, the nearest node's."""
+    at, near = (on_rays(profiles, points) for points in (rule.panels.edges * (1 + nudge), rule.panels.nodes))
+    nearest = np.hstack([near[:, :: rule.panels.order], near[:, -1:]])
+    return np.where(np.isfinite(at), at, nearest)
+
+
+def _missed(rule: GibbsRule, profiles: list[sp.Expr], slopes: Array) -> Array:
+    """On each panel that has mass, the part of a function's increase that the quadrature of its slope misses."""
+    missed = np.diff(_at_edges(rule, profiles)) - _by_panel(rule, slopes * rule.panels.weights).sum(axis=2)
+    return np.where(_by_panel(rule, rule.probabilities).min(axis=2) > 0, missed, 0.0)
+
+
+def _require_continuous(rule: GibbsRule) -> None:
+    """The Gibbs law feels a jump in F. The chain does not."""
+    view = rule.view
+    ends = _at_edges(rule, view.potentials)
+    gaps = np.abs(_missed(rule, view.potentials, on_rays(view.slopes, rule.panels.nodes)))
+    gaps[:, 0] += np.ptp(ends[:, 0]) if rule.panels.edges[0] == 0 else 0
+    if (gaps > 1e-7 / float(view.kernel.beta) + 1e-11 * np.abs(ends[:, 1:])).any():
+        raise Undecided("F jumps, or changes faster than the quadrature resolves")
+
+
+def _laplacian(rule: GibbsRule, centred: Array) -> tuple[Array, float]:
+    """ΔF, and a bound on what is wrong in its mean against `centred`.
+
+    Beside |x|^1.1 no grid integrates F″, but F′ gives its integral over each panel. What is missed is spread evenly.
+    """
+    view, nodes, weights = rule.view, rule.panels.nodes, rule.panels.weights
+    second = on_rays([derivative(slope, R) for slope in view.slopes], nodes)
+    second = np.where(np.isfinite(second), second, 0.0)
+    missed = _missed(rule, view.slopes, second)
+    second = second + np.repeat(missed / np.diff(rule.panels.edges), rule.panels.order, axis=1)
+    density = _by_panel(rule, np.where(rule.probabilities > 0, centred * rule.probabilities / weights, 0.0))
+    blur = np.abs(_at_edges(rule, view.slopes, 1e-15) - _at_edges(rule, view.slopes, -1e-15))  # an edge is rounded
+    across = np.abs(density[:, 1:, 0] - density[:, :-1, -1])
+    error = np.sum(np.abs(missed) * np.ptp(density, axis=2)) + np.sum(np.where(across > 0, blur[:, 1:-1] * across, 0))
+    return second + (view.kernel.dim - 1) * on_rays(view.slopes, nodes) / nodes, float(error)
+
+
+def _integrals(rule: GibbsRule, observable: sp.Expr, envelope: sp.Expr) -> dict[str, Array]:
+    """For each coefficient: its value, an error that refinement need not show, and the size of its integrand."""
+
+    def terms(values: Array) -> Array:
+        return np.where(rule.probabilities > 0, rule.probabilities * values, 0.0)
+
+    def mean(values: Array) -> float:
+        return float(terms(values).sum())
+
+    beta, h = float(rule.view.kernel.beta), rule.values(observable)
+    centred = h - mean(h)
+    centred -= mean(centred)
+    first, second = (_antiderivative(rule, slopes) for slopes in _slopes(rule, envelope))
+    laplacian, singular = _laplacian(rule, centred)
+    slope = on_rays(rule.view.slopes, rule.panels.nodes)
+    factors = bias.factors(mean, beta, (first, second), slope, laplacian, rule.values(F))
+    if envelope.has(G):
+        factors[_SHIFT] = beta * (first - _antiderivative(rule, _slopes(rule, envelope.xreplace({G: GRAD}))[0]))
+    found = {}
+    for order, factor in factors.items():
+        sizes = terms(np.abs(centred * factor))
+        tail = 100 * sizes[:, -rule.panels.order :].sum()
+        rounding = _ROUNDING * mean((np.abs(h) + np.abs(centred)) * np.abs(factor))
+        hidden = tail + rounding + (singular if order == "eta" else 0)
+        found[order] = np.array([mean(centred * factor), hidden, sizes.sum() + 100 * rounding / _SETTLED])
+    return found
+
+
+def expand_bias(kernel: Kernel, observable: Formula) -> Bias:
     """The kernel's own η plays no part."""
-    h, envelope = kernel.observable(observable), bias.limiting_envelope(kernel)
-    jumps = []
-    with suppress(Undecided):
-        jumps = piecewise.drift_jumps(kernel)
-    if jumps:
-        raise Undecided("the gradient jumps, so the Euler term is not of order η")
-    rules = [gibbs_rule(radial_view(kernel), [h, envelope], order) for order in (12, 20)]
-    coarse, fine = (_coefficients(rule, h, envelope) for rule in rules)
-    fixed = _coefficients(rules[1], h, envelope.xreplace({G: GRAD}))
-    return Bias(
-        fine,
-        {order: abs(fine[order] - coarse[order]) + 1e-12 * abs(fine[order]) for order in fine},
-        bias.closed_forms(kernel, h),
-        fine[bias.ORDERS[0]] - fixed[bias.ORDERS[0]],
-        rules[1].mean(rules[1].values(h)),
-    )
+    kernel, h, offset = bias.centred(kernel, kernel.observable(observable))
+    envelope, withheld = bias.limiting_envelope(kernel), bias.obstacles(kernel)
+    gibbs, features = gibbs_expectation(kernel, h).value + float(offset), [h, envelope]
+    forms = {order: form for order, form in bias.closed_forms(kernel, h).items() if order not in withheld}
+    for order, majorant in bias.majorants(kernel, h).items():
+        try:
+            gibbs_expectation(kernel, majorant)
+            features.append(majorant)
+        except Undecided as reason:
+            withheld.setdefault(order, f"it needs a Gibbs mean that may be infinite ({reason})")
+    rules = [gibbs_rule(radial_view(kernel), features, order) for order in _RULES]
+    with np.errstate(all="ignore"):
+        _require_continuous(rules[-1])
+        *coarse, fine = (_integrals(rule, h, envelope) for rule in rules)
+    found: dict[str, tuple[float | None, float | None]] = {_SHIFT: (0.0, 0.0)}
+    for order, (value, hidden, size) in fine.items():
+        error = hidden + _SAFETY * np.max([abs(value - other[order][0]) for other in coarse])
+        if order != _SHIFT and not error <= _SETTLED * size < np.inf:
+            withheld.setdefault(order, "its integral does not converge, or not fast enough to estimate the error")
+        found[order] = (None, None) if order in withheld else (float(value), float(error))
+        if order in withheld and order in forms:
+            found[order] = float(forms[order]), _ROUNDING * abs(float(forms[order]))
+            del withheld[order]
+    shift, shift_error = (None, None) if bias.ORDERS[0] in withheld and envelope.has(G) else found[_SHIFT]
+    values, errors = ({order: found[order][i] for order in bias.ORDERS} for i in (0, 1))
+    reasons = {order: withheld[order] for order in bias.ORDERS if order in withheld}
+    return Bias(values, errors, forms, shift, gibbs, shift_error, reasons)

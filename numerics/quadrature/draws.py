@@ -37,12 +37,12 @@ def _spread(edges: Array, order: int) -> tuple[Array, Array]:
     return (edges[..., :-1, None] + half * (1 + nodes)).reshape(shape), (half * weights).reshape(shape)
 
 
-def draws(kernel: Kernel, radius: Array, slope: Array, order: int) -> Draws:
+def draws(kernel: Kernel, radius: Array, slope: Array, order: int, reach: float = _REACH) -> Draws:
     """At states whose gradient has this outward component. The panels break at the envelope's kinks in g."""
     d, sigma, size = kernel.dim, float(kernel.sigma), np.abs(slope)[:, None]
     # Offsets from ‖∇F‖, because far out the noise is below the last digit of the norm.
     centre = (d - 1) * sigma**2 / (np.hypot(size, sigma * np.sqrt(d - 1)) + size + 1e-300)
-    low, high = np.maximum(centre - _REACH * sigma, -size), centre + _REACH * sigma
+    low, high = np.maximum(centre - reach * sigma, -size), centre + reach * sigma
     breaks = kinks(kernel.envelope.xreplace({ETA: kernel.eta}), G, np.geomspace(1e-9, 1e15, 2000))
     edges = np.hstack([low + (high - low) * np.array([0, 0.1, 0.4, 0.65, 1]), np.clip(breaks - size, low, high)])
     offset, weights = _spread(np.sort(edges), order)
@@ -53,8 +53,8 @@ def draws(kernel: Kernel, radius: Array, slope: Array, order: int) -> Draws:
     else:
         bulge = np.hypot(d - 2, 2 * pull) + (d - 2) + 1e-300
         peak = np.arctan2(np.sqrt(2 * (d - 2) * bulge), 2 * pull)
-        reach = _REACH / np.sqrt(pull * np.cos(peak) + bulge / 2 * (d > 2) + 1e-300)
-        ends = np.clip(np.stack([peak - reach, peak + 1.2 * reach], axis=-1), 0, np.pi)
+        width = reach / np.sqrt(pull * np.cos(peak) + bulge / 2 * (d > 2) + 1e-300)
+        ends = np.clip(np.stack([peak - width, peak + 1.2 * width], axis=-1), 0, np.pi)
         angle, angle_weights = _spread(ends, 2 * order)
         shell = (d - 2) * np.log(np.sin(angle))
     radial = (d - 1) * np.log(norm) - offset**2 / (2 * sigma**2)
