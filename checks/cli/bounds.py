@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from checks.cli.options import with_kernel
+from checks.cli.options import integer, with_kernel
 from checks.cli.output import INDENT, Json, emit, paragraph, say
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ app = typer.Typer(help="Certify an inequality for all x, with its smallest const
 Power = Annotated[str, typer.Option("--q", help="V = 1 + ‖x‖^q.", metavar="NUMBER")]
 Constant = Annotated[str | None, typer.Option(help="Give a verdict on this C.", metavar="NUMBER")]
 EtaMax = Annotated[str | None, typer.Option(help="Certify for all 0 < η ≤ this.", metavar="NUMBER")]
-Budget = Annotated[int, typer.Option(help="The most boxes to try.", min=2, max=10**7)]
+Budget = Annotated[int, integer("The most boxes to try.", range(2, 10**7 + 1))]
 _BUDGET = 20_000
 
 

@@ -31,8 +31,14 @@ def _whole_number(value: str | int) -> int:
     raise BadParameter(f"{text!r} is not a whole number, such as 100000, 100_000 or 1e5")
 
 
-def integer(about: str) -> Any:
-    return Option(help=about, parser=_whole_number, metavar="INTEGER")
+def integer(about: str, within: range | None = None) -> Any:
+    def parse(value: str | int) -> int:
+        number = _whole_number(value)
+        if within and number not in within:
+            raise BadParameter(f"{number} is not between {within[0]} and {within[-1]}")
+        return number
+
+    return Option(help=about, parser=parse, metavar="INTEGER")
 
 
 def _kernel(

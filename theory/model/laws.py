@@ -118,7 +118,10 @@ def _named(family: str, arguments: list[str], symbols: Parameters) -> Law:
     match law.call:
         case "uniform", low, high if (high - low).is_nonpositive:
             raise InputError("law: uniform(a, b) needs a < b")
+        case "normal" | "lognormal", _, _ if re.search(r"(\^2|\*\*2|²)$", texts["s"]):
+            symbols.notes.add(f"{texts['s']} is read as the standard deviation, not the variance")
         case "exponential", rate:
+            symbols.notes.add("" if rate == 1 else f"the rate is {rate}, so the mean is {1 / rate}")
             return Law("gamma", (sp.S.One, 1 / rate))
         case "chi2", k:
             return Law("gamma", (k / 2, sp.Integer(2)))

@@ -18,7 +18,8 @@ class Parameters:
     """Every name is a real symbol. One that clashes with the expansion's variable gets the subscript 0."""
 
     def __init__(self, variable: str = "lambda") -> None:
-        self.variable, self.note = variable, ""
+        self.variable = variable
+        self.notes: set[str] = set()  # on how the input was read
         self._positive: set[str] = set()
         self._theirs: dict[str, sp.Symbol] = {}
 
@@ -41,7 +42,7 @@ class Parameters:
     def _symbol(self, name: str) -> sp.Symbol:
         sign = {"positive" if name in self._positive else "real": True}
         if spelt_out(name) == self.variable:
-            self.note = f"{name}0 is your {name}, since the expansion's variable has that name"
+            self.notes.add(f"{name}0 is your {name}, since the expansion's variable has that name")
             name += "0"
         if keyword.iskeyword(name) or not name.isidentifier():
             raise InputError(f"{name!r} cannot name a symbol")

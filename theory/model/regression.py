@@ -27,6 +27,7 @@ class Regression:
     @classmethod
     def from_rows(cls, rows: Iterable[Iterable[Any]], ridge: Number = 0, batch: int | None = None) -> Self:
         try:
+            rows = rows.tolist() if hasattr(rows, "tolist") else rows  # a NumPy array or a SymPy matrix
             exact = tuple(tuple(Fraction(value) for value in row) for row in rows)
         except (ValueError, OverflowError, TypeError):
             raise InputError("the data must be finite numbers") from None

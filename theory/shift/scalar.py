@@ -37,7 +37,9 @@ def factor_coefficients(order: int) -> list[sp.Expr]:
     return found
 
 
-def expand_scalar(order: int, law: LawLike | None = None, *, signed: bool = False, batch: Number = 1) -> Expansion:
+def expand_scalar(
+    order: int, law: LawLike | None = None, *, signed: bool = False, batch: Number | None = None
+) -> Expansion:
     """Without a law the result is in moments: of a positive G, or with `signed` of any G.
 
     With `batch`, a number or a symbol, the mean Ḡ of so many independent draws takes the place of G.
@@ -46,7 +48,7 @@ def expand_scalar(order: int, law: LawLike | None = None, *, signed: bool = Fals
     polynomial = sum(c * LAMBDA**k for k, c in enumerate(factor_coefficients(order)))
     if sp.cancel(FACTOR - polynomial - (-LAMBDA * SIZE) ** (order + 1) * FACTOR) != 0:
         raise ArithmeticError("the two derivations of the scalar expansion disagree")
-    symbols, top = Parameters(), order + 2
+    symbols, top, batch = Parameters(), order + 2, 1 if batch is None else batch
     symbols.declare_positive([batch])
     read = None if law is None else Law.read(law, symbols)
     size = symbols.read(batch, "batch")
@@ -68,7 +70,7 @@ def expand_scalar(order: int, law: LawLike | None = None, *, signed: bool = Fals
         raise InputError(f"{clash[0]} names a moment here; choose another symbol")
     printable([*gap.values(), bound])
     signs, draw = [c.subs(SIZE, 1) for c in factor_coefficients(order)], "G" if size == 1 else "Ḡ"
-    notes = [f"Ḡ is the mean of {size} independent draws of G" * (size != 1), *notes, symbols.note]
+    notes = [f"Ḡ is the mean of {size} independent draws of G" * (size != 1), *notes, *sorted(symbols.notes)]
     return Expansion(
         {k: symbols.restore(signs[k] * gap[k + 1]) for k in range(1, order + 1)},
         f"(-λ)^{order + 1} (E h({draw}) - h(μ)), where h(g) = g|g|^{order + 1}/(1+λ|g|)",

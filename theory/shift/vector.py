@@ -75,7 +75,7 @@ def expand_vector(
 
     along = {k: sp.expand(mu.dot(v) / norm) for k, v in vectors.items()}
     notes = ["m_i_j… = E[ξ1^i ξ2^j …]" * (cov is None), "for μ ≠ 0" * bool(in_mean)]
-    notes += ["for values that make Σ positive semidefinite" * bool(in_noise), symbols.note]
+    notes += ["for values that make Σ positive semidefinite" * bool(in_noise), *sorted(symbols.notes)]
     return VectorExpansion(
         {k: [tidy(c) for c in v] for k, v in vectors.items()},
         {k: tidy(c) for k, c in along.items()},

@@ -28,6 +28,7 @@ def test_help_imports_no_mathematics():
         (("expand", "scalar", "--order", 2, "--law", "cauchy(0, 1)"), "not one of"),
         (("expand", "scalar", "--order", 10**6), "limit"),
         (("expand", "scalar"), "--order"),
+        (("bound", "step", *QUARTIC, "--budget", "1e8"), "between 2 and"),
         (("expand", "scalar", "--order", 1.5), "whole number"),
         (("simulate", *QUARTIC, "--steps", "1e-1"), "whole number"),
         (("expand", "scalar", "--order", 2, "--batch", 0), "batch"),

@@ -171,6 +171,12 @@ def test_named_laws_are_scipy_s(law, frozen):
     assert float(scalar_mean_shift(law, 1, digits=12)[0]) == pytest.approx(shift, abs=1e-7)
 
 
+def test_the_legend_says_how_a_parameter_was_read():
+    assert "not the variance" in expand_scalar(1, "normal(μ, σ²)").legend
+    found = expand_scalar(1, "exponential(λ)")
+    assert str(found.coefficients[1]) == "-1/λ0**2" and "the mean is 1/λ0" in found.legend
+
+
 def test_an_infinite_moment_is_refused():
     assert expand_scalar(2, "student(5)").remainder_bound == 25
     with pytest.raises(InputError, match="the highest order is 2"):
