@@ -2,11 +2,13 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
 from checks.cli.output import DATA_READ, warn
 
@@ -18,9 +20,30 @@ if TYPE_CHECKING:
 _ANY_STEP = {"assumptions": "1", "bias": "0.001"}
 
 
+def _whole_number(value: str | int) -> int:
+    text = str(value).strip()
+    if power := re.fullmatch(r"(\d{1,9})(?:\^|\*\*)(\d\d?)", text):
+        return int(int(power[1]) ** int(power[2]))
+    if re.fullmatch(r"[-+]?(\d[\d_]{0,99}\.?\d{0,99}|\.\d{1,99})([eE][-+]?\d\d?)?", text):
+        whole, denominator = Decimal(text).as_integer_ratio()
+        if denominator == 1:
+            return whole
+    raise BadParameter(f"{text!r} is not a whole number, such as 100000, 100_000 or 1e5")
+
+
+def integer(about: str, within: range | None = None) -> Any:
+    def parse(value: str | int) -> int:
+        number = _whole_number(value)
+        if within and number not in within:
+            raise BadParameter(f"{number} is not between {within[0]} and {within[-1]}")
+        return number
+
+    return Option(help=about, parser=parse, metavar="INTEGER")
+
+
 def _kernel(
     potential: Annotated[str | None, Option(help="F in x, in r = ‖x‖, or in x1…xd.", metavar="EXPR")] = None,
-    dim: Annotated[int | None, Option(help="The dimension. [default: 1]")] = None,
+    dim: Annotated[int | None, integer("The dimension. [default: 1]")] = None,
     envelope: Annotated[
         str,
         Option(
@@ -48,7 +71,7 @@ def _kernel(
         Option("--header/--no-header", help="With --data. Whether a first row such as 0,1 names the columns."),
     ] = None,
     ridge: Annotated[str | None, Option(help="With --data. [default: 0]", metavar="NUMBER")] = None,
-    batch: Annotated[int | None, Option(help="With --data. Without it the gradient is exact.")] = None,
+    batch: Annotated[int | None, integer("With --data. Without it the gradient is exact.")] = None,
 ) -> tuple["Kernel", "Reading | None"]:
     from theory.errors import InputError
     from theory.model.kernel import Kernel
@@ -72,6 +95,25 @@ def _kernel(
     return Kernel.read(source, dim=dim, envelope=envelope, eta=eta, alpha=alpha, beta=beta, sigma=sigma), reading
 
 
+def _idle(command: str, kernel: "Kernel", given: set[str], *, uniform: bool) -> list[str]:
+    """A note for each option that was given and cannot change this command's answer."""
+    from theory.errors import InputError
+    from theory.model.symbols import ETA
+
+    if command == "assumptions" and "eta" not in given and kernel.envelope.has(ETA):
+        raise InputError("the envelope uses eta, so give the step size with --eta")
+    plain_gibbs = command == "regimes" and kernel.geometry != "general" and not kernel.random_denominator
+    reasons = (
+        ("eta", uniform, "--eta-max sets the range of steps"),
+        ("beta", command in ("step", "assumptions"), "these inequalities do not involve the temperature"),
+        ("sigma", command == "step" and not kernel.random_denominator, "the bound is on the exact gradient"),
+        ("batch", command == "step" and not kernel.random_denominator, "the bound is on the exact gradient"),
+        ("sigma", plain_gibbs, "the law is Gibbs's, and the envelope does not use the draw g"),
+        ("alpha", kernel.envelope == 0 and command not in ("step", "assumptions", "bias"), "there is no envelope"),
+    )
+    return [f"--{name} has no effect here: {why}" for name, holds, why in reasons if holds and name in given]
+
+
 def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
     """Replace the command's first parameter by the KERNEL options."""
     shared = inspect.signature(_kernel).parameters
@@ -79,8 +121,10 @@ def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def run(**options: Any) -> Any:
+        given = {name for name, parameter in shared.items() if options[name] != parameter.default}
         options["eta"] = options["eta"] or options.get("eta_max") or _ANY_STEP.get(command.__name__)
         kernel, reading = _kernel(**{name: options.pop(name) for name in shared})
+        idle = _idle(command.__name__, kernel, given, uniform=options.get("eta_max") is not None)
         token = DATA_READ.set(reading)
         try:
             status = command(kernel, **options)
@@ -88,7 +132,7 @@ def with_kernel(command: Callable[..., Any]) -> Callable[..., Any]:
             DATA_READ.reset(token)
         if reading:
             warn(str(reading))
-        for note in kernel.notes:
+        for note in (*kernel.notes, *idle):
             warn(note)
         return status
 

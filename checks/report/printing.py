@@ -4,11 +4,14 @@ import builtins
 import keyword
 import re
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
+
+from theory.model.spelling import spelt_out
 
 _INVARIANTS = {
     "mu": r"\mu",
@@ -44,7 +47,8 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         if trace := re.fullmatch(r"tr(\d+)", symbol.name):
             return rf"\operatorname{{tr}}(\Sigma^{{{trace[1]}}})".replace("^{1}", "")
-        return _INVARIANTS.get(symbol.name) or str(super()._print_Symbol(symbol, style))
+        name = re.sub(r"(?<=[α-ωΑ-Ω])(?=[^\W\d_])", "_", symbol.name)  # σx has a subscript
+        return _INVARIANTS.get(symbol.name) or str(super()._print_Symbol(sp.Symbol(spelt_out(name)), style))
 
 
 def latex(value: Any) -> str:
@@ -57,11 +61,16 @@ def latex(value: Any) -> str:
 def text(value: Any) -> str:
     if isinstance(value, list):
         return text(value[0]) if len(value) == 1 else f"({', '.join(map(text, value))})"
-    return f"{value} ≈ {value.evalf(10)}" if value.is_number and not value.is_Rational else str(value)
+    opaque = not value.free_symbols and (not value.is_Rational or value.q > 10**9)
+    if opaque and len(str(value)) > 200:
+        return f"≈ {value.evalf(10)} (--json has it exactly)"
+    return f"{value} ≈ {value.evalf(10)}" if opaque else str(value)
 
 
 def readable(value: Any) -> Any:
     """Text that SymPy reads back as the same expression."""
+    if isinstance(value, list):
+        return list(map(readable, value))
     return {k: readable(v) for k, v in value.items()} if isinstance(value, Mapping) else _Readable().doprint(value)
 
 
@@ -75,15 +84,26 @@ def latex_series(variable: str, coefficients: Mapping[int, Any]) -> str:
     return "\n+ ".join([*terms, rf"O({name}^{{{max(coefficients) + 1}}})"])
 
 
+def estimate(value: float | None, error: float | None) -> tuple[str, str]:
+    """To ten digits. The error covers that rounding too, and is rounded up."""
+    if value is None or error is None:
+        return "withheld", ""
+    shown = 0.0 if abs(value) <= error else float(f"{value:.10g}")
+    bound = Context(prec=1, rounding=ROUND_CEILING).create_decimal(error + abs(shown - value))
+    return f"{shown:.10g}", f"± {float(bound):.0e}" if bound else "± 0"
+
+
 def latex_bias(coefficients: Mapping[str, Any]) -> str:
+    """A withheld coefficient is a question mark."""
     values = {order: sp.Float(c, 10) if isinstance(c, float) else c for order, c in coefficients.items()}
-    terms = [rf"{tex} \left({latex(values[order])}\right)" for order, (_, tex) in BIAS_ORDERS.items()]
+    shown = {order: "?" if c is None else latex(c) for order, c in values.items()}
+    terms = [rf"{tex} \left({shown[order]}\right)" for order, (_, tex) in BIAS_ORDERS.items()]
     return "\n+ ".join([*terms, r"O(\eta^{3\alpha} + \eta^{1+\alpha})"])
 
 
 def python(coefficients: Mapping[Any, Any]) -> str:
     """A module that defines `coefficients` exactly."""
-    everything = sp.Tuple(*(sp.Tuple(*v) if isinstance(v, list) else v for v in coefficients.values()))
+    everything = sp.Tuple(*(sp.Tuple(*v) if isinstance(v, list) else v or 0 for v in coefficients.values()))
     functions = sorted({f.func.__name__ for f in everything.atoms(sp.core.function.AppliedUndef)})
     lines = ["from sympy import *", ""]
     lines += [f"{s.name} = Symbol({s.name!r})" for s in sorted(everything.free_symbols, key=str)]

@@ -197,7 +197,7 @@ class _Model:
             ("K", "(E‖ζ‖^j)^(1/j) ≤ K√((j−1)δ)(1+‖x‖^s)", lambda: self.everywhere(lambda p: size(p) / (1 + R**order))),
             (
                 "K_A",
-                "(E‖ηζ/(1+η^α A)‖^j)^(1/j) ≤ K_A√((j−1)δ)η^(1−α)(1+‖x‖), for η up to this one",
+                f"(E‖ηζ/(1+η^α A)‖^j)^(1/j) ≤ K_A√((j−1)δ)η^(1−α)(1+‖x‖), for η ≤ {float(kernel.eta):g}",
                 lambda: self.everywhere(
                     lambda p: ETA**kernel.alpha * size(p) / (p.least(denominator) * (1 + R)), eta_max=kernel.eta
                 ),
