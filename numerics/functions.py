@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
+from sympy.printing.numpy import NumPyPrinter
 
 from theory.model.rewriting import without_overflow
 
@@ -15,13 +16,28 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 
+class _Printer(NumPyPrinter):  # type: ignore[misc]
+    def _print_Rational(self, number: sp.Expr) -> str:
+        """Huge exact numbers would become NumPy object arrays."""
+        return f"({float(number)!r})".replace("inf", "1e999")
+
+    def _print_Integer(self, number: sp.Expr) -> str:
+        return str(number) if abs(number) < 2**31 else self._print_Rational(number)
+
+    def _print_Heaviside(self, step: sp.Expr) -> str:
+        """SymPy would solve the inequality first."""
+        return f"heaviside({self._print(step.args[0])}, {self._print(step.args[1])})"
+
+    def _print_erf(self, call: sp.Expr) -> str:
+        return f"erf({self._print(call.args[0])})"
+
+
 @lru_cache(maxsize=512)
 def vectorised(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Array]:
     """Overflow gives inf or NaN silently; callers look for them."""
-    expr = without_overflow(expr)
-    # Huge exact numbers would become NumPy object arrays.
-    plain = expr.xreplace({n: sp.Float(n, 17) for n in expr.atoms(sp.Rational) if max(abs(n.p), n.q) > 2**53})
-    function = sp.lambdify(symbols, plain, [{"erf": np.vectorize(math.erf, otypes=[float])}, "numpy"], cse=True)
+    printer = _Printer({"fully_qualified_modules": False})
+    names = {"erf": np.vectorize(math.erf, otypes=[float]), "heaviside": np.heaviside}
+    function = sp.lambdify(symbols, without_overflow(expr), [names, "numpy"], printer, cse=True)
 
     def call(*args: Array | float) -> Array:
         arrays = [np.asarray(a, dtype=float) for a in args]

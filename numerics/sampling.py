@@ -6,7 +6,8 @@ import numpy as np
 import sympy as sp
 
 from numerics.functions import Array, vectorised
-from theory.model.kernel import Kernel, derivative
+from theory.model.derivatives import derivative
+from theory.model.kernel import Kernel
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, GRAD, F, G, R
 

@@ -10,7 +10,6 @@ import sympy as sp
 from numerics.certified.certificates import Certificate, certify_everywhere, or_undetermined, profiles
 from numerics.certified.charts import enclose
 from numerics.certified.intervals import decimal, rounded
-from numerics.certified.maximiser import BUDGET
 from numerics.certified.regression_bounds import data_bounds
 from numerics.certified.regularity import (
     continuous,
@@ -31,7 +30,7 @@ from theory.stability import drift_inequality
 from theory.stability.step_bounds import step_ratio
 from theory.verdict import Verdict, weakest
 
-_QUICK = 600  # boxes, for a first try that has a fallback
+_BUDGET, _QUICK = 4000, 600  # boxes: any constant will do, and a first try has a fallback
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ class _Model:
         return self.order[0]
 
     def everywhere(self, function: Callable[[Profile], sp.Expr], **options: object) -> Certificate:
-        return certify_everywhere(self.kernel, function, **options)  # type: ignore[arg-type]
+        return certify_everywhere(self.kernel, function, **{"budget": _BUDGET, **options})  # type: ignore[arg-type]
 
     def deterministic(self, expr: sp.Expr) -> sp.Expr:
         self.kernel.require_deterministic()
@@ -148,7 +147,7 @@ class _Model:
             raise Undecided("the inward drift has no lower bound far out that we can find")
         half = rounded(enclose(sp.S.One if worst == sp.oo else worst / 2)[1], 3, up=False)
         for m in (half,) if self.data or worst == sp.oo else (worst, half):
-            found = _condition({"r": self.r, "m": m}, ("b0", text, with_m(m, budget=BUDGET if m == half else _QUICK)))
+            found = _condition({"r": self.r, "m": m}, ("b0", text, with_m(m, budget=_BUDGET if m == half else _QUICK)))
             if found.verdict.holds:
                 break
         return found
@@ -199,7 +198,8 @@ class _Model:
                 "K_A",
                 f"(E‖ηζ/(1+η^α A)‖^j)^(1/j) ≤ K_A√((j−1)δ)η^(1−α)(1+‖x‖), for η ≤ {float(kernel.eta):g}",
                 lambda: self.everywhere(
-                    lambda p: ETA**kernel.alpha * size(p) / (p.least(denominator) * (1 + R)), eta_max=kernel.eta
+                    lambda p: ETA**kernel.alpha * size(p) / (p.least(denominator) * (1 + R)),
+                    eta_max=kernel.eta if kernel.envelope.has(ETA) else None,  # else it rises with η
                 ),
             ),
         )

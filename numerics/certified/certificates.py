@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
 
+import numpy as np
 import sympy as sp
 from flint import arb
 
@@ -134,14 +135,21 @@ def pieces(functions: Iterable[tuple[Profile, sp.Expr]], eta: sp.Expr, *, unifor
     for expr, profile in distinct.items():
         varies = uniform and expr.has(ETA)
         steps, fixed = ((HalfLine(ETA, eta, False),), {}) if varies else ((), {ETA: eta} if expr.has(ETA) else {})
-        found += [Piece(expr, (line, *steps), fixed, profile) for line in _between(breaks(expr.xreplace(fixed)))]
+        found += [Piece(expr, (line, *steps), fixed, profile) for line in _cover(expr.xreplace(fixed))]
     return found
 
 
-def _between(points: Sequence[sp.Expr]) -> list[HalfLine]:
-    """They cover r > 0, and run into each point from both sides. So no box need hold a jump or a pole."""
-    centres = [sp.S.Zero, *points]
-    lines = [HalfLine(R, sp.S.One, up, centres[-1]) for up in (True, False)]
+def _cover(expr: sp.Expr) -> list[HalfLine]:
+    """They cover r > 0, and run into each break from both sides. So no box need hold a jump or a pole."""
+    centres = [sp.S.Zero, *breaks(expr)]
+    # Factoring out an exponential helps only once it has taken over.
+    exponents = (e.exp.evalf() for e in expr.atoms(sp.exp) if e.exp.free_symbols == {R} and e.exp.is_polynomial(R))
+    last = max(
+        (root.real for u in exponents for root in np.roots(np.array(sp.Poly(u, R).all_coeffs(), float))), default=0
+    )
+    lines = [
+        HalfLine(R, sp.Integer(max(1, math.ceil(last - float(centres[-1])))), up, centres[-1]) for up in (True, False)
+    ]
     for a, b in pairwise(centres):
         lines += [HalfLine(R, (b - a) / 2, False, a), HalfLine(R, (b - a) / 2, False, b, -1)]
     return lines

@@ -41,7 +41,7 @@ def decimal(ball: arb, digits: int = 9, *, up: bool = False) -> str:
     with ctx.workprec(ctx.prec + 64):
         scaled = ball / arb(10) ** scale if scale > 0 else ball * arb(10) ** -scale
         whole = int((scaled.upper().ceil() if up else scaled.lower().floor()).fmpq().p)
-    exact = Decimal(f"{whole}e{scale}").normalize(Context(Emax=MAX_EMAX, Emin=MIN_EMIN))
+    exact = Decimal(f"{whole}e{scale}").normalize(Context(digits + 2, Emax=MAX_EMAX, Emin=MIN_EMIN))
     return f"{exact:f}" if -6 <= exact.adjusted() < digits else f"{exact:e}"
 
 

@@ -197,7 +197,8 @@ def _witness(chart: Chart, box: Box, wanted: arb) -> tuple[arb, dict[sp.Symbol, 
         shown: dict[sp.Symbol, Decimal | sp.Expr] = {}
         point = dict(chart.fixed)
         for line in chart.lines:
-            decimal = Decimal(near[line.symbol][0].str(digits, radius=False))
+            at = near[line.symbol][0]  # rounded away from a break, so that it stays on its side
+            decimal = Decimal(iv.decimal(at, digits, up=line.side > 0) if line.centre else at.str(digits, radius=False))
             exact, end = sp.Rational(*decimal.as_integer_ratio()), line.centre + line.side * line.end
             t = line.side * (exact - line.centre)
             inside = t >= line.end if line.upwards else 0 < t <= line.end

@@ -18,7 +18,8 @@ from numerics.chains.generator import OPTIONS
 from numerics.functions import Array
 from numerics.sampling import coordinate_index
 from theory.errors import InputError
-from theory.model.kernel import Kernel, derivative
+from theory.model.derivatives import derivative
+from theory.model.kernel import Kernel
 from theory.model.regression import Regression
 from theory.model.rewriting import without_overflow
 from theory.model.symbols import ETA, GRAD, F, G, R

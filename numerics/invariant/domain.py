@@ -10,7 +10,7 @@ import sympy as sp
 from numerics.functions import Array
 from numerics.invariant.transition import BAND, landing, typical_step
 from numerics.quadrature.landmarks import scan
-from numerics.quadrature.panels import Panels, around, roughness
+from numerics.quadrature.panels import Panels, around, distinct, roughness
 from numerics.quadrature.radial import Radial
 from theory.errors import Undecided
 from theory.model.kernel import Kernel
@@ -30,7 +30,8 @@ def noise(kernel: Kernel) -> float:
 
 def reach(view: Radial, x: Array) -> Array:
     move, variance = typical_step(view, x)
-    return landing(view.kernel.dim, x + move, variance)
+    with np.errstate(invalid="ignore"):
+        return landing(view.kernel.dim, x + move, variance)
 
 
 def everywhere(view: Radial) -> Span:
@@ -57,7 +58,12 @@ def diffusion(view: Radial, side: int, panels: Panels) -> tuple[Array, Array]:
     r, dim = panels.nodes, view.kernel.dim
     move, variance = typical_step(view, side * r)
     with np.errstate(all="ignore"):
-        logs = panels.antiderivative(2 * side * move / variance) + (dim - 1) * np.log(r) - np.log(variance)
+        steepest = 1e6 / noise(view.kernel)  # an exponential would outrun the panels
+        logs = (
+            panels.antiderivative(np.clip(2 * side * move / variance, -steepest, steepest))
+            + (dim - 1) * np.log(r)
+            - np.log(variance)
+        )
         terms = np.array([move**2 / variance, np.gradient(move, r), (dim - 1) * move / r])
         doubt = np.cumsum(np.abs(np.diff(terms, prepend=terms[:, :1])).sum(axis=0))
     return np.where(logs < np.inf, logs, -np.inf), doubt
@@ -117,7 +123,8 @@ class Landscape:
         for a, b in pairwise(np.searchsorted(self.x, self.wells)):
             k = a + int(self.logs[a:b].argmin())
             height = min(self.logs[:k].max(), self.logs[k:].max()) - self.logs[k]
-            yield float(self.x[k]), float(self.masses[:k].sum()), float(height)
+            if height > 1:  # else rounding has split a peak
+                yield float(self.x[k]), float(self.masses[:k].sum()), float(height)
 
 
 def _cycles(view: Radial, x: Array) -> Array:
@@ -146,7 +153,7 @@ def _narrow(view: Radial, anchors: Array, features: Sequence[sp.Expr], scale: fl
 def _compressed(values: Array) -> Array:
     """Free of its unit, and in logarithms where it is large."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    return np.asarray(np.arcsinh(values / (np.median(sizes) if len(sizes) else 1)))
+    return np.asarray(np.arcsinh(values / (max(np.median(sizes), min(sizes.max() / 1000, 1)) if len(sizes) else 1)))
 
 
 def grid(view: Radial, span: Span, features: Sequence[sp.Expr]) -> tuple[Array, Array]:
@@ -159,7 +166,7 @@ def grid(view: Radial, span: Span, features: Sequence[sp.Expr]) -> tuple[Array, 
     poles = view.poles(map(view.profiles, features), np.concatenate([anchors, *kinks]))
     marks = np.concatenate([[0], _narrow(view, anchors, features, scale), np.abs(around(poles, scale, 1 / 32))])
     breaks = [side * np.concatenate([marks, r]) for side, r in zip(view.sides, kinks, strict=True)]
-    edges = np.union1d(edges, np.clip(np.concatenate(breaks), *span))
+    edges = distinct(np.union1d(edges, np.clip(np.concatenate(breaks), *span)))
     for _ in range(40):
         if len(edges) > MAX_PANELS:
             ends = ", ".join(f"{end + view.origin:.3g}" for end in span)

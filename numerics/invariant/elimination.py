@@ -37,12 +37,12 @@ def long_run_law(moves: csr_array, leak: Array) -> tuple[Array, float]:
     n, pairs = len(leak), moves.tocoo()
     coupled = np.arange(n)
     np.minimum.at(coupled, np.maximum(pairs.row, pairs.col), np.minimum(pairs.row, pairs.col))
+    if (np.arange(n) - coupled).max() > _MAX_WINDOW:
+        raise Undecided(f"one step spans more than the limit of {_MAX_WINDOW} grid points")
     lost, low, window, blocks = leak + _FLOOR, n, np.zeros((0, 0)), []
     for high in range(n, 0, -_BLOCK):
         cut = max(high - _BLOCK, 0)
         if (reach := int(coupled[cut:high].min())) < low:
-            if high - reach > _MAX_WINDOW:
-                raise Undecided(f"one step spans more than the limit of {_MAX_WINDOW} grid points")
             grown = moves[reach:high, reach:high].toarray()
             grown[low - reach :, low - reach :] = window
             window, low = grown, reach

@@ -10,11 +10,12 @@ from numerics.functions import Array
 from numerics.invariant import domain, transition
 from numerics.invariant.elimination import log_law, long_run_law, require_affordable
 from numerics.quadrature.landmarks import REACH, scan
-from numerics.quadrature.panels import Panels, around, thinned
+from numerics.quadrature.panels import Panels, around, distinct, thinned
 from numerics.quadrature.radial import Radial
 from theory.errors import Undecided
 
 NEGLIGIBLE = 1e-13
+_TOLERABLE = 1e-5  # what may be neglected once the grid is at its size limit
 _ORDERS = (12, 16)
 _DEEP = 100.0  # a barrier in the log density beyond which floats and a fixed band are not enough
 _LONG, _CORE = 8000, 800  # in steps' deviations: a span too long to solve, and what is solved past its wells
@@ -30,6 +31,7 @@ class Law:
     steps: transition.Steps
     escape: float
     doubt: Array | float = 0.0  # the relative error of each probability that refinement would not show
+    neglected: float = NEGLIGIBLE  # the share of any mean that may lie beyond the grid
 
     def mean(self, values: Array) -> float:
         with np.errstate(invalid="ignore", over="ignore"):
@@ -60,28 +62,41 @@ def _solve(view: Radial, edges: Array, order: int, basin: domain.Span, *, deep: 
     return Law(view, panels, probabilities, steps, escape)
 
 
-def _wider(law: Law, features: Sequence[sp.Expr], basin: domain.Span, negligible: float) -> domain.Span:
-    """Move each end out unless the mass near it, weighted by the worst place that it could lead to, is negligible."""
+def _stakes(law: Law, features: Sequence[sp.Expr], end: float, ahead: Array) -> float:
+    """How much more than typical a state at one of these places past an end could count."""
+    view, scale, (low, high) = law.view, domain.noise(law.view.kernel), law.panels.edges[[0, -1]]
+    landings = np.clip(domain.reach(view, ahead), -REACH, REACH)
+    thrown = (landings < 2 * low - high) | (landings > 2 * high - low)
+    with np.errstate(all="ignore"):
+        logs = np.where(thrown, 2 * np.log(np.abs(landings) / scale), 0)  # the way back from there is long
+        places, near = np.where(thrown, landings, ahead), np.abs(ahead - end) <= (high - low) / 4
+        sizes = [np.abs(view.values(f, places)) / (law.mean(np.abs(law.values(f))) + 1e-300) for f in features]
+        logs += np.log(np.max([np.ones_like(ahead), *sizes], axis=0)) * (thrown | near)
+        # Against a strong drift it takes a single jump to get there.
+        jump = np.minimum(np.abs(ahead - end), np.abs(landings - ahead)) ** 2 / (8 * law.steps.variance.max())
+        return float(np.exp(min(np.nanmax(np.minimum(logs, 700) - jump, initial=0), 460)))
+
+
+def _wider(law: Law, features: Sequence[sp.Expr], basin: domain.Span, negligible: float) -> tuple[domain.Span, float]:
+    """Move each end out unless the mass near it, weighted by the worst place that it could lead to, is negligible.
+
+    And the sum of those weighted masses.
+    """
     kernel, x, (low, high) = law.view.kernel, law.panels.nodes, law.panels.edges[[0, -1]]
     scale, width = domain.noise(kernel), high - low
-    nearby = np.clip(np.linspace(low - width / 4, high + width / 4, 20_001), *basin)
-    landings = np.clip(domain.reach(law.view, nearby), *basin)
-    thrown = landings[np.isfinite(landings) & ((landings < low - width) | (landings > high + width))]
-    probes = np.concatenate([nearby[[0, -1]], *([thrown[[thrown.argmin(), thrown.argmax()]]] if len(thrown) else [])])
-    weight = 1 + (np.abs(thrown).max(initial=0) / scale) ** 2  # the way back from there is long
-    for feature in features:
-        size = np.abs(law.view.values(feature, probes[probes != 0])).max()
-        weight = max(weight, weight * size / (law.mean(np.abs(law.values(feature))) + 1e-300))
     centres = transition.landing(kernel.dim, law.steps.means, law.steps.variance[:, None])
-    weight, ends = min(weight, 1e200) if weight < np.inf else 1e200, []
+    ends, neglected = [], 0.0
     for side, end in ((-1, low), (1, high)):
+        beyond = np.clip(end + side * np.linspace(0, width, 10_001)[1:], *basin)
+        weight = _stakes(law, features, end, beyond[beyond != 0])
         ahead = np.maximum(side * x, (side * centres).max(axis=1))
-        near = ahead > side * end - 3 * scale
-        if law.probabilities[near].sum() * weight > negligible:
+        near = law.probabilities[ahead > side * end - 3 * scale].sum() * weight
+        neglected += near * (end != basin[side > 0])
+        if near > negligible:
             likely = ahead[law.probabilities * weight > negligible / len(x)].max(initial=side * end)
             end = side * (min(likely, side * end + 3 * width) + width / 4 + 3 * scale)
         ends.append(float(np.clip(end, *basin)))
-    return ends[0], ends[1]
+    return (ends[0], ends[1]), neglected
 
 
 def _continued(law: Law, side: int, features: Sequence[sp.Expr]) -> Law:
@@ -96,8 +111,8 @@ def _continued(law: Law, side: int, features: Sequence[sp.Expr]) -> Law:
         )
     end = grid[~finite.all(axis=0) & (grid > edges[k])].min(initial=REACH) / 2
     marks = np.concatenate([anchors, view.kinks(shaped, grid)[side < 0]])
-    outer = np.union1d(np.geomspace(edges[k], max(end, 2 * edges[k]), 3000)[1:], around(marks, marks / 2))
-    tail = Panels(np.concatenate([edges[k - 1 : k + 1], outer[outer > edges[k]]]), order)
+    outer = distinct(np.union1d(np.geomspace(edges[k], max(end, 2 * edges[k]), 3000), around(marks, marks / 2)))
+    tail = Panels(np.concatenate([edges[k - 1 : k + 1], outer[outer > edges[k] * (1 + 1e-9)]]), order)
     logs, doubt = domain.diffusion(view, side, tail)
     with np.errstate(over="ignore", invalid="ignore"):
         masses = np.exp(logs - logs[:order].max()) * tail.weights
@@ -121,15 +136,26 @@ def invariant_laws(view: Radial, features: Sequence[sp.Expr] = (), *, transient:
     if span[1] - span[0] > _LONG * scale and not (transient or view.kernel.random_denominator):
         limits = max(basin[0], min(guess.wells[0], 0) - _CORE * scale), max(guess.wells[-1], 0) + _CORE * scale
         span = max(span[0], limits[0]), min(span[1], limits[1])
+    tried: list[tuple[Array, Law]] = []
     for _ in range(25):
-        edges, poles = domain.grid(view, span, features)
-        coarse = _solve(view, thinned(edges, poles), _ORDERS[0], basin, deep=deep)
+        try:
+            edges, poles = domain.grid(view, span, features)
+            coarse = _solve(view, thinned(edges, poles), _ORDERS[0], basin, deep=deep)
+        except Undecided:
+            if tried and tried[-1][1].neglected < _TOLERABLE:
+                break
+            raise
         # An escape chance is wanted however small it is.
-        wider = _wider(coarse, features, basin, 1e-200 if transient and not deep else NEGLIGIBLE)
+        wider, neglected = _wider(coarse, features, basin, 1e-200 if transient and not deep else NEGLIGIBLE)
         if (wider := (max(wider[0], limits[0]), min(wider[1], limits[1]))) == span:
-            laws = coarse, _solve(view, edges, _ORDERS[1], basin, deep=deep)
-            for side in (s for s in view.sides if span[s > 0] == limits[s > 0] != basin[s > 0]):
-                laws = _continued(laws[0], side, features), _continued(laws[1], side, features)
-            return laws
+            tried.append((edges, coarse))
+            break
+        tried.append((edges, replace(coarse, neglected=np.inf if transient else neglected + NEGLIGIBLE)))
         span = wider
-    raise Undecided("its tail is too heavy for a finite grid")
+    else:
+        raise Undecided("its tail is too heavy for a finite grid")
+    edges, coarse = tried[-1]
+    laws = coarse, replace(_solve(view, edges, _ORDERS[1], basin, deep=deep), neglected=coarse.neglected)
+    for side in (s for s in view.sides if edges[-(s > 0)] == limits[s > 0] != basin[s > 0]):
+        laws = _continued(laws[0], side, features), _continued(laws[1], side, features)
+    return laws

@@ -10,7 +10,7 @@ import sympy as sp
 from numerics.estimate import Estimate, Observed
 from numerics.functions import Array
 from numerics.invariant.existence import recurrence, require_mean
-from numerics.invariant.law import NEGLIGIBLE, Law, invariant_laws
+from numerics.invariant.law import Law, invariant_laws
 from numerics.quadrature.gibbs import RESOLVED, gibbs_or_none
 from numerics.quadrature.radial import centred
 from numerics.quadrature.regime_diagnostics import regime_indicators
@@ -59,7 +59,7 @@ def _estimate(laws: Sequence[Law], values: Sequence[Array]) -> Estimate:
     coarse, fine = (law.mean(v) for law, v in zip(laws, values, strict=True))
     with np.errstate(invalid="ignore", over="ignore"):
         spread, faint = np.abs(values[1] - fine), laws[1].probabilities < 1e-290  # beyond those it underflows
-        unseen = laws[1].mean(spread * (laws[1].doubt + 100 * faint)) + 10 * NEGLIGIBLE * laws[1].mean(
+        unseen = laws[1].mean(spread * (laws[1].doubt + 100 * faint)) + 10 * laws[1].neglected * laws[1].mean(
             np.abs(values[1])
         )
     return Estimate(fine, 2 * abs(fine - coarse) + unseen)
@@ -78,7 +78,7 @@ def _mean(laws: Sequence[Law], expr: sp.Expr) -> Estimate:
 def _mass(laws: Sequence[Law], inside: sp.Expr) -> Estimate:
     """The grid does not follow a region past the mass that it leaves out."""
     found = _estimate(laws, [law.values(inside) for law in laws])
-    return Estimate(min(max(found.value, 0.0), 1.0), found.error + NEGLIGIBLE * (not inside.is_number))
+    return Estimate(min(max(found.value, 0.0), 1.0), found.error + laws[1].neglected * (not inside.is_number))
 
 
 def stationary(kernel: Kernel, observables: Formula | Iterable[Formula] = ("F",)) -> Stationary:

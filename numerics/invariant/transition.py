@@ -109,7 +109,10 @@ def reversible(dim: int, step: Steps, x: Array, stretch: float) -> tuple[Array, 
     margin = BAND * np.sqrt(step.variance.max())
     first = x[np.minimum(np.searchsorted(np.maximum.accumulate(high), x), len(x) - 1)]
     last = x[np.maximum(np.searchsorted(np.minimum.accumulate(low[::-1])[::-1], x, side="right") - 1, 0)]
-    low, high = np.minimum(np.minimum(low, first), x - margin), np.maximum(np.maximum(high, last), x + margin)
+    low, high = (
+        np.minimum(np.minimum(low, first - margin / 4), x - margin),
+        np.maximum(np.maximum(high, last + margin / 4), x + margin),
+    )
     return x + stretch * (low - x), x + stretch * (high - x)
 
 

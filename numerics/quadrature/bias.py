@@ -13,8 +13,8 @@ from numerics.quadrature.panels import Panels
 from numerics.quadrature.radial import on_rays, radial_view
 from theory.errors import Undecided
 from theory.model.expressions import Formula
-from theory.model.kernel import Kernel, derivative
-from theory.model.symbols import GRAD, F, G, R
+from theory.model.kernel import Kernel
+from theory.model.symbols import GRAD, F, G
 from theory.shift import bias
 
 _RULES = (12, 16, 20)  # nodes in a panel
@@ -111,7 +111,7 @@ def _laplacian(rule: GibbsRule, centred: Array) -> tuple[Array, float]:
     Beside |x|^1.1 no grid integrates F″, but F′ gives its integral over each panel. What is missed is spread evenly.
     """
     view, nodes, weights = rule.view, rule.panels.nodes, rule.panels.weights
-    second = on_rays([derivative(slope, R) for slope in view.slopes], nodes)
+    second = on_rays([ray.curvature for ray in view.kernel.rays], nodes)
     second = np.where(np.isfinite(second), second, 0.0)
     missed = _missed(rule, view.slopes, second)
     second = second + np.repeat(missed / np.diff(rule.panels.edges), rule.panels.order, axis=1)

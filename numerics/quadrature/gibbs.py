@@ -11,13 +11,14 @@ import sympy as sp
 from numerics.estimate import Estimate
 from numerics.functions import Array, roots, vectorised
 from numerics.quadrature.landmarks import scan
-from numerics.quadrature.panels import TINY, Panels, around, roughness, thinned
+from numerics.quadrature.panels import TINY, Panels, around, distinct, roughness, thinned
 from numerics.quadrature.radial import Radial, centred, on_rays
 from theory.errors import Infinite, InputError, Undecided
 from theory.model import piecewise
 from theory.model.asymptotics import eventual_sign, is_integrable, order
+from theory.model.derivatives import derivative
 from theory.model.expressions import Formula
-from theory.model.kernel import Kernel, derivative
+from theory.model.kernel import Kernel
 from theory.model.sphere import sphere_average
 from theory.model.symbols import ETA, R
 
@@ -25,6 +26,7 @@ COARSE, FINE = 12, 20
 RESOLVED = 1e-3  # the largest relative error that still counts as an answer
 _DEPTH = 300.0  # an integrand is dropped where it is e^−300 of its peak
 _MAX_PANELS = 20_000
+_FAINT = 1e-280  # a mean below this underflows
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class GibbsRule:
 def _log_density(view: Radial, r: Array) -> Array:
     with np.errstate(all="ignore"):
         logs: Array = (view.kernel.dim - 1) * np.log(r) - float(view.kernel.beta) * on_rays(view.potentials, r)
+        if view.potentials[0].is_Add and r.max() > (far := 1e4 * view.anchors().max(initial=1)):
+            terms = np.array([np.abs(on_rays(sp.Add.make_args(f), r)).sum(axis=0) for f in view.potentials])
+            lost = terms * float(view.kernel.beta) > 1e13
+            logs = np.where(lost & (r > far), -np.inf, logs)  # terms that cancel have left no digit
     return np.where(logs < np.inf, logs, -np.inf)
 
 
@@ -85,7 +91,7 @@ def _edges(view: Radial, features: tuple[sp.Expr, ...]) -> tuple[Array, Array]:
     )
     outwards = high * 0.25 ** np.arange(400)
     edges = np.union1d(around(points, points / 2), [0, *outwards[outwards > TINY]])
-    edges = edges[edges <= high]
+    edges = distinct(edges[edges <= high])
     for _ in range(40):
         panels = Panels(edges, COARSE)
         logs = _log_integrands(view, features, panels.nodes) + np.log(np.diff(edges)).repeat(COARSE)
@@ -140,17 +146,17 @@ def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = FINE
 
 
 def refined(
-    view: Radial, features: Iterable[sp.Expr], values: Callable[[GibbsRule], Array], floor: float = 0
+    view: Radial, features: Iterable[sp.Expr], values: Callable[[GibbsRule], Array], enough: float = 0
 ) -> Estimate:
-    """The mean of something that is as smooth as the features."""
+    """The mean of something that is as smooth as the features. An absolute error of `enough` is always accepted."""
     coarse, fine = (gibbs_rule(view, tuple(features), order) for order in (COARSE, FINE))
     first, second = values(coarse), values(fine)
-    value, size, floor = fine.mean(second), fine.mean(np.abs(second)), floor + 1e-280
+    value, size = fine.mean(second), fine.mean(np.abs(second))
     ends = (fine.probabilities < 1e-300) | (fine.panels.nodes > fine.panels.edges[-2])  # it may go on past those
     error = 2 * abs(value - coarse.mean(first)) + 1e-13 * size + 100 * fine.mean(np.abs(second) * ends)
-    if not max(error, abs(size - coarse.mean(np.abs(first))) / 10) <= RESOLVED * size + floor:
+    if not max(error, abs(size - coarse.mean(np.abs(first))) / 10) <= RESOLVED * size + enough + _FAINT:
         raise Undecided("two quadrature rules disagree on its Gibbs mean")
-    return Estimate(value, error + floor)
+    return Estimate(value, error + _FAINT)
 
 
 def gibbs_expectation(kernel: Kernel, observable: Formula) -> Estimate:

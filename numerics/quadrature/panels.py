@@ -58,6 +58,12 @@ def around(points: Array, reach: float | Array, ratio: float = 0.25) -> Array:
     return np.unique(np.concatenate([points, (at + offsets)[kept], (at - offsets)[kept]]))
 
 
+def distinct(edges: Array) -> Array:
+    """Two routes may find one point a rounding apart, and a node between them would fall on it."""
+    kept = edges[np.diff(edges, prepend=-np.inf) > 1e-12 * np.abs(edges)]
+    return np.append(kept[:-1], edges[-1])
+
+
 def halfway(points: Array) -> Array:
     """Half as close as `around` gets, in logarithms. What a pole adds in between is more than what is still missing."""
     return np.asarray(np.maximum(_CLOSEST**0.5 * np.abs(points), TINY**0.5))

@@ -12,7 +12,7 @@ from numerics.quadrature.landmarks import anchors, scan
 from numerics.quadrature.panels import halfway
 from theory.errors import Infinite, Undecided
 from theory.model import piecewise
-from theory.model.asymptotics import is_integrable
+from theory.model.asymptotics import elementary, is_integrable
 from theory.model.far_field import FarField, Tails
 from theory.model.kernel import Geometry, Kernel
 from theory.model.rewriting import translated
@@ -82,16 +82,16 @@ class Radial:
     def poles(self, functions: Iterable[Profiles], points: Array) -> Array:
         """Those of the origin and these radii near which one of the functions keeps growing."""
         points = np.union1d(points, 0.0)
-        far = halfway(points) * np.array([[1], [-1]])
-        near, growing = far * np.where(points > 0, 1e-5, 1e-25), np.zeros(len(points), dtype=bool)
+        shrink = np.where(points > 0, 1e-5, 1e-25) ** np.array([0, 0.5, 1])[:, None, None]
+        radii, growing = np.abs(points + halfway(points) * shrink * [[1], [-1]]), np.zeros(len(points), dtype=bool)
         for profiles in functions:
-            inner, outer = (np.abs(on_rays(profiles, np.abs(points + offset))) for offset in (near, far))
-            growing |= (inner > 1.5 * outer).any(axis=(0, 1))
+            sizes = np.abs(on_rays(profiles, radii))
+            growing |= np.any(np.all(sizes[:, 1:] > 1.15 * sizes[:, :-1], axis=1), axis=(0, 1))
         return points[growing]
 
     def require_integrable(self, rays: Profiles) -> None:
         """Near each point at which algebra can place a pole. Quadrature notices the others, if less clearly."""
-        rays = [expr * R ** (self.kernel.dim - 1) for expr in rays]
+        rays = [elementary(expr) * R ** (self.kernel.dim - 1) for expr in rays]
         bounded = not any(expr.has(sp.log) or any(not p.exp.is_positive for p in expr.atoms(sp.Pow)) for expr in rays)
         for point in () if bounded else piecewise.suspects(rays):
             finite = True

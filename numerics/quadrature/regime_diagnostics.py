@@ -15,7 +15,8 @@ from numerics.quadrature.landmarks import scan
 from numerics.quadrature.radial import Radial, centred, on_rays
 from numerics.sampling import evaluate, oracle, sample
 from theory.errors import InputError, Undecided
-from theory.model.kernel import Geometry, Kernel, derivative
+from theory.model.derivatives import derivative
+from theory.model.kernel import Geometry, Kernel
 from theory.model.symbols import GRAD, G, R
 
 QUANTILES = (0.5, 0.95, 0.99, 0.999)
@@ -68,9 +69,9 @@ def _mean(view: Radial, expr: sp.Expr) -> Estimate:
         view,
         [expr.xreplace({G: GRAD})],
         values if expr.has(G) else lambda rule: rule.values(expr),
-        floor=1e-13 * expr.has(G),
+        enough=1e-9,
     )
-    return Estimate(min(max(found.value, 0.0), 1.0), found.error)
+    return Estimate(min(max(found.value, 0.0), 1.0), found.error + 1e-13 * expr.has(G))
 
 
 def _scale(view: Radial, gradient: float, radii: Sequence[Array], quantile: float | None) -> Scale:

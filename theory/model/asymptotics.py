@@ -14,7 +14,7 @@ KINKS = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside)
 _FORMULAS = {
     sp.cosh: lambda u: (sp.exp(u) + sp.exp(-u)) / 2,
     sp.sinh: lambda u: (sp.exp(u) - sp.exp(-u)) / 2,
-    sp.tanh: lambda u: (sp.exp(2 * u) - 1) / (sp.exp(2 * u) + 1),
+    sp.tanh: lambda u: 1 - 2 / (sp.exp(2 * u) + 1),
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
 }
 _MAX_TERMS = 20  # of an exponent that grow

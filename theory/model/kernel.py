@@ -9,6 +9,7 @@ from typing import Self
 import sympy as sp
 
 from theory.errors import InputError, Undecided
+from theory.model.derivatives import derivatives
 from theory.model.envelopes import Thresholds
 from theory.model.expressions import Formula, Number, read_expression, read_integer, read_number, read_positive
 from theory.model.regression import Regression
@@ -32,14 +33,10 @@ class Ray:
     side: int
     potential: sp.Expr
     slope: sp.Expr  # dF/dr, so that the drift points inwards where it is positive
+    curvature: sp.Expr
 
     def restrict(self, expr: sp.Expr) -> sp.Expr:
         return expr.xreplace({X: self.side * R, GRAD: sp.Abs(self.slope), F: self.potential})
-
-
-def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """The derivative away from kinks."""
-    return expr.diff(symbol).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
 
 
 @dataclass(frozen=True)
@@ -143,7 +140,7 @@ class Kernel:
             raise Undecided("this method needs a one-dimensional or radial kernel")
         sides = (1, -1) if self.geometry is Geometry.LINE else (1,)
         profiles = {side: self.potential.xreplace({X: side * R}) for side in sides}
-        return tuple(Ray(side, f, derivative(f, R)) for side, f in profiles.items())
+        return tuple(Ray(side, f, *derivatives(f)) for side, f in profiles.items())
 
     def observable(self, text: Formula) -> sp.Expr:
         """A function of the state, which may also use `F` and `grad`."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy as sp
 
 from theory.errors import Undecided
-from theory.model.kernel import Geometry, Kernel, Ray, derivative
+from theory.model.kernel import Geometry, Kernel, Ray
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, GRAD, R, X, coordinates
 
@@ -48,7 +48,7 @@ def _rising(expr: sp.Expr) -> bool:
 
 
 def along_ray(kernel: Kernel, ray: Ray) -> Profile:
-    curvature, size = sp.Abs(derivative(ray.slope, R)), sp.Abs(ray.slope)
+    curvature, size = sp.Abs(ray.curvature), sp.Abs(ray.slope)
     if kernel.geometry is Geometry.LINE:
         return Profile(ray.slope, size, curvature, {X: ray.side * R})
     return Profile(ray.slope, size, sp.Max(curvature, size / R), {})

@@ -13,7 +13,8 @@ import sympy as sp
 
 from theory.errors import Undecided
 from theory.model.asymptotics import eventually, limit
-from theory.model.kernel import Geometry, Kernel, derivative
+from theory.model.derivatives import derivative
+from theory.model.kernel import Geometry, Kernel
 from theory.model.piecewise import drift_jumps
 from theory.model.rewriting import translated
 from theory.model.sphere import sphere_average
