@@ -6,8 +6,11 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from enum import Enum, IntEnum, StrEnum
 from typing import Any
 
+import sympy as sp
+
 from checks.manuscript import Place
 from checks.paper.tables import Comparison
+from numerics.estimate import Estimate
 from theory.verdict import Verdict, weakest
 
 
@@ -109,6 +112,35 @@ class Note:
     heading: str = ""
 
 
+@dataclass(frozen=True)
+class Expression:
+    """A formula in evidence, as it is shown."""
+
+    text: str
+    latex: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Evidence = Mapping[str, Comparison | Estimate | Expression]  # with text, numbers and containers
+
+
+def _as_shown(value: Any) -> Any:
+    if isinstance(value, sp.Basic):
+        return Expression(str(value), sp.latex(value))
+    if isinstance(value, Mapping):
+        return as_evidence(value)
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(_as_shown, value))
+    return value if isinstance(value, float | Comparison | Estimate | Expression) else plain(value)
+
+
+def as_evidence(found: Mapping[str, Any]) -> Evidence:
+    """With no SymPy object in it, so that the cache can hold it."""
+    return {str(key): _as_shown(item) for key, item in found.items()}
+
+
 def plain(value: Any) -> Any:
     """Strict JSON data: what is not finite becomes None, and a formula becomes its text. Bulky fields are left out."""
     if isinstance(value, Enum):
@@ -121,7 +153,7 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if is_dataclass(value) and not isinstance(value, Place):
+    if is_dataclass(value) and not isinstance(value, Place | Expression):
         return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
     return str(value)
 

@@ -3,8 +3,11 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from checks import cache
+from checks.cache import entries
+from checks.cache.proofs import encode_proof, replay
+from checks.cache.values import decode, encode
 from checks.formulas.lexer import Tokens, Unreadable
 from checks.formulas.scope import Passage
 from checks.formulas.sentences import Clause, Formula, Role
@@ -19,7 +22,7 @@ from theory.logic.checker import Choose, Given, Theorem
 from theory.logic.judge import judge
 from theory.logic.printing import abbreviations, show_constants, show_hypothesis, show_proof, show_relation
 from theory.logic.search.prover import BUDGET, prove
-from theory.logic.statements import Relation, Statement
+from theory.logic.statements import Hypothesis, Relation, Statement
 from theory.logic.terms import within
 from theory.stability import drift_outline, residuals
 from theory.verdict import Verdict
@@ -72,36 +75,70 @@ def text_of(paper: Paper) -> Text:
 
 
 def _proved(theorem: Theorem) -> Outcome:
+    """What a proof rests on. `_shown` adds how it reads."""
     given = theorem.statement.hypotheses
-    used = [given[i] for i in sorted({step.rule.index for step in theorem.steps if isinstance(step.rule, Given)})]
-    choices = (s for s in theorem.steps if isinstance(s.rule, Choose) and s.premises and "#" not in s.rule.constant.op)
+    rules = [(step.rule, step.premises) for step in theorem.steps if isinstance(step.rule, Given | Choose)]
+    used = [given[i] for i in sorted({rule.index for rule, _ in rules if isinstance(rule, Given)})]
     return Outcome(
         Verdict.PROVED,
-        hypotheses=tuple(show_hypothesis(h) + f" [{h.source}]" * bool(h.source) for h in used),
+        hypotheses=tuple(map(_hypothesis, used)),
         sources=tuple(dict.fromkeys(h.source for h in used if h.source.startswith(("Assumption", "(")))),
-        proof=tuple(show_proof(theorem)),
         facts=tuple(dict.fromkeys(fact.name for fact in theorem.facts)),
-        size=len(theorem.steps),
-        constants=tuple(show_constants(theorem)),
-        letters=tuple(abbreviations(theorem)),
-        pushed=frozenset((s.rule.constant.op, s.premises[0].claim.term != s.rule.exponent) for s in choices),  # type: ignore[union-attr]
+        pushed=frozenset(
+            (rule.constant.op, premises[0].claim.term != rule.exponent)
+            for rule, premises in rules
+            if isinstance(rule, Choose) and premises and "#" not in rule.constant.op
+        ),
     )
 
 
+@lru_cache(maxsize=1024)
+def _hypothesis(given: Hypothesis) -> str:
+    return show_hypothesis(given) + f" [{given.source}]" * bool(given.source)
+
+
+def _shown(theorem: Theorem) -> Outcome:
+    return replace(
+        _proved(theorem),
+        proof=tuple(show_proof(theorem)),
+        size=len(theorem.steps),
+        constants=tuple(show_constants(theorem)),
+        letters=tuple(abbreviations(theorem)),
+    )
+
+
+def _recalled(key: object, statement: Statement) -> Outcome | None:
+    """A stored proof saves the search, and its text saves the printing. The checker has to accept it again."""
+    match entries.read(key):
+        case {"outcome": data, "proof": rows} if (stored := decode(data, Outcome)) is not None:
+            if stored.verdict in (Verdict.REFUTED, Verdict.UNDETERMINED):
+                return stored  # type: ignore[no-any-return]
+            if theorem := replay(statement, rows):
+                text = {name: getattr(stored, name) for name in ("proof", "size", "constants", "letters")}
+                return replace(_proved(theorem), **text)
+    return None
+
+
+@lru_cache(maxsize=2048)
+def _decided(statement: Statement, *, briefly: bool) -> Outcome:
+    key = ("statement", briefly, statement.key)
+    if outcome := _recalled(key, statement):
+        return outcome
+    rows = None
+    try:
+        found = prove(statement, budget=BUDGET // 30) if briefly else judge(statement, OUTLINES, CATALOGUE)
+        if isinstance(found, Theorem):
+            outcome, rows = _shown(found), encode_proof(found)
+        else:
+            outcome = Outcome(Verdict.REFUTED, str(found), proof=(show_relation(found.broken),))
+    except Undecided as why:
+        outcome = Outcome(Verdict.UNDETERMINED, str(why))
+    entries.write(key, {"outcome": encode(outcome, Outcome), "proof": rows})
+    return outcome
+
+
 def decide(statement: Statement) -> Outcome:
-    key = ("statement", statement.key)
-    if (outcome := cache.load(key)) is None:
-        try:
-            found = judge(statement, OUTLINES, CATALOGUE)
-            outcome = (
-                _proved(found)
-                if isinstance(found, Theorem)
-                else Outcome(Verdict.REFUTED, str(found), proof=(show_relation(found.broken),))
-            )
-        except Undecided as why:
-            outcome = Outcome(Verdict.UNDETERMINED, str(why))
-        cache.store(key, outcome)
-    return outcome  # type: ignore[no-any-return]
+    return _decided(statement, briefly=False)
 
 
 def _is_about_drift(relations: Iterable[Relation]) -> bool:
@@ -146,13 +183,7 @@ def is_contradictory(text: Text, passage: Passage, claim: Clause) -> bool:
 
 
 def _holds(statement: Statement) -> bool:
-    key = ("statement", "briefly", statement.key)
-    if (found := cache.load(key)) is None:
-        found = False
-        with suppress(Undecided):
-            found = bool(prove(statement, budget=BUDGET // 30))
-        cache.store(key, found)
-    return bool(found)
+    return _decided(statement, briefly=True).verdict.holds
 
 
 def outcomes(text: Text, passage: Passage, claim: Clause) -> list[Outcome]:

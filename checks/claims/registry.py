@@ -31,8 +31,12 @@ class Check:
 
     @property
     def module(self) -> str:
-        """Checks of one module share their work. Proofs share little, so each stands alone."""
-        return self.id if self.kind is Kind.PROOF else str(getattr(self.run, "func", self.run).__module__)
+        return str(getattr(self.run, "func", self.run).__module__)
+
+    @property
+    def group(self) -> str:
+        """Checks of one module share their work, so they go to one worker. Proofs and tables share little."""
+        return self.id if self.kind in (Kind.PROOF, Kind.TABLE) else f"{self.module} {self.logical}"
 
     @property
     def simulates(self) -> bool:

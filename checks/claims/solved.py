@@ -35,9 +35,8 @@ class Solved:
         return Estimate(getattr(self.law, name), getattr(self.law, f"{name}_error"))
 
 
-@cached
 def solved(kernel: Kernel, observables: tuple[str, ...]) -> Solved:
-    return Solved(kernel, stationary(kernel, observables))
+    return Solved(kernel, cached(stationary)(kernel, observables))
 
 
 simulated = cached(simulate)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from checks.cli.output import INDENT, Json, columns, emit, paragraph, progress_bar, say
+from checks.cli.output import INDENT, Json, Transcript, columns, emit, paragraph, progress_bar, say, transcribed
 
 if TYPE_CHECKING:
     from checks.ledger.verdicts import Ledger
@@ -121,6 +121,21 @@ def verify(
     json: Json = False,
 ) -> int:
     """Compute a verdict on each claim of the paper."""
+    from checks.cache import runs
+
+    flags = (paper, only, strict, full, report, json)
+    if report:
+        return _verify(*flags)
+    if (said := runs.recall(flags, Transcript)) is None:
+        return runs.record(flags, lambda: transcribed(lambda: _verify(*flags))).status
+    for line in said.lines:
+        line.show()
+    return said.status
+
+
+def _verify(
+    paper: Path | None, only: list[str] | None, strict: bool, full: bool, report: Path | None, json: bool
+) -> int:
     from checks.ledger.verdicts import verify
     from theory.errors import InputError
 

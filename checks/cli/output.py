@@ -8,6 +8,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
@@ -28,16 +29,63 @@ def safe(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "\ufffd", text)
 
 
+@dataclass(frozen=True)
+class Line:
+    """Something said, before the terminal's width and colours are applied."""
+
+    text: str
+    label: str | None = None  # only a paragraph has one
+    indent: int = 0
+    bold: bool = False
+    aside: bool = False  # for stderr
+
+    def show(self) -> None:
+        if (said := _SAID.get()) is not None:
+            said.append(self)
+        if self.label is None:
+            typer.secho(safe(self.text), bold=self.bold or None, err=self.aside)
+            return
+        width = min(120, max(60, shutil.get_terminal_size((120, 24)).columns)) - self.indent
+        lines = textwrap.wrap(safe(self.text), width, break_long_words=False, break_on_hyphens=False) or [""]
+        head = typer.style(safe(self.label), fg=_COLOURS.get(self.label.strip()))
+        typer.echo(head + " " * (self.indent - len(self.label)) + f"\n{' ' * self.indent}".join(lines))
+
+
+@dataclass(frozen=True)
+class Transcript:
+    lines: tuple[Line, ...]
+    status: int
+
+
+_SAID: ContextVar[list[Line] | None] = ContextVar("_SAID", default=None)
+
+
+def transcribed(command: Callable[[], int]) -> Transcript:
+    """Run it, and keep what it says. The library's notes are part of that."""
+    import logging
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            Line(record.getMessage(), aside=True).show()
+
+    said, notes, logger = list[Line](), Notes(logging.WARNING), logging.getLogger("checks")
+    token = _SAID.set(said)
+    logger.addHandler(notes)
+    try:
+        status = command()
+    finally:
+        logger.removeHandler(notes)
+        _SAID.reset(token)
+    return Transcript(tuple(said), status)
+
+
 def say(text: str = "", *, bold: bool = False) -> None:
-    typer.secho(safe(text), bold=bold or None)
+    Line(text, bold=bold).show()
 
 
 def paragraph(text: str, *, label: str = "", indent: int = 0) -> None:
     """Wrapped text, after a label that is coloured if it is a verdict."""
-    width = min(120, max(60, shutil.get_terminal_size((120, 24)).columns))
-    lines = textwrap.wrap(safe(text), width - indent, break_long_words=False, break_on_hyphens=False) or [""]
-    head = typer.style(label, fg=_COLOURS.get(label.strip())) + " " * (indent - len(label))
-    typer.echo(head + f"\n{' ' * indent}".join(lines))
+    Line(text, str(label), indent).show()
 
 
 def columns(rows: Iterable[Sequence[object]]) -> None:
@@ -52,11 +100,11 @@ def emit(value: Any, **extra: Any) -> None:
 
     if reading := DATA_READ.get():
         extra["data"] = reading
-    print(json.dumps(plain(value) | plain(extra), allow_nan=False, indent=1))
+    say(json.dumps(plain(value) | plain(extra), allow_nan=False, indent=1))
 
 
 def warn(text: str) -> None:
-    print(f"note: {safe(text)}", file=sys.stderr)
+    Line(f"note: {text}", aside=True).show()
 
 
 @contextmanager
@@ -67,6 +115,7 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None] | None
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # Refreshing by itself would take a thread, and a process with threads must not fork.
+    with Progress(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

@@ -1,29 +1,32 @@
 """Run checks: from the cache where it can, and else in parallel."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
+from functools import partial
 
 from checks import cache
 from checks.claims import checks_of
 from checks.claims.registry import Check
 from checks.formulas.lexer import Unreadable
+from checks.ledger.workers import in_parallel
 from checks.manuscript import Place
 from checks.paper.entries import Paper
-from checks.results import Result
+from checks.results import Evidence, Kind, Result, as_evidence
 from numerics.chains.simulation import Progress
 from theory.errors import InputError, Undecided
 from theory.verdict import Verdict
 
-_WORTH_WORKERS = 6  # modules; a worker takes seconds to start
+_LONG = 6  # modules
+_STORED = (Result, Evidence)
 
 
 def run_check(check: Check, paper: Paper, *, full: bool = False) -> list[Result]:
     """What cannot be read or decided is `undetermined`. Any other exception is a bug, and is raised."""
     try:
         found = check.run(check.view(paper), **({"full": full} if check.simulates else {}))
-        return [found] if isinstance(found, Result) else list(found)
+        return [replace(r, evidence=as_evidence(r.evidence)) for r in ([found] if isinstance(found, Result) else found)]
     except (Unreadable, InputError) as why:
         return [Result(Verdict.UNDETERMINED, f"It needs review: {why}.", "not read", review=True)]
     except Undecided as why:
@@ -70,39 +73,44 @@ def _located(result: Result, paper: Paper) -> Result:
 _Task = tuple[str, Paper, bool]
 
 
+def _may_be_stored(results: object) -> bool:
+    """What is proved is proved in each run, so that the checker sees its proof again."""
+    return (
+        isinstance(results, list)
+        and {*map(type, results)} == {Result}
+        and not any(part.verdict is Verdict.PROVED for result in results for part in (result, *result.displays))
+    )
+
+
 def _compute(tasks: Sequence[_Task]) -> dict[str, list[Result]]:
     done = {}
     for task in tasks:
         id, paper, full = task
-        done[id] = run_check(checks_of(paper)[id], paper, full=full)
-        cache.store(task, done[id])
+        found = run_check(check := checks_of(paper)[id], paper, full=full)
+        done[id] = cache.store(task, found, _STORED) if not check.logical and _may_be_stored(found) else found
     return done
 
 
-def _compute_all(tasks: Sequence[_Task]) -> Iterator[dict[str, list[Result]]]:
-    """The checks of one module share their solves, so they go to one worker."""
-    checks = {id: checks_of(paper)[id] for id, paper, _ in tasks}
-    groups = [list(group) for _, group in groupby(tasks, lambda task: checks[task[0]].module)]
+def _compute_all(tasks: Sequence[_Task], checks: Mapping[str, Check]) -> Iterator[dict[str, list[Result]]]:
+    """Tables come first, since what the text says of them uses their solves."""
+    groups = defaultdict(list)
+    for task in sorted(tasks, key=lambda task: (checks[task[0]].kind is not Kind.TABLE, not checks[task[0]].logical)):
+        groups[checks[task[0]].group].append(task)
     # After an edit each logical check runs, but finds most of its statements decided.
-    if len({c.module for c in checks.values() if not c.logical}) < _WORTH_WORKERS and not any(
-        full for *_, full in tasks
-    ):
-        yield from map(_compute, groups)
-    else:
-        from joblib import Parallel, cpu_count, delayed
-
-        workers = Parallel(n_jobs=min(len(groups), cpu_count()), return_as="generator_unordered", batch_size=1)
-        yield from workers(delayed(_compute)(group) for group in reversed(groups))  # the experiments take longest
+    modules = {checks[id].module for id, *_ in tasks if not checks[id].logical}
+    long = len(modules) >= _LONG or any(full for *_, full in tasks)
+    return in_parallel([partial(_compute, group) for group in groups.values()], long=long)
 
 
 def run_checks(
     checks: Sequence[Check], paper: Paper, *, full: bool = False, progress: Progress | None = None
 ) -> dict[str, list[Result]]:
-    tasks = [(c.id, portable(c.view(paper)), full and c.simulates) for c in checks]
-    done = {task[0]: cache.load(task) for task in tasks}
-    missing = [task for task in tasks if done[task[0]] is None]
-    for found in _compute_all(missing):
+    whole = portable(paper)
+    tasks = [(c.id, c.view(whole), full and c.simulates) for c in checks]
+    stored = {c.id: cache.load(task, _STORED) for c, task in zip(checks, tasks, strict=True) if not c.logical}
+    done = {id: results for id, results in stored.items() if _may_be_stored(results)}
+    for found in _compute_all([task for task in tasks if task[0] not in done], {c.id: c for c in checks}):
         done |= found
         if progress:
-            progress(sum(results is not None for results in done.values()), len(done))
-    return {id: [_located(result, paper) for result in results] for id, results in done.items()}
+            progress(len(done), len(checks))
+    return {c.id: [_located(result, paper) for result in done[c.id]] for c in checks}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from checks.claims import EXERCISED, NOTES, checks_of
-from checks.files import write_atomically
+from checks.files import consulted, write_atomically
 from checks.ledger.displays import displays_in
 from checks.ledger.judging import decide
 from checks.ledger.selection import Selection
@@ -63,7 +63,7 @@ def coverage(paper: Paper) -> dict[str, list[str]]:
 
 def _baseline(manuscript: Path | None) -> tuple[str, Baseline]:
     path = manuscript and manuscript.with_name(lockfile.NAME)
-    if path and (path.exists() or path.is_symlink()):
+    if path and (consulted(path).exists() or path.is_symlink()):
         return str(path), lockfile.read_lock(path)
     return PUBLISHED, published_baseline()
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from checks.files import consulted
 from checks.manuscript.tex.source import decode
 from checks.paper.data import read_rows
 from checks.paper.entries import Paper
@@ -36,7 +37,7 @@ _EVERYWHERE = ("beta", "theta")
 
 def with_settings(paper: Paper, path: Path) -> Paper:
     """The paper, completed by the file if there is one."""
-    if not path.exists():
+    if not consulted(path).exists():
         return paper
     try:
         if path.stat().st_size > MAX_BYTES:
@@ -84,7 +85,7 @@ def _data(table: Mapping[str, Any], folder: Path) -> Regression:
         raise InputError("response and header go with data" if file is None else "data must be text in quotes")
     if type(response) not in (str, int, type(None)) or not isinstance(header, bool | None):
         raise InputError("response must be a heading in quotes or a column's number, and header true or false")
-    rows, reading = read_rows(folder / file, None if response is None else str(response), header)
+    rows, reading = read_rows(consulted(folder / file), None if response is None else str(response), header)
     logging.getLogger(__name__).warning("note: %s", reading)  # to stderr, unless a program has set up logging
     return Regression.from_rows(rows)
 

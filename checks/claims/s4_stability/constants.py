@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from checks.cache import cached
 from checks.claims.catalogue import HYBRID, Kernels, catalogue, described
 from checks.claims.conditions import by_certificates, with_second_route
 from checks.claims.registry import check, note
@@ -73,18 +74,23 @@ def stochastic_drift(paper: Paper, kernels: Kernels | None = None) -> Result:
     return _drifts(kernels or {**catalogue(sigma="2.5", eta="0.001"), "synthetic regression": regression(eta="0.001")})
 
 
-@check("repair:alpha-past-half", anchor="subsec:exact-gradient-recursion", weight=Weight.WORDING)
-def larger_alpha(paper: Paper, envelope: str = "{a}") -> Result:
-    """Our addition: the drift inequality does not need α < 1/2."""
+@cached
+def _drifts_past_half(envelope: str) -> Result:
     kernels = {
         f"{name} at α = {alpha}": kernel
         for alpha in ("0.5", "0.75", "0.95")
         for name, kernel in catalogue(envelope, "quartic", "‖x‖⁶/6 in d = 5", alpha=alpha).items()
     }
+    return _drifts(kernels, "On two models it is certified too, for α up to 0.95.")
+
+
+@check("repair:alpha-past-half", anchor="subsec:exact-gradient-recursion", weight=Weight.WORDING)
+def larger_alpha(paper: Paper, envelope: str = "{a}") -> Result:
+    """Our addition: the drift inequality does not need α < 1/2."""
     words = r"""Assume ref:assump:poly-lip, ref:assump:dissipative and ref:assump:envelope. Let $\alpha\in(0,1)$.
     For every $q\ge2$, for sufficiently small $\eta$, $Q_\eta V_q(x)\le(1-c_q\eta)V_q(x)+C_q\eta$."""
     proof = by_our_words(published(), words, "(4.4) holds for every α < 1.", "all d, q ≥ 2, 0 < α < 1")
-    return with_second_route(proof, _drifts(kernels, "On two models it is certified too, for α up to 0.95."))
+    return with_second_route(proof, _drifts_past_half(envelope))
 
 
 @check(

@@ -12,7 +12,7 @@ from checks.claims.s4_stability.step_bounds import GROWTH
 from checks.claims.statements import as_result, by_statement
 from checks.paper.entries import Paper
 from checks.paper.notation import ASSUMPTIONS
-from checks.results import Result, Weight
+from checks.results import Evidence, Result, Weight, as_evidence
 from theory.stability import drift_inequality
 from theory.verdict import Verdict
 
@@ -22,11 +22,11 @@ _DRIFT_ONLY = "the drift inequality, and not the invariant laws; all d"
 
 
 @cached
-def _constants() -> dict[str, object]:
+def _constants() -> Evidence:
     symbols = sp.symbols("m b0 growth step oracle alpha beta d", positive=True)
     found = drift_inequality.derive(drift_inequality.Hypotheses(*symbols), sp.Integer(2))
     constants = {name: sp.factor(getattr(found, name)) for name in ("rate", "offset", "eta_max")}
-    return {"for q = 2": constants, "legend": "constants that the published hypotheses give"}
+    return as_evidence({"for q = 2": constants, "legend": "constants that the published hypotheses give"})
 
 
 @check(STABILITY, reads=[DRIFT], assumes=[*ASSUMPTIONS, *_CHAIN], logical=True)

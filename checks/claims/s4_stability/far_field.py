@@ -71,27 +71,31 @@ def experiments_within_theory(paper: Paper, kernels: Mapping[str, Kernel] | None
     )
 
 
-@check("repair:bounded-drift", anchor="sec:moment-stability", reads=[RADIAL], assumes=["experiment:5", "experiment:6"])
-def bounded_drift(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> Result:
-    """Our addition: an effectively linear envelope of any order 0 < p < r + 2 has QV ≤ V − cη‖x‖^(q+r−p) + Cη."""
+@cached
+def _weak_drifts(paper: Paper, kernels: Mapping[str, Kernel] | None) -> Result:
     if kernels is None:
         kernels = {name: k for name, k in experiment_kernels(paper).items() if "on x⁴/4" not in name}
         for number, indicator, inner, outer in _REGRESSIONS:
             for name in _HARD_TAILS:
                 text = envelope(name, indicator.replace("abs(x)", "r"), R=inner, S=outer, theta="1/2")
                 kernels[f"Experiment {number}, {name}, synthetic data"] = regression(text)
-    found = by_certificates(
+    return by_certificates(
         {name: cached(drift_bound)(kernel, 2, weak=True) for name, kernel in kernels.items()},
         "Experiments 4–6 have p = r + 1, and for kernels modelled on them it is certified too.",
         f"q = 2, for {len(kernels)} kernels with deterministic denominators: Experiment 4 at the p of Table 5, "
         "Experiments 2 and 3 if A = |x|³, and Experiments 5 and 6 on synthetic data with η = 0.005, C_z = 10, θ = 1/2",
     )
+
+
+@check("repair:bounded-drift", anchor="sec:moment-stability", reads=[RADIAL], assumes=["experiment:5", "experiment:6"])
+def bounded_drift(paper: Paper, kernels: Mapping[str, Kernel] | None = None) -> Result:
+    """Our addition: an effectively linear envelope of any order 0 < p < r + 2 has QV ≤ V − cη‖x‖^(q+r−p) + Cη."""
     proof = by_statement(
         with_erratum(published()),
         GENERAL_DRIFT,
         scope="all d, q ≥ 2, 0 < α < 1; exact gradients, or an oracle with the drift's moments",
     )
-    return with_second_route(replace(proof, displays=()), found)
+    return with_second_route(replace(proof, displays=()), _weak_drifts(paper, kernels))
 
 
 @check("repair:transience", anchor="sec:moment-stability", reads=[RADIAL, P_SCAN])

@@ -6,13 +6,25 @@ from checks.claims.registry import check
 from checks.claims.statements import by_statement
 from checks.paper.entries import Paper
 from checks.paper.record import published
-from checks.results import Result, Weight
+from checks.results import Evidence, Result, Weight, as_evidence
 from theory.errors import Undecided
 from theory.stability import step_bounds
 from theory.verdict import Verdict
 
 GROWTH = "eq:localized-growth-compatibility"
 _LOCALIZED = "lem:hybrid-step-control"
+
+
+@cached
+def _sharp_constants() -> Evidence:
+    hard, hybrid = (step_bounds.localized_constant(with_soft=soft) for soft in (False, True))
+    return as_evidence(
+        {
+            "K for hard is the largest of": hard.candidates,
+            "K for hybrid is the largest of": hybrid.candidates,
+            "legend": "t = η^α; as published, the sharp constant is C_b·K",
+        }
+    )
 
 
 @check(
@@ -23,13 +35,7 @@ _LOCALIZED = "lem:hybrid-step-control"
 )
 def localized_step(paper: Paper) -> Result:
     """With a hard tail, the tamed step is at most Cη^(1−α)(1+‖x‖), and the envelope grows like Ā."""
-    hard, hybrid = (cached(step_bounds.localized_constant)(with_soft=soft) for soft in (False, True))
-    evidence = {
-        "K for hard is the largest of": hard.candidates,
-        "K for hybrid is the largest of": hybrid.candidates,
-        "legend": "t = η^α; as published, the sharp constant is C_b·K",
-    }
-    return by_statement(paper, _LOCALIZED, scope="all d", evidence=evidence)
+    return by_statement(paper, _LOCALIZED, scope="all d", evidence=_sharp_constants())
 
 
 @check(

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from checks.files import consulted
 from checks.manuscript.model import Place
 from checks.manuscript.nodes import Node, error, fatal
 
@@ -86,11 +87,11 @@ class Sources:
     def find(self, names: list[str], place: Place, folder: Path | None = None) -> Path | None:
         """Look where the file that asks was imported from, beside the main file, and beside the file that asks."""
         folders = [folder] if folder else [self.folder(place), self.main.parent, Path(place.file).parent]
-        return next((path for f in folders for name in names if os.path.isfile(path := f / name)), None)
+        return next((path for f in folders for name in names if os.path.isfile(path := consulted(f / name))), None)
 
     def read(self, path: Path, place: Place, folder: Path | None = None) -> list[Node]:
         """The tokens of `path`, which is asked for at `place` and may be imported from a `folder`."""
-        if not os.path.isfile(path):
+        if not os.path.isfile(consulted(path)):
             raise error(place, "is a directory, not a file" if os.path.isdir(path) else "no such file")
         chain, real = self._chains.get(place.file, ()), os.path.realpath(path)
         if real in chain:
