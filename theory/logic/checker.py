@@ -6,6 +6,7 @@ The dimension is always fixed, since every vector depends on it.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -14,6 +15,7 @@ from theory.logic.statements import Kind, Relation, Statement, at_most, less
 from theory.logic.terms import ONE, ZERO, Atom, Number, Sort, Term, product, scalar, total, within
 
 NEGATION = -1  # in a product: the negation of the step's own claim
+_NONE: frozenset[Relation] = frozenset()
 
 
 class Rejected(Exception):
@@ -119,7 +121,8 @@ def _require(condition: object, reason: str) -> None:
         raise Rejected(reason)
 
 
-def _combination(claim: Relation, rule: Combine, premises: list[Relation]) -> None:
+@lru_cache(maxsize=50_000)  # proofs have many steps in common
+def _combination(claim: Relation, rule: Combine, premises: tuple[Relation, ...]) -> None:
     _require(all(i >= 0 and premises[i].kind is Kind.ZERO for i, _ in rule.multiples), "a multiple of no equation")
     vanishing = total(premises[i].term * multiple for i, multiple in rule.multiples)
     if claim.kind is Kind.ZERO:
@@ -146,9 +149,9 @@ class _Checker:
 
     def step(self, step: Step) -> None:
         claim, premises = step.claim, [premise.claim for premise in step.premises]
-        assumed = frozenset[Relation]().union(*(self.open[premise] for premise in step.premises))
-        fixed = DIMENSION.free.union(*(self.fixed[premise] for premise in step.premises))
-        held = fixed.union(*(relation.free for relation in assumed))
+        assumed = _NONE.union(*map(self.open.__getitem__, step.premises))
+        fixed = DIMENSION.free.union(*map(self.fixed.__getitem__, step.premises))
+        held = fixed.union(*(relation.free for relation in assumed)) if assumed else fixed
         _require(not claim.is_inequality or claim.term.sort in (Sort.NUMBER, None), "only numbers are ordered")
         match step.rule:
             case Given(index, values):
@@ -164,7 +167,7 @@ class _Checker:
                 first, second = (self.open[premise] for premise in step.premises)
                 assumed = (first - {on}) | (second - {on.negated()})
             case Combine():
-                _combination(claim, step.rule, premises)
+                _combination(claim, step.rule, tuple(premises))
             case Apply(fact, args):
                 instance = FACTS[fact].instance(*args)
                 _require(list(instance.conditions) == premises, "a side condition is not shown")

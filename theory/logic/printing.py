@@ -153,9 +153,9 @@ def show_proof(theorem: Theorem) -> list[str]:
     """The steps between these lines are algebra and signs."""
     outline = _outline(theorem)
     numbers = {step.claim: n for n, step in enumerate(outline, start=1)}
-    lines = []
+    numbered, lines = {s: numbers[s.claim] for s in theorem.steps if s.claim in numbers}, []
     for n, step in enumerate(outline, start=1):
-        earlier = {s for s in theorem.steps if numbers.get(s.claim, n) < n}
+        earlier = {s for s, number in numbered.items() if number < n}
         found = {f"step {numbers[s.claim]}" if s in earlier else _reason(s, theorem) for s in _below(step, earlier)}
         reasons = sorted(found - {""}, key=lambda text: (text[:6] == "taking", text[:4] != "step", len(text), text))
         lead = f"{step.remark}:" if step.remark else "Hence"

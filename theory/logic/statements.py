@@ -20,6 +20,9 @@ class Kind(StrEnum):
     GIBBS = "Gibbs"  # a law, and the function x ↦ βb(x) that is the gradient of its log-density
 
 
+_INEQUALITIES = (Kind.NONNEGATIVE, Kind.POSITIVE)
+
+
 @dataclass(frozen=True)
 class Relation:
     kind: Kind
@@ -29,13 +32,13 @@ class Relation:
     def term(self) -> Term:
         return self.args[0]
 
-    @property
+    @cached_property
     def free(self) -> frozenset[Atom]:
         return frozenset().union(*(arg.free for arg in self.args))
 
     @property
     def is_inequality(self) -> bool:
-        return self.kind in (Kind.NONNEGATIVE, Kind.POSITIVE)
+        return self.kind in _INEQUALITIES
 
     def at(self, values: Mapping[Atom, Term]) -> "Relation":
         return Relation(self.kind, tuple(substitute(arg, values) for arg in self.args))
@@ -73,7 +76,7 @@ class Hypothesis:
     conditions: tuple[Relation, ...] = ()
     source: str = ""
 
-    @property
+    @cached_property
     def free(self) -> frozenset[Atom]:
         return self.relation.free.union(*(c.free for c in self.conditions)) - self.every
 

@@ -60,12 +60,17 @@ def _times(first: Monomial, second: Monomial) -> Monomial:
     return tuple(sorted(powers.items(), key=lambda item: item[0].key))
 
 
+@cache
+def _sorts(monomial: Monomial) -> tuple[Sort, ...]:
+    return tuple(a.sort for a, n in monomial if a.sort is not Sort.NUMBER for _ in range(n))
+
+
 class Term:
     def __init__(self, items: Iterable[tuple[Monomial, Number]] = ()) -> None:
         sums: dict[Monomial, Number] = {}
         for monomial, c in items:
             sums[monomial] = sums[monomial] + c if monomial in sums else c
-        self._sums = {monomial: c for monomial, c in sums.items() if c}
+        self._sums = sums if all(sums.values()) else {monomial: c for monomial, c in sums.items() if c}
 
     def items(self) -> Iterable[tuple[Monomial, Number]]:
         return self._sums.items()
@@ -86,12 +91,16 @@ class Term:
         return self.key
 
     def __add__(self, other: "Term | Number") -> "Term":
-        return Term([*self.items(), *term(other).items()])
+        first, second = self._sums, (other := term(other))._sums
+        return Term([*first.items(), *second.items()]) if first and second else self if first else other
 
     def __mul__(self, other: "Term | Number") -> "Term":
-        if len(self) * len(other := term(other)) > MAX_MONOMIALS:
+        first, second = self._sums, (other := term(other))._sums
+        if len(first) * len(second) > MAX_MONOMIALS:
             raise Undecided(f"a formula expands to more than the limit of {MAX_MONOMIALS} terms")
-        return Term([(_times(m, n), c * d) for m, c in self.items() for n, d in other.items()])
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
+        return Term([(_times(m, n), c * d) for m, c in first.items() for n, d in second.items()])
 
     def __neg__(self) -> "Term":
         return Term([(m, -c) for m, c in self.items()])
@@ -112,8 +121,8 @@ class Term:
         exponent = term(exponent)
         base, n = scalar(self).number, scalar(exponent).number
         if n is not None and n.denominator == 1 and -MAX_POWER <= n <= MAX_POWER:
-            if base and max(abs(base.numerator), base.denominator) < 2**4096:
-                return term(Fraction(base) ** int(n))
+            if base and max(abs(base.numerator), base.denominator).bit_length() <= 4096:
+                return ONE if base == 1 else term(Fraction(base) ** int(n))
             if n >= 0 and not base:
                 return product([self] * int(n))
         return ONE if base == 1 else atom(POWER, (self, exponent), Sort.NUMBER).term
@@ -130,7 +139,7 @@ class Term:
 
     @property
     def number(self) -> Number | None:
-        return self._sums.get((), 0) if self._sums.keys() <= {()} else None
+        return None if len(self._sums) > 1 else self._sums.get(()) if self._sums else 0
 
     @cached_property
     def atoms(self) -> tuple[Atom, ...]:
@@ -148,21 +157,30 @@ class Term:
     @cached_property
     def sort(self) -> Sort | None:
         """None for 0, which has every sort."""
-        found = {tuple(a.sort for a, n in m if a.sort is not Sort.NUMBER for _ in range(n)) for m in self._sums}
-        if len(found) > 1 or any(len(sorts) > 1 for sorts in found):
+        found = {*map(_sorts, self._sums)}
+        if not found:
+            return None
+        if len(sorts := found.pop()) > 1 or found:
             raise IllSorted("it combines numbers, vectors and matrices in a way that has no meaning")
-        return next(((*sorts, Sort.NUMBER)[0] for sorts in found), None)
+        return sorts[0] if sorts else Sort.NUMBER
+
+
+@cache
+def _integer(n: int) -> Term:
+    return Term([((), n)])
 
 
 def term(value: Term | Number) -> Term:
-    return value if isinstance(value, Term) else Term([((), value.numerator if value.denominator == 1 else value)])
+    if isinstance(value, Term):
+        return value
+    return _integer(value.numerator) if value.denominator == 1 else Term([((), value)])
 
 
 ZERO, ONE = term(0), term(1)
 
 
 def total(terms: Iterable[Term]) -> Term:
-    return Term([item for t in terms for item in t.items()])
+    return Term([item for t in terms for item in t._sums.items()])
 
 
 def product(terms: Iterable[Term]) -> Term:
