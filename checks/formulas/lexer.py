@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, cached_property
 
 Tokens = tuple[str, ...]
 Terminal = tuple[str, object]
@@ -69,6 +70,7 @@ _OPENS, _CLOSES = (
 )
 
 
+@cache
 def _letter(token: str) -> str | None:
     if token in _SIGNS or (len(token) == 1 and token.isalpha()):
         return _SIGNS.get(token, token)
@@ -82,6 +84,7 @@ def _letter(token: str) -> str | None:
         return None
 
 
+@cache
 def _text(tokens: Tokens) -> str:
     return "".join(_letter(token) or token.strip("{}") for token in tokens)
 
@@ -94,7 +97,7 @@ class Name:
     index: Tokens = ()
     mark: Tokens = ()
 
-    @property
+    @cached_property
     def key(self) -> str:
         """However the list in its superscript is filled in."""
         return self.stem + f"_{_text(self.index)}" * bool(self.index) + self._mark
@@ -154,16 +157,23 @@ def name_at(tokens: Tokens, at: int) -> tuple[Name, int] | None:
     return Name(stem, index, mark), at + len(mark) + 3 * bool(mark)
 
 
+@cache
 def bare(tokens: Tokens) -> Name | None:
     found = name_at(tokens, 0)
     return found[0] if found and found[1] == len(tokens) else None
 
 
-def names(tokens: Tokens) -> Iterator[Name]:
-    at = 0
+@cache
+def _names(tokens: Tokens) -> tuple[Name, ...]:
+    at, found = 0, []
     while at < len(tokens):
         name, at = name_at(tokens, at) or (None, at + 1)
-        yield from filter(None, [name])
+        found.append(name)
+    return tuple(filter(None, found))
+
+
+def names(tokens: Tokens) -> Iterator[Name]:
+    return iter(_names(tokens))
 
 
 def _named(tokens: Tokens, at: int) -> tuple[Terminal, int] | None:

@@ -1,6 +1,8 @@
 """Formulas that say what a name is or where it lies: t ≥ 0, x ∈ ℝ^d, A: ℝ^d → [0, ∞), ξ ∼ N(0, I), λ ↓ 0."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 from checks.formulas.lexer import RELATIONS, Tokens, Unreadable, bare, parts
@@ -26,7 +28,8 @@ class Range:
     limit: Tokens = ()  # the arrow and its target
 
 
-def pieces(tokens: Tokens) -> list[Tokens]:
+@cache
+def pieces(tokens: Tokens) -> Sequence[Tokens]:
     """The parts of a formula between its commas. In x, y ∈ ℝ^d the comma is no such one."""
     spaced = tuple(
         t for i, token in enumerate(tokens) for t in ((",",) * (tokens[i - 1] != ",") if token in _LEADS else (token,))
@@ -35,7 +38,7 @@ def pieces(tokens: Tokens) -> list[Tokens]:
     for part in filter(None, parts(spaced)):
         joins = found and all(map(bare, parts(found[-1])))
         found[len(found) - bool(joins) :] = [(*found[-1], ",", *part) if joins else part]
-    return found
+    return tuple(found)
 
 
 def _members(name: Tokens, domain: Tokens) -> tuple[Sort, tuple[Tokens, ...]]:
@@ -55,6 +58,7 @@ def _members(name: Tokens, domain: Tokens) -> tuple[Sort, tuple[Tokens, ...]]:
     return Sort.NUMBER, tuple(side for side, end in zip((low, high), ends, strict=True) if r"\infty" not in end)
 
 
+@cache
 def as_range(piece: Tokens) -> Range | None:
     """None if the formula is about more than bare names."""
     for sign in (r"\in", ":", r"\sim", *ARROWS):
@@ -92,7 +96,8 @@ def is_region(piece: Tokens) -> bool:
     return piece[:3] == size and piece[3:4] != ("=",) and {*piece[3:4]} <= RELATIONS.keys() and "x" not in piece[3:]
 
 
-def subjects(tokens: Tokens) -> list[Tokens]:
+@cache
+def subjects(tokens: Tokens) -> Sequence[Tokens]:
     """What a formula introduces, if each of its pieces is a range."""
     found = [as_range(piece) for piece in pieces(tokens)]
-    return [name for one in found if one for name in one.subjects] if all(found) else []
+    return tuple(name for one in found if one for name in one.subjects) if all(found) else ()

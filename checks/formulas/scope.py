@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 from checks.formulas.lexer import Name, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.meaning import Definition, FiniteLaw, Meaning, Reader, Symbol, definition
@@ -60,6 +61,7 @@ class Item:
 Standing = tuple[Passage, Sequence[Name]]  # with the names that it introduces
 
 
+@cache
 def defined_by(piece: Tokens) -> Definition | None:
     if not {"=", ":="} & {*piece} or len(parts(piece)) > 1:
         return None

@@ -4,7 +4,7 @@ Whatever is not listed here counts, so a doubtful change is still a change. Lock
 """
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from checks.paper.mends import MENDS
 
@@ -35,6 +35,7 @@ _PATTERNS = [
 ]
 
 
+@cache
 def _stem(word: str) -> str:
     if len(word) < 4 or not word.isalpha():
         return word
@@ -42,6 +43,7 @@ def _stem(word: str) -> str:
     return re.sub(r"(?:ing|ed|es|(?<!s)s|e)$", "", word)
 
 
+@lru_cache(maxsize=8192)
 def _plain(words: str) -> str:
     text = " ".join(re.findall(r"ref:\S+|[^\s,;:.'\"-]+", words.lower()))
     for pattern, same in _PATTERNS:
