@@ -123,7 +123,7 @@ class Expression:
         return self.text
 
 
-Evidence = Mapping[str, Comparison | Estimate | Expression]  # with text, numbers and containers
+Evidence = Mapping[Any, Comparison | Estimate | Expression]  # with text, numbers and containers
 
 
 def _as_shown(value: Any) -> Any:
@@ -136,9 +136,9 @@ def _as_shown(value: Any) -> Any:
     return value if isinstance(value, float | Comparison | Estimate | Expression) else plain(value)
 
 
-def as_evidence(found: Mapping[str, Any]) -> Evidence:
+def as_evidence(found: Mapping[Any, Any]) -> Evidence:
     """With no SymPy object in it, so that the cache can hold it."""
-    return {str(key): _as_shown(item) for key, item in found.items()}
+    return {key if type(key) is int else str(key): _as_shown(item) for key, item in found.items()}
 
 
 def plain(value: Any) -> Any:

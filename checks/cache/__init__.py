@@ -21,7 +21,11 @@ def load(key: object, kind: Any) -> Any:
 
 def store(key: object, value: _T, kind: Any) -> _T:
     """Returns the value as a later run will load it, so that the first run is no different."""
-    entries.write(key, data := encode(value, kind))
+    try:
+        data = encode(value, kind)
+    except TypeError:
+        return value
+    entries.write(key, data)
     return decode(data, kind)  # type: ignore[no-any-return]
 
 

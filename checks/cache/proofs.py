@@ -4,12 +4,27 @@ A proof is a list of rows. Each row is a head, which says what it is, and the nu
 parts. The last row lists the last steps.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import chain, pairwise
+from types import NoneType
 from typing import Any, TypeVar
 
-from theory.logic.checker import Apply, Assume, Cases, Choose, Combine, Given, Product, Specialise, Step, Theorem, check
+from theory.logic.checker import (
+    Apply,
+    Assume,
+    Cases,
+    Choose,
+    Combine,
+    Given,
+    Product,
+    Rejected,
+    Specialise,
+    Step,
+    Theorem,
+    check,
+)
 from theory.logic.facts import FACTS
 from theory.logic.statements import Kind, Relation, Statement
 from theory.logic.terms import Atom, Monomial, Sort, Term, atom, rebuilt
@@ -31,6 +46,8 @@ def _row(value: Any) -> _Row:
             return "term", *_flat(value.items())
         case Relation():
             return f"relation {value.kind}", *value.args
+        case tuple():
+            return "monomial", *_flat(value)
         case Atom():
             return f"atom {value.sort} {value.op}", *value.args
         case None | bool():
@@ -39,8 +56,6 @@ def _row(value: Any) -> _Row:
             return (f"number {value.numerator:x}/{value.denominator:x}",)  # Python limits the length of a decimal
         case str():
             return (f"text {value}",)
-        case tuple():
-            return "monomial", *_flat(value)
         case Product():
             return "product", value.weight, value.root, *value.factors
         case Combine():
@@ -52,7 +67,7 @@ def _row(value: Any) -> _Row:
         case Specialise():
             return "specialise", *_flat(value.values.items())
         case Choose():
-            return "choose", value.constant, value.factor, *[value.exponent] * (value.exponent is not None)
+            return "choose", value.constant, value.exponent, value.factor
         case Cases():
             return "cases", value.on
         case Assume():
@@ -60,8 +75,28 @@ def _row(value: Any) -> _Row:
     raise TypeError(f"a proof cannot hold a {type(value).__name__}")
 
 
+def _shortened(theorem: Theorem) -> Theorem:
+    """The search shows many a claim again. An earlier step will do if it rests on no more than the later one."""
+    kept: dict[Relation, list[Step]] = defaultdict(list)
+    instead: dict[Step, Step] = {}
+    grounds: dict[Step, frozenset[Relation]] = {}  # hypotheses, choices and open cases
+    for old in theorem.steps:
+        step = Step(old.claim, old.rule, tuple(instead[premise] for premise in old.premises))
+        under = [grounds[premise] for premise in step.premises]
+        if isinstance(step.rule, Cases):
+            under = [under[0] - {step.rule.on}, under[1] - {step.rule.on.negated()}]
+        grounds[step] = frozenset([step.claim] * isinstance(step.rule, Given | Assume | Choose)).union(*under)
+        instead[old] = next((other for other in kept[step.claim] if grounds[other] <= grounds[step]), step)
+        kept[step.claim] += [step] * (instead[old] is step)
+    try:
+        return check(theorem.statement, [instead[step] for step in theorem.last])
+    except Rejected:
+        return theorem
+
+
 def encode_proof(theorem: Theorem) -> list[_Row]:
     """Equal rows are written once, and remarks not at all."""
+    theorem = _shortened(theorem)
     rows: dict[_Row, int] = {}
     seen: dict[int, tuple[int, object]] = {}  # holding the value keeps its id from being used again
 
@@ -80,6 +115,10 @@ def _all(parts: Sequence[Any], kind: type[_T], *others: type) -> tuple[_T, ...]:
     if not {kind, *others}.issuperset(map(type, parts)):
         raise TypeError("a part is of the wrong kind")
     return tuple(parts)
+
+
+def _one(part: Any, kind: type[_T], *others: type) -> _T:
+    return _all([part], kind, *others)[0]
 
 
 def _pairs(parts: Sequence[Any], first: type, *second: type) -> tuple[tuple[Any, Any], ...]:
@@ -118,32 +157,34 @@ _BUILDERS: dict[str, Callable[[str, Sequence[Any]], object]] = {
     "monomial": _monomial,
     "term": lambda _, parts: Term(_pairs(parts, tuple, int, Fraction)),
     "relation": lambda text, parts: Relation(Kind(text), _all(parts, Term)),
-    "product": lambda _, p: Product(*_all(p[:1], int, Fraction), _all(p[2:], int), *_all(p[1:2], Term)),
+    "product": lambda _, p: Product(_one(p[0], int, Fraction), _all(p[2:], int), _one(p[1], Term)),
     "combine": _combine,
-    "apply": lambda text, parts: Apply(_FACTS[text], _all(parts, Term, str, bool, type(None))),
+    "apply": lambda text, parts: Apply(_FACTS[text], _all(parts, Term, str, bool, NoneType)),
     "given": lambda text, parts: Given(int(text), dict(_pairs(parts, Atom, Term))),
     "specialise": lambda _, parts: Specialise(dict(_pairs(parts, Atom, Term))),
-    "choose": lambda _, p: Choose(*_all(p[:1], Atom), *(_all(p[2:], Term) or [None]), *_all(p[1:2], Term)),
+    "choose": lambda _, p: Choose(_one(p[0], Atom), _one(p[1], Term, NoneType), _one(p[2], Term)),
     "cases": lambda _, parts: Cases(*_all(parts, Relation)),
     "assume": lambda *_: Assume(),
-    "step": lambda _, parts: Step(*_all(parts[:1], Relation), parts[1], _all(parts[2:], Step)),
+    "step": lambda _, parts: Step(_one(parts[0], Relation), parts[1], _all(parts[2:], Step)),
     "proof": lambda _, parts: list(_all(parts, Step)),
 }
-# The paper's proofs share most of their rows, so each is built once. What is kept here keeps its id.
-_built: dict[_Row, Any] = {}
+# The paper's proofs share most of their rows, so each is built once, and known by its id from then on.
+_ids: dict[_Row, int] = {}
+_built: dict[int, Any] = {}
 
 
 def replay(statement: Statement, rows: Any) -> Theorem | None:
     """None unless the checker accepts the rows as a proof of this statement."""
-    values: list[Any] = []
     ids: list[int] = []
+    id_of = ids.__getitem__
     try:
-        for head, *parts in rows:
-            if (key := (head, *map(ids.__getitem__, parts))) not in _built:
-                kind, _, text = head.partition(" ")
-                _built.setdefault(key, _BUILDERS[kind](text, [values[part] for part in parts]))
-            values.append(value := _built[key])
-            ids.append(id(value))
-        return check(statement, _all(values[-1], Step))
+        for row in rows:
+            if (found := _ids.get(key := (row[0], *map(id_of, row[1:])))) is None:
+                kind, _, text = row[0].partition(" ")
+                value = _BUILDERS[kind](text, [*map(_built.__getitem__, key[1:])])
+                _built[found := id(value)] = value
+                _ids[key] = found
+            ids.append(found)
+        return check(statement, _all(_built[ids[-1]], Step))
     except Exception:  # whatever is wrong with the rows, they are no proof
         return None

@@ -22,7 +22,7 @@ from theory.logic.checker import Choose, Given, Theorem
 from theory.logic.judge import judge
 from theory.logic.printing import abbreviations, show_constants, show_hypothesis, show_proof, show_relation
 from theory.logic.search.prover import BUDGET, prove
-from theory.logic.statements import Hypothesis, Relation, Statement
+from theory.logic.statements import Relation, Statement
 from theory.logic.terms import within
 from theory.stability import drift_outline, residuals
 from theory.verdict import Verdict
@@ -74,48 +74,38 @@ def text_of(paper: Paper) -> Text:
     return Text(passages, NOTATION)
 
 
-def _proved(theorem: Theorem) -> Outcome:
-    """What a proof rests on. `_shown` adds how it reads."""
-    given = theorem.statement.hypotheses
-    rules = [(step.rule, step.premises) for step in theorem.steps if isinstance(step.rule, Given | Choose)]
-    used = [given[i] for i in sorted({rule.index for rule, _ in rules if isinstance(rule, Given)})]
-    return Outcome(
-        Verdict.PROVED,
-        hypotheses=tuple(map(_hypothesis, used)),
-        sources=tuple(dict.fromkeys(h.source for h in used if h.source.startswith(("Assumption", "(")))),
-        facts=tuple(dict.fromkeys(fact.name for fact in theorem.facts)),
-        pushed=frozenset(
-            (rule.constant.op, premises[0].claim.term != rule.exponent)
-            for rule, premises in rules
-            if isinstance(rule, Choose) and premises and "#" not in rule.constant.op
-        ),
+def _pushed(theorem: Theorem) -> frozenset[tuple[str, bool]]:
+    return frozenset(
+        (step.rule.constant.op, step.premises[0].claim.term != step.rule.exponent)
+        for step in theorem.steps
+        if isinstance(step.rule, Choose) and step.premises and "#" not in step.rule.constant.op
     )
 
 
-@lru_cache(maxsize=1024)
-def _hypothesis(given: Hypothesis) -> str:
-    return show_hypothesis(given) + f" [{given.source}]" * bool(given.source)
-
-
-def _shown(theorem: Theorem) -> Outcome:
-    return replace(
-        _proved(theorem),
+def _proved(theorem: Theorem) -> Outcome:
+    given = theorem.statement.hypotheses
+    used = [given[i] for i in sorted({step.rule.index for step in theorem.steps if isinstance(step.rule, Given)})]
+    return Outcome(
+        Verdict.PROVED,
+        hypotheses=tuple(show_hypothesis(h) + f" [{h.source}]" * bool(h.source) for h in used),
+        sources=tuple(dict.fromkeys(h.source for h in used if h.source.startswith(("Assumption", "(")))),
         proof=tuple(show_proof(theorem)),
+        facts=tuple(dict.fromkeys(fact.name for fact in theorem.facts)),
         size=len(theorem.steps),
         constants=tuple(show_constants(theorem)),
         letters=tuple(abbreviations(theorem)),
+        pushed=_pushed(theorem),
     )
 
 
 def _recalled(key: object, statement: Statement) -> Outcome | None:
     """A stored proof saves the search, and its text saves the printing. The checker has to accept it again."""
     match entries.read(key):
-        case {"outcome": data, "proof": rows} if (stored := decode(data, Outcome)) is not None:
-            if stored.verdict in (Verdict.REFUTED, Verdict.UNDETERMINED):
-                return stored  # type: ignore[no-any-return]
+        case {"outcome": data, "proof": rows} if isinstance(stored := decode(data, Outcome), Outcome):
+            if stored.verdict is Verdict.REFUTED or stored.verdict is Verdict.UNDETERMINED:
+                return stored
             if theorem := replay(statement, rows):
-                text = {name: getattr(stored, name) for name in ("proof", "size", "constants", "letters")}
-                return replace(_proved(theorem), **text)
+                return replace(stored, verdict=Verdict.PROVED, pushed=stored.pushed | _pushed(theorem))
     return None
 
 
@@ -128,7 +118,7 @@ def _decided(statement: Statement, *, briefly: bool) -> Outcome:
     try:
         found = prove(statement, budget=BUDGET // 30) if briefly else judge(statement, OUTLINES, CATALOGUE)
         if isinstance(found, Theorem):
-            outcome, rows = _shown(found), encode_proof(found)
+            outcome, rows = _proved(found), encode_proof(found)
         else:
             outcome = Outcome(Verdict.REFUTED, str(found), proof=(show_relation(found.broken),))
     except Undecided as why:

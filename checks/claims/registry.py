@@ -35,8 +35,10 @@ class Check:
 
     @property
     def group(self) -> str:
-        """Checks of one module share their work, so they go to one worker. Proofs and tables share little."""
-        return self.id if self.kind in (Kind.PROOF, Kind.TABLE) else f"{self.module} {self.logical}"
+        """Checks that share their solves or their statements go to one worker."""
+        if self.kind in (Kind.PROOF, Kind.TABLE):
+            return self.id
+        return f"{self.module} {self.anchor * self.logical}"
 
     @property
     def simulates(self) -> bool:

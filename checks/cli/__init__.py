@@ -64,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> int:
     """`main`, for a process of its own. Imports leave so many live objects that collecting them takes a second."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     if sys.argv[1:2] in (["verify"], ["explain"], ["lock"], ["fix"]):
         from checks.ledger.workers import take_over_process
 

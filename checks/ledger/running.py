@@ -92,13 +92,15 @@ def _compute(tasks: Sequence[_Task]) -> dict[str, list[Result]]:
 
 
 def _compute_all(tasks: Sequence[_Task], checks: Mapping[str, Check]) -> Iterator[dict[str, list[Result]]]:
-    """Tables come first, since what the text says of them uses their solves."""
+    """Tables come first, since what the text says of them uses their solves. The short proofs come last."""
+    numerical = sorted(
+        (t for t in tasks if not checks[t[0]].logical), key=lambda t: checks[t[0]].kind is not Kind.TABLE
+    )
     groups = defaultdict(list)
-    for task in sorted(tasks, key=lambda task: (checks[task[0]].kind is not Kind.TABLE, not checks[task[0]].logical)):
+    for task in (*numerical, *(t for t in reversed(tasks) if checks[t[0]].logical)):
         groups[checks[task[0]].group].append(task)
     # After an edit each logical check runs, but finds most of its statements decided.
-    modules = {checks[id].module for id, *_ in tasks if not checks[id].logical}
-    long = len(modules) >= _LONG or any(full for *_, full in tasks)
+    long = len({checks[id].module for id, *_ in numerical}) >= _LONG or any(full for *_, full in tasks)
     return in_parallel([partial(_compute, group) for group in groups.values()], long=long)
 
 

@@ -95,7 +95,8 @@ def _ledger(
     claims = selection.keep(r for c in selection.checks for r in done[c.id] if only or c.id not in withdrawn)
     decided = {id: results for id, results in done.items() if id not in withdrawn}
     changes = list(claim_changes([r for results in decided.values() for r in results], withdrawn, paper, baseline))
-    displays = displays_in(paper, (r for results in decided.values() for r in results))
+    selected = {name for id in done for name in checks[id].reads} if only else None
+    displays = displays_in(paper, (r for results in decided.values() for r in results), selected)
     if revision:
         waiting = (id for id, results in done.items() if results[0].waits_for and id in baseline.claims)
         claiming = {name for id in waiting for name, _ in checks[id].says}

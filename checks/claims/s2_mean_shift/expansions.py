@@ -2,10 +2,11 @@
 
 import sympy as sp
 
+from checks.cache import cached
 from checks.claims.registry import check, note
 from checks.claims.statements import by_our_words, by_statement
 from checks.paper.entries import Paper
-from checks.results import Kind, Result, Weight
+from checks.results import Evidence, Kind, Result, Weight, as_evidence
 from theory.model.laws import Law
 from theory.shift import scalar as scalar_shift
 from theory.shift import vector_series as vector_shift
@@ -26,21 +27,29 @@ def preservation(paper: Paper) -> Result:
     return by_statement(paper, paper[_PRESERVATION].parent or "", _PRESERVATION)
 
 
-def _scalar(paper: Paper, block: str, *, signed: bool) -> Result:
+@cached
+def _scalar_series(*, signed: bool) -> Evidence:
     expansion = scalar_shift.expand_scalar(3, signed=signed)
-    return by_statement(paper, block, evidence={"coefficients": expansion.coefficients, "legend": expansion.legend})
+    return as_evidence({"coefficients": expansion.coefficients, "legend": expansion.legend})
+
+
+@cached
+def _vector_series() -> Evidence:
+    expansion = expand_vector(4)
+    coefficients = {k: c[0] for k, c in expansion.coefficients.items()}
+    return as_evidence({"coefficients": coefficients, "legend": expansion.legend})
 
 
 @check(SCALAR, reads=[SCALAR], logical=True)
 def scalar_expansion(paper: Paper) -> Result:
     """For g > 0 the mean shift is −λ Var(g) + O(λ²)."""
-    return _scalar(paper, SCALAR, signed=False)
+    return by_statement(paper, SCALAR, evidence=_scalar_series(signed=False))
 
 
 @check(ABSOLUTE, reads=[ABSOLUTE], logical=True)
 def absolute_expansion(paper: Paper) -> Result:
     """With |G| in the denominator the first-order coefficient is −(E[G|G|] − μ|μ|)."""
-    return _scalar(paper, ABSOLUTE, signed=True)
+    return by_statement(paper, ABSOLUTE, evidence=_scalar_series(signed=True))
 
 
 @check(f"{ABSOLUTE}/never-restored", says=[(ABSOLUTE, "does not restore")], weight=Weight.WORDING, kind=Kind.PROSE)
@@ -68,9 +77,7 @@ def two_point(paper: Paper) -> Result:
 @check(VECTOR, reads=[VECTOR], logical=True)
 def vector_expansion(paper: Paper) -> Result:
     """The vector shift is −λ(E[G‖G‖] − μ‖μ‖) + O(λ²), and for small noise that bracket is of order ε²."""
-    expansion = expand_vector(4)
-    evidence = {"coefficients": {k: c[0] for k, c in expansion.coefficients.items()}, "legend": expansion.legend}
-    return by_statement(paper, VECTOR, scope="all d", evidence=evidence)
+    return by_statement(paper, VECTOR, scope="all d", evidence=_vector_series())
 
 
 # The leading term is v. Across μ it is what Σμ has across μ, and along μ it is positive.

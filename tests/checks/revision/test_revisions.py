@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from checks import cache, lock, verify
+from checks import lock, verify
+from checks.claims import deciding
 
 SHIFT, LEMMA, TABLE = (
     "prop:gradient-dependent-denominator-bias",
@@ -161,23 +162,17 @@ def test_another_paper_is_said_to_be_so(tamed, tmp_path):
 
 def test_cache_survives_moved_lines_and_corruption(note, tmp_path, monkeypatch):
     monkeypatch.setenv("TAMED_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(deciding, "_decided", deciding._decided.__wrapped__)  # so that only the files remember
     first = verify(note.path, [SHIFT]).claims
-    stored = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").glob("*/*")}
+    stored = {path: path.stat().st_ino for path in (tmp_path / "cache").glob("*/*")}
     (moved,) = verify(note.edit((r"\section{Two", "\n\\section{Before}\n\\section{Two")), [SHIFT]).claims
     assert (moved.number, moved.place.line) == ("2.3", first[0].place.line + 2)
-    assert stored == {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").glob("*/*")} != {}
+    assert stored == {path: path.stat().st_ino for path in (tmp_path / "cache").glob("*/*")} != {}
     for path in stored:
         path.write_bytes(path.read_bytes().replace(b"proved", b"refute"))
     assert verify(note.edit(), [SHIFT]).claims == first
     monkeypatch.setenv("TAMED_CACHE", os.devnull)  # nothing can be written there
     assert verify(note.path, [SHIFT]).claims == first
-
-
-def test_cache_is_keyed_by_the_code(monkeypatch):
-    cache.store("key", 1)
-    assert cache.load("key") == 1
-    monkeypatch.setattr(cache, "_code", lambda: "other code")
-    assert cache.load("key") is None
 
 
 def test_interrupted_write_leaves_the_old_file(note, monkeypatch):
@@ -295,3 +290,8 @@ def test_note_goes_when_its_text_is_revised(paper):
         verify(paper.edit(*edits), ["assump:poly-lip"]).notes for edits in ([], [(r"_{\op}\le L(", r"_{\op}\le 2L(")])
     ]
     assert [len(found) for found in notes] == [1, 0]
+
+
+def test_a_display_that_was_not_selected_says_so(note):
+    reasons = {display.parent: display.reason for display in verify(note.path, [LEMMA]).displays}
+    assert (reasons[LEMMA], reasons[SHIFT]) == ("The checker accepted a proof of it.", "It was not selected.")
