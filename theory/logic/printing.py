@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
+from functools import cache
 
 from theory.logic import terms as tm
 from theory.logic.checker import Apply, Cases, Choose, Given, Step, Theorem
@@ -31,6 +32,7 @@ def _power(base: str, exponent: Term) -> str:
     return base if text == "1" else base + text.translate(_RAISED) if text.isdecimal() else f"{base}^{text}"
 
 
+@cache
 def _atom(a: Atom) -> str:
     args = [show(arg) for arg in a.args]
     match a.op:
@@ -76,7 +78,7 @@ def _monomial(monomial: tm.Monomial, size: tm.Number) -> str:
 
 
 def show(t: Term) -> str:
-    items = sorted(t.items(), key=lambda item: (item[1] < 0, len(item[0]), Term([item]).key))
+    items = sorted(t.items(), key=lambda item: (item[1] < 0, len(item[0]), len(t) > 1 and Term([item]).key))
     text = "".join(f" {'−' if c < 0 else '+'} {_monomial(monomial, max(c, -c))}" for monomial, c in items)
     return text.removeprefix(" + ").replace(" − ", "−", text.startswith(" − ")) or "0"
 

@@ -122,7 +122,7 @@ class Term:
         base, n = scalar(self).number, scalar(exponent).number
         if n is not None and n.denominator == 1 and -MAX_POWER <= n <= MAX_POWER:
             if base and max(abs(base.numerator), base.denominator).bit_length() <= 4096:
-                return ONE if base == 1 else term(Fraction(base) ** int(n))
+                return self if base in (1, -1) and n % 2 else term(Fraction(base) ** int(n))
             if n >= 0 and not base:
                 return product([self] * int(n))
         return ONE if base == 1 else atom(POWER, (self, exponent), Sort.NUMBER).term

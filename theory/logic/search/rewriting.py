@@ -38,7 +38,7 @@ class Rewriting(Context):
         return found, equation(t, found, *((step, c) for _, step, c in parts))
 
     def form(self, t: Term) -> Term:
-        return tm.total(self._monomial(monomial)[0] * c for monomial, c in t.items())
+        return Term([(m, d * c) for monomial, c in t.items() for m, d in self._monomial(monomial)[0].items()])
 
     def _monomial(self, monomial: tm.Monomial) -> tuple[Term, Step | None]:
         if monomial not in self.forms:

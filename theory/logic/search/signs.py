@@ -230,8 +230,15 @@ def _linear_atoms(t: Term) -> Iterator[Atom]:
             yield a
 
 
+def _lowered(t: Term, a: Atom) -> Iterator[tuple[tm.Monomial, tm.Number]]:
+    """The summands that have the atom, divided by it."""
+    for monomial, c in t.items():
+        if a in dict(monomial):
+            yield tuple((b, n - (b is a)) for b, n in monomial if b is not a or n > 1), c
+
+
 def _divided(t: Term, bound: Term, a: Atom) -> tuple[Term, Term]:
     quotient, slope = ZERO, dict(bound.items())[((a, 1),)]
-    while more := tm.total(without(part, a.term) for part in t if a in part.atoms) / slope:
+    while more := Term(_lowered(t, a)) / slope:
         quotient, t = quotient + more, t - more * bound
     return quotient, t

@@ -159,14 +159,15 @@ class _Hunt:
         for h, names in self.needs.items():
             used = {a.term for t in h.relation.args for a in tm.within(t)}
             names |= _names(*(r for law, r in self.laws.items() if law in used), without=self.moving)
-        self.on_path = [
-            h
+        self.equations = {h: names for h, names in self.needs.items() if h.relation.kind is Kind.ZERO}
+        self.on_path = {
+            h: None
             for h in self.needs
             if not h.every
             and h.free & self.moving
             and h.relation.args[0].sort is not Sort.LAW
             and h.relation.kind in "≥>="
-        ]
+        }
         self.symbols = self.wanted | {name: a for names in self.needs.values() for name, a in names.items()}
         self.domains = {name: self._domain(name, a, catalogue) for name, a in self.symbols.items()}
         self.on_a_line = any(arg.sort is Sort.VECTOR for a in self.symbols.values() for arg in a.args)
@@ -199,10 +200,10 @@ class _Hunt:
     def _solved(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
         """A variable that a hypothesis equates to something known."""
         own = self.symbols[name].term
-        for h, names in self.needs.items():
-            for side in (1, -1) if h.relation.kind is Kind.ZERO and not h.free & self.moving else ():
+        for h, names in self.equations.items():
+            for side in (1, -1) if names.keys() - values.keys() == {name} and not h.free & self.moving else ():
                 rest = own - h.relation.term * side
-                if names.keys() - values.keys() == {name} and not own.atoms[0].args and not own.free & rest.free:
+                if not own.atoms[0].args and not own.free & rest.free:
                     with suppress(Undecided):
                         return [Model(values, dim, self.laws).value(rest)]
         return []
@@ -257,10 +258,7 @@ class _Hunt:
         return given in self.on_path or _allows(given, own, dim, (*self.laws.values(),))
 
     def _is_equated(self, name: str, order: Sequence[str]) -> bool:
-        return any(
-            h.relation.kind is Kind.ZERO and name in names and names.keys() - {name, *order}
-            for h, names in self.needs.items()
-        )
+        return any(name in names and names.keys() - {name, *order} for names in self.equations.values())
 
     def witnesses(self, values: dict[str, Value], dim: int, tries: int) -> Iterator[Witness]:
         model = Model(values, dim, self.laws)
