@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from checks.latex import latex
 from checks.manuscript import Place
 from checks.paper.tables import Comparison
 from numerics.estimate import Estimate
@@ -128,7 +129,7 @@ Evidence = Mapping[Any, Comparison | Estimate | Expression]  # with text, number
 
 def _as_shown(value: Any) -> Any:
     if isinstance(value, sp.Basic):
-        return Expression(str(value), sp.latex(value))
+        return Expression(str(value), latex(value))
     if isinstance(value, Mapping):
         return as_evidence(value)
     if isinstance(value, list | tuple):

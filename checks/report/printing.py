@@ -2,19 +2,14 @@
 
 import builtins
 import keyword
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-_INVARIANTS = {
-    "mu": r"\mu",
-    "normG": r"\|G\|",
-    "uG": r"(u^\top G)",
-}
+from checks.latex import latex
+
 BIAS_ORDERS = {
     "eta**alpha": ("η^α", r"\eta^{\alpha}"),
     "eta**(2*alpha)": ("η^(2α)", r"\eta^{2\alpha}"),
@@ -33,25 +28,6 @@ class _Readable(StrPrinter):  # type: ignore[misc]
 class _Python(StrPrinter):  # type: ignore[misc]
     def _print_Rational(self, number: sp.Rational) -> str:
         return f"Rational({number.p}, {number.q})" if number.q != 1 else str(number.p)
-
-
-class _Latex(LatexPrinter):  # type: ignore[misc]
-    def _print_Function(self, call: sp.Expr, exp: str | None = None) -> str:
-        if call.func.__name__ != "Mean":
-            return str(super()._print_Function(call, exp))
-        return rf"\mathbb{{E}}\left[{self._print(call.args[0])}\right]" + (f"^{{{exp}}}" if exp else "")
-
-    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        if trace := re.fullmatch(r"tr(\d+)", symbol.name):
-            return rf"\operatorname{{tr}}(\Sigma^{{{trace[1]}}})".replace("^{1}", "")
-        return _INVARIANTS.get(symbol.name) or str(super()._print_Symbol(symbol, style))
-
-
-def latex(value: Any) -> str:
-    if isinstance(value, list):
-        rows = r" \\ ".join(map(latex, value))
-        return rows if len(value) == 1 else rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"
-    return str(_Latex().doprint(value))
 
 
 def text(value: Any) -> str:

@@ -8,9 +8,10 @@ from textwrap import wrap
 
 from pylatexenc.latexencode import unicode_to_latex
 
+from checks.latex import latex
 from checks.ledger.verdicts import Ledger
 from checks.paper.tables import Comparison
-from checks.report.printing import latex, latex_bias
+from checks.report.printing import latex_bias
 from checks.report.tables import Compared, compared_tables
 from numerics.quadrature.bias import expand_bias
 from theory.model.kernel import Kernel

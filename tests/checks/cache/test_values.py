@@ -3,14 +3,16 @@
 import json
 import math
 from fractions import Fraction
+from functools import wraps
 
 import numpy as np
 import pytest
+import sympy as sp
 
 from checks.cache import cached
 from checks.cache.values import decode, encode
 from checks.manuscript import Place
-from checks.results import Result, Weight
+from checks.results import Evidence, Result, Weight, as_evidence, plain
 from numerics import simulate, stationary
 from numerics.certified.bounds import drift_bound, escape_bound
 from numerics.chains.metropolis import metropolis
@@ -55,19 +57,29 @@ def test_what_it_cannot_hold_is_computed_each_time():
     assert [opaque(), opaque(), len(calls)] == [range(3), range(3), 2]
 
 
+TAMED = Kernel.read("x^4/4", envelope="hard(3*x^2, 2)", eta="0.04")
+
+
 @pytest.mark.parametrize(
-    "compute",
+    "function, kernel, options",
     [
-        lambda kernel: stationary(kernel),
-        lambda kernel: stationary(Kernel.read("x^4/4", eta="0.04")),
-        lambda kernel: drift_bound(kernel),
-        lambda kernel: escape_bound(kernel),
-        lambda kernel: simulate(kernel, chains=4, steps=1000),
-        lambda kernel: metropolis(Kernel.read(Regression.from_rows([[1, 1]]), eta=1), chains=4, steps=300),
+        (stationary, TAMED, {}),
+        (stationary, Kernel.read("x^4/4", eta="0.04"), {}),
+        (drift_bound, TAMED, {}),
+        (escape_bound, TAMED, {}),
+        (simulate, TAMED, {"chains": 4, "steps": 1000}),
+        (metropolis, Kernel.read(Regression.from_rows([[1, 1]]), eta=1), {"chains": 4, "steps": 300}),
     ],
 )
-def test_it_holds_what_the_costly_steps_return(compute):
-    value = compute(Kernel.read("x^4/4", envelope="hard(3*x^2, 2)", eta="0.04"))
-    again = restored(value, type(value))
-    assert again == value
+def test_it_holds_what_the_costly_steps_return(function, kernel, options, tmp_path, monkeypatch):
+    monkeypatch.setenv("TAMED_CACHE", str(tmp_path))
+    value, computed = function(kernel, **options), []
+    recall = cached(wraps(function)(lambda *_, **__: computed.append(1) or value))
+    _, again = (recall(kernel, **options) for _ in range(2))
+    assert (again, len(computed)) == (value, 1)
     assert np.array_equal(getattr(again, "states", ()), getattr(value, "states", ()))
+
+
+def test_a_formula_in_evidence_keeps_its_text_and_our_notation():
+    found = restored(as_evidence({2: [sp.Function("Mean")(sp.Symbol("normG"))]}), Evidence)
+    assert (plain(found), found[2][0].latex) == ({"2": ["Mean(normG)"]}, r"\mathbb{E}\left[\|G\|\right]")
