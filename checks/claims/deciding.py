@@ -3,8 +3,11 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from checks import cache
+from checks.cache import entries
+from checks.cache.proofs import encode_proof, replay
+from checks.cache.values import decode, encode
 from checks.formulas.lexer import Tokens, Unreadable
 from checks.formulas.scope import Passage
 from checks.formulas.sentences import Clause, Formula, Role
@@ -71,10 +74,17 @@ def text_of(paper: Paper) -> Text:
     return Text(passages, NOTATION)
 
 
+def _pushed(theorem: Theorem) -> frozenset[tuple[str, bool]]:
+    return frozenset(
+        (step.rule.constant.op, step.premises[0].claim.term != step.rule.exponent)
+        for step in theorem.steps
+        if isinstance(step.rule, Choose) and step.premises and "#" not in step.rule.constant.op
+    )
+
+
 def _proved(theorem: Theorem) -> Outcome:
     given = theorem.statement.hypotheses
     used = [given[i] for i in sorted({step.rule.index for step in theorem.steps if isinstance(step.rule, Given)})]
-    choices = (s for s in theorem.steps if isinstance(s.rule, Choose) and s.premises and "#" not in s.rule.constant.op)
     return Outcome(
         Verdict.PROVED,
         hypotheses=tuple(show_hypothesis(h) + f" [{h.source}]" * bool(h.source) for h in used),
@@ -84,24 +94,41 @@ def _proved(theorem: Theorem) -> Outcome:
         size=len(theorem.steps),
         constants=tuple(show_constants(theorem)),
         letters=tuple(abbreviations(theorem)),
-        pushed=frozenset((s.rule.constant.op, s.premises[0].claim.term != s.rule.exponent) for s in choices),  # type: ignore[union-attr]
+        pushed=_pushed(theorem),
     )
 
 
+def _recalled(key: object, statement: Statement) -> Outcome | None:
+    """A stored proof saves the search, and its text saves the printing. The checker has to accept it again."""
+    match entries.read(key):
+        case {"outcome": data, "proof": rows} if isinstance(stored := decode(data, Outcome), Outcome):
+            if stored.verdict is Verdict.REFUTED or stored.verdict is Verdict.UNDETERMINED:
+                return stored
+            if theorem := replay(statement, rows):
+                return replace(stored, verdict=Verdict.PROVED, pushed=stored.pushed | _pushed(theorem))
+    return None
+
+
+@lru_cache(maxsize=2048)
+def _decided(statement: Statement, *, briefly: bool) -> Outcome:
+    key = ("statement", briefly, statement.key)
+    if outcome := _recalled(key, statement):
+        return outcome
+    rows = None
+    try:
+        found = prove(statement, budget=BUDGET // 30) if briefly else judge(statement, OUTLINES, CATALOGUE)
+        if isinstance(found, Theorem):
+            outcome, rows = _proved(found), encode_proof(found)
+        else:
+            outcome = Outcome(Verdict.REFUTED, str(found), proof=(show_relation(found.broken),))
+    except Undecided as why:
+        outcome = Outcome(Verdict.UNDETERMINED, str(why))
+    entries.write(key, {"outcome": encode(outcome, Outcome), "proof": rows})
+    return outcome
+
+
 def decide(statement: Statement) -> Outcome:
-    key = ("statement", statement.key)
-    if (outcome := cache.load(key)) is None:
-        try:
-            found = judge(statement, OUTLINES, CATALOGUE)
-            outcome = (
-                _proved(found)
-                if isinstance(found, Theorem)
-                else Outcome(Verdict.REFUTED, str(found), proof=(show_relation(found.broken),))
-            )
-        except Undecided as why:
-            outcome = Outcome(Verdict.UNDETERMINED, str(why))
-        cache.store(key, outcome)
-    return outcome  # type: ignore[no-any-return]
+    return _decided(statement, briefly=False)
 
 
 def _is_about_drift(relations: Iterable[Relation]) -> bool:
@@ -146,13 +173,7 @@ def is_contradictory(text: Text, passage: Passage, claim: Clause) -> bool:
 
 
 def _holds(statement: Statement) -> bool:
-    key = ("statement", "briefly", statement.key)
-    if (found := cache.load(key)) is None:
-        found = False
-        with suppress(Undecided):
-            found = bool(prove(statement, budget=BUDGET // 30))
-        cache.store(key, found)
-    return bool(found)
+    return _decided(statement, briefly=True).verdict.holds
 
 
 def outcomes(text: Text, passage: Passage, claim: Clause) -> list[Outcome]:

@@ -31,8 +31,14 @@ class Check:
 
     @property
     def module(self) -> str:
-        """Checks of one module share their work. Proofs share little, so each stands alone."""
-        return self.id if self.kind is Kind.PROOF else str(getattr(self.run, "func", self.run).__module__)
+        return str(getattr(self.run, "func", self.run).__module__)
+
+    @property
+    def group(self) -> str:
+        """Checks that share their solves or their statements go to one worker."""
+        if self.kind in (Kind.PROOF, Kind.TABLE):
+            return self.id
+        return f"{self.module} {self.anchor * self.logical}"
 
     @property
     def simulates(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from checks.claims import EXERCISED, NOTES, checks_of
-from checks.files import write_atomically
+from checks.files import consulted, write_atomically
 from checks.ledger.displays import displays_in
 from checks.ledger.judging import decide
 from checks.ledger.selection import Selection
@@ -63,7 +63,7 @@ def coverage(paper: Paper) -> dict[str, list[str]]:
 
 def _baseline(manuscript: Path | None) -> tuple[str, Baseline]:
     path = manuscript and manuscript.with_name(lockfile.NAME)
-    if path and (path.exists() or path.is_symlink()):
+    if path and (consulted(path).exists() or path.is_symlink()):
         return str(path), lockfile.read_lock(path)
     return PUBLISHED, published_baseline()
 
@@ -95,7 +95,8 @@ def _ledger(
     claims = selection.keep(r for c in selection.checks for r in done[c.id] if only or c.id not in withdrawn)
     decided = {id: results for id, results in done.items() if id not in withdrawn}
     changes = list(claim_changes([r for results in decided.values() for r in results], withdrawn, paper, baseline))
-    displays = displays_in(paper, (r for results in decided.values() for r in results))
+    selected = {name for id in done for name in checks[id].reads} if only else None
+    displays = displays_in(paper, (r for results in decided.values() for r in results), selected)
     if revision:
         waiting = (id for id, results in done.items() if results[0].waits_for and id in baseline.claims)
         claiming = {name for id in waiting for name, _ in checks[id].says}

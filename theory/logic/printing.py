@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
+from functools import cache
 
 from theory.logic import terms as tm
 from theory.logic.checker import Apply, Cases, Choose, Given, Step, Theorem
@@ -31,6 +32,7 @@ def _power(base: str, exponent: Term) -> str:
     return base if text == "1" else base + text.translate(_RAISED) if text.isdecimal() else f"{base}^{text}"
 
 
+@cache
 def _atom(a: Atom) -> str:
     args = [show(arg) for arg in a.args]
     match a.op:
@@ -76,7 +78,7 @@ def _monomial(monomial: tm.Monomial, size: tm.Number) -> str:
 
 
 def show(t: Term) -> str:
-    items = sorted(t.items(), key=lambda item: (item[1] < 0, len(item[0]), Term([item]).key))
+    items = sorted(t.items(), key=lambda item: (item[1] < 0, len(item[0]), len(t) > 1 and Term([item]).key))
     text = "".join(f" {'−' if c < 0 else '+'} {_monomial(monomial, max(c, -c))}" for monomial, c in items)
     return text.removeprefix(" + ").replace(" − ", "−", text.startswith(" − ")) or "0"
 
@@ -153,9 +155,9 @@ def show_proof(theorem: Theorem) -> list[str]:
     """The steps between these lines are algebra and signs."""
     outline = _outline(theorem)
     numbers = {step.claim: n for n, step in enumerate(outline, start=1)}
-    lines = []
+    numbered, lines = {s: numbers[s.claim] for s in theorem.steps if s.claim in numbers}, []
     for n, step in enumerate(outline, start=1):
-        earlier = {s for s in theorem.steps if numbers.get(s.claim, n) < n}
+        earlier = {s for s, number in numbered.items() if number < n}
         found = {f"step {numbers[s.claim]}" if s in earlier else _reason(s, theorem) for s in _below(step, earlier)}
         reasons = sorted(found - {""}, key=lambda text: (text[:6] == "taking", text[:4] != "step", len(text), text))
         lead = f"{step.remark}:" if step.remark else "Hence"
