@@ -63,3 +63,11 @@ def test_drift_theorem_passes_when_pasted(paper):
     assert [c.verdict for c in ledger.claims if c.id.startswith(GENERAL_DRIFT)] == ["proved", "proved"]
     wrong = erratum_text().replace("p<r+2", r"p\le r+3")
     assert verify(paper.edit((after, f"{wrong}\n{after}")), [GENERAL_DRIFT]).claims[0].verdict == "refuted"
+
+
+@pytest.mark.parametrize("function", [r"\bar A(x)", r"\bar A"])
+def test_assumed_continuity_gives_the_invariant_law(paper, function):
+    id, before = "prop:hybrid-moment-stability/invariant-laws", "Suppose the computable envelope"
+    assert verify(paper.path, [id]).claims[0].verdict == "undetermined"
+    path = paper.edit((before, f"Assume that ${function}$ is continuous. {before}"))
+    assert verify(path, [id]).claims[0].verdict == "proved"

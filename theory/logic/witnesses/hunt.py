@@ -196,16 +196,23 @@ class _Hunt:
             )
         )
 
-    def _solved(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
-        """A variable that a hypothesis equates to something known."""
+    def _tight(self, name: str, values: Mapping[str, Value], dim: int, kind: Kind) -> Iterator[Value]:
+        """Where a hypothesis of this kind equates the variable to something known, or ends its range there."""
         own = self.symbols[name].term
         for h, names in self.needs.items():
-            for side in (1, -1) if h.relation.kind is Kind.ZERO and not h.free & self.moving else ():
-                rest = own - h.relation.term * side
-                if names.keys() - values.keys() == {name} and not own.atoms[0].args and not own.free & rest.free:
+            for side in (1, -1) if h.relation.kind is kind and not h.free & self.moving else ():
+                if names.keys() - values.keys() != {name} or own.atoms[0].args or h.relation.term.sort is not own.sort:
+                    continue
+                if not own.free & (rest := own - h.relation.term * side).free:
                     with suppress(Undecided):
-                        return [Model(values, dim, self.laws).value(rest)]
-        return []
+                        yield Model(values, dim, self.laws).value(rest)
+
+    def _candidates(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
+        if solved := next(self._tight(name, values, dim, Kind.ZERO), None):
+            return [solved]
+        usual = [v for v in self.domains[name] if len(v) <= dim]
+        ends = (v for v in self._tight(name, values, dim, Kind.NONNEGATIVE) if v[0].number is not None)
+        return list(dict.fromkeys([*usual[:1], *(v for v in ends if v not in usual), *usual]))
 
     def model(self, plainest: bool) -> tuple[dict[str, Value], int] | None:
         dim, budget = 1 if self.on_a_line or plainest else self.random.choice((1, 2)), _NODES
@@ -232,7 +239,7 @@ class _Hunt:
             if len(values) == len(order):
                 return values
             name, blame = order[len(values)], set[str]()
-            domain = self._solved(name, values, dim) or [v for v in self.domains[name] if len(v) <= dim]
+            domain = self._candidates(name, values, dim)
             if not plainest and (
                 name in self.wanted or self.symbols[name].args or self.symbols[name] in self.exponents
             ):
