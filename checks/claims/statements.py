@@ -5,14 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from checks.claims.deciding import Outcome, ours, outcomes, tex, text_of
+from checks.claims.deciding import Outcome, is_contradictory, ours, outcomes, tex, text_of
 from checks.formulas.lexer import Unreadable, names
 from checks.formulas.scope import Passage
 from checks.formulas.sentences import Clause, Role
+from checks.formulas.statements import statements_of
 from checks.formulas.text import Text
 from checks.paper.entries import Paper
 from checks.results import Display, Result
 from theory.errors import Undecided
+from theory.logic.search.constants import role_of
 from theory.verdict import Verdict, weakest
 
 
@@ -142,7 +144,15 @@ def by_statement(
     if not verdict.holds:
         return replace(failure(paper, block, judged), displays=displays_of(judged))
     shared = {name.key for c in paper[block].clauses if c.role is Role.EXISTS for name in names(c.tokens)}
-    if any(name in shared and (name, not large) in pushed for name, large in pushed):
+    claims = list(_claims(text, block, displays))
+    if any(is_contradictory(text, *pair) for pair in claims):
+        raise Unreadable("its hypotheses contradict each other, so that it says nothing")
+    parts = [s for pair in claims for s in statements_of(text, *pair)] if shared and claims[1:] else []
+    used = [
+        (s, c) for s in parts for c in s.constants if any(c.variable in r.free != {c.variable} for r in s.conclusions)
+    ]
+    roles = {(c.variable.op, role_of(s, c)) for s, c in used if c.variable.op in shared}
+    if len(roles) > len(dict(roles)) or any(name in shared and (name, not large) in pushed for name, large in pushed):
         raise Undecided("one part needs a constant to be large, and another needs it to be small")
     printed = [tex(c.tokens) for c in dict.fromkeys(c for c, _ in judged) if c.tokens[0] != r"\exists"]
     headings = dict.fromkeys(paper[c.display].heading for c, _ in judged if c.display and paper[c.display].number)

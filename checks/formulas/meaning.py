@@ -330,7 +330,8 @@ class Reader:
         if key == "Var":
             return self.expectation(lambda r: tm.scalar(inside(r)) ** 2) - self.expectation(inside) ** 2, after
         if key == "exp":
-            return self.value(Name("e")) ** inside(self), after
+            e = self.value(Name("e"))
+            return _refuse("e is a variable there") if e.free else e ** inside(self), after
         if key in ("tr", "Tr"):
             return tm.trace(inside(self)), after
         return symbol(LITTLE_O if key == "o" else BIG_O, inside(self)), after

@@ -8,7 +8,7 @@ from checks.formulas.lexer import Name, Tokens, Unreadable, bare, names, parts
 from checks.formulas.meaning import STATE, Meaning, Reader, Symbol, has_remainder
 from checks.formulas.parser import Chain, parse
 from checks.formulas.ranges import as_range, is_region, pieces, subjects
-from checks.formulas.scope import Custom, Item, Passage, Scope, defined_by
+from checks.formulas.scope import ASSUMED, Custom, Item, Passage, Scope, defined_by
 from checks.formulas.sentences import Clause, Role
 from checks.formulas.text import RESULTS, Text
 from theory.logic import terms as tm
@@ -55,6 +55,15 @@ def _declared_by(piece: Tokens) -> list[Name]:
     return [new.head] if (new := defined_by(piece)) else [name for tokens in subjects(piece) for name in names(tokens)]
 
 
+def _ranged(clause: Clause) -> set[Tokens]:
+    return {*subjects(clause.tokens)}
+
+
+def _caps(clause: Clause) -> bool:
+    """Such as t ≤ 1, which keeps what was said of t before."""
+    return all((found := as_range(piece)) and found.is_upper_bound for piece in pieces(clause.tokens))
+
+
 def _as_assumed(clauses: Sequence[Clause]) -> list[Clause]:
     """What a block says is so, as hypotheses. Its constants become parameters, so they must come first."""
     for i, clause in enumerate(clauses):
@@ -94,6 +103,7 @@ class Premises:
         self.conclusions: list[Relation] = []
         self.limits: list[Atom] = []
         self.clauses = self._in_force()
+        self.before = text.passages[:position]
 
     def _in_force(self) -> list[Clause]:
         """A later sentence counts if it claims nothing, as "Here t > 0" does."""
@@ -107,6 +117,24 @@ class Premises:
             again |= {*subjects(parse(pieces(claim.tokens)[0]).sides[0].children[0])}
         mentioned = {name.key for name in names(claim.tokens)}
 
+        anew = {name for c in here if c.role is Role.EVERY and not _caps(c) for name in subjects(c.tokens)}
+        anew &= {name for c in every if c.role is Role.LET and c.sentence < claim.sentence for name in _ranged(c)}
+
+        def may_have_ended(c: Clause) -> bool:
+            """As "let t ≥ 1" has after "let t ≤ 1" or "for all t", and "for t ≥ 1" where t has another range too."""
+            rivals = (d for d in every if d.sentence != c.sentence and d.sentence < claim.sentence + (d.role is c.role))
+            if c.role is Role.EVERY:
+                return any(d.role in (Role.EVERY, Role.LET) and _ranged(c) & _ranged(d) for d in rivals)
+            return bool({*names(c.tokens)} & {*map(bare, anew)}) or any(
+                d.role is c.role and _ranged(c) & _ranged(d) and any(c.sentence <= n < d.sentence for n in claiming)
+                for d in rivals
+            )
+
+        def may_last(c: Clause) -> bool:
+            """An earlier claim's condition, unless this one has its own on the same names."""
+            own = [d for d in here if d.role in (Role.IF, Role.EVERY) and not _caps(d)]
+            return not any({*names(c.tokens)} == {*names(d.tokens)} or _ranged(c) & _ranged(d) for d in own)
+
         def counts(c: Clause) -> bool:
             if c.sentence > claim.sentence:
                 return c.tokens[0] == "assumes" if c.role is Role.UNREAD else c.sentence > max(claiming)
@@ -114,6 +142,15 @@ class Premises:
                 return True
             if c.role is Role.IS and c.tokens[0] not in ("uniform", "only", "depends", "finite"):
                 return c.tokens[1:] not in again and (c.tokens[0] == "small" or c.sentence not in claiming - assuming)
+            if c.role in (Role.EVERY, Role.LET, Role.GIVEN) and not self.lenient and may_have_ended(c):
+                return False
+            if (
+                c.role in (Role.IF, Role.EVERY)
+                and self.lenient
+                and {n.key for n in names(c.tokens)} & mentioned
+                and may_last(c)
+            ):
+                return True
             if c.role is not Role.EVERY:
                 return c.role in _LASTING
             own = subjects(c.tokens)
@@ -131,6 +168,8 @@ class Premises:
             if c.role is Role.LET or (c.role is Role.EVERY and c.sentence == claim.sentence)
         )
         declared = [name for c in own for piece in pieces(c.tokens) for name in _declared_by(piece)]
+        if self.passage.kind == "proof":  # which does not choose the paper's parameters
+            declared += [n for n in names(claim.tokens) if self.text.notation.get(n.key, Custom()).structural]
         found = []
         for piece in pieces(claim.tokens)[1:]:
             new, is_range = defined_by(piece), as_range(piece)
@@ -210,6 +249,11 @@ class Premises:
             for name in names(tokens)
         )
         ranging = {name.key for name in own} - self.text.notation.keys()
+        roles = [c.role for c in self.clauses]
+        later = self.clauses[roles.index(Role.CITES) :] if cited else []
+        again = {bare(n) for c in later if c.role is Role.EVERY and self._is_structural(c) for n in _ranged(c)}
+        for name in again & {n for _, own in cited.values() for c in own for n in names(c.tokens)} - {Name("q")}:
+            raise Unreadable(f"it ranges over {name}, which its hypotheses have fixed")
         for label, (passage, clauses) in sorted(cited.items(), key=lambda item: self.text.at(item[0])[0]):
             new = [
                 name
@@ -232,6 +276,8 @@ class Premises:
                 if not (found := as_range(piece)) or (found.symbol and found.symbol != type(found.symbol)()):
                     raise Unreadable("only numbers can be said to exist")
                 for tokens, name in ((tokens, next(names(tokens))) for tokens in found.subjects):
+                    if self._trails(clause) and name.key in scope.introduced | self._let | self.text.notation.keys():
+                        raise Unreadable(f"it is ambiguous whether that {name} is a new one")
                     usual = {(*tokens, ">", "0"), (*tokens, "<", r"\infty"), ("0", "<", *tokens)}
                     positive = (
                         {r for r in found.relations if name in names(r)} <= usual
@@ -243,6 +289,26 @@ class Premises:
         if any(c.role is Role.DOUBT and "exists" in c.tokens for c in self.clauses):
             raise Unreadable("we do not read what is said of a constant")
         scope.assume(self.passage, self.clauses, own=self.own)
+
+    def _trails(self, clause: Clause) -> bool:
+        """Whether it stands after the claim in its sentence."""
+        return (
+            clause.sentence == self.claim.sentence
+            and clause in self.passage.clauses[self.passage.clauses.index(self.claim) :]
+        )
+
+    def _doubt_running_text(self) -> None:
+        if any(p not in self.scope.used and c.tokens == (ASSUMED,) for p in self.before for c in p.clauses):
+            self.scope.doubts.append("what the running text assumes")
+
+    def _finite_means(self, reader: Reader) -> list[Relation]:
+        """In "let X ≥ 0 with E X = 1" the X is random, though no word says so."""
+        for t, _, variable in reader.means:
+            own = {a.op for a in t.free} & self.scope.introduced - {STATE.key}
+            plain = {key for key in own if not (c := self.text.notation.get(key, Custom())).structural and not c.small}
+            if variable == OMEGA and not t.free & OMEGA.free and plain and not reader.laws:
+                raise Unreadable(f"it takes the mean of {min(plain)}, which is not said to be random")
+        return finite_means(reader)
 
     def _constant(
         self, name: Name, *, either_way: bool = False, stage: int = 0, sign: Kind | None = Kind.POSITIVE
@@ -291,7 +357,7 @@ class Premises:
             r.is_inequality and c > 0 and a.op == tm.MEAN for r in relations for m, c in r.term.items() for a, _ in m
         ):
             raise Unreadable("a lower bound on a mean does not say that it is finite")
-        for relation in (*relations, *finite_means(reader)):
+        for relation in (*relations, *self._finite_means(reader)):
             every = {a for t in bound.values() for a in t.free} | OMEGA.free
             applied = {
                 arg.atom
@@ -302,7 +368,8 @@ class Premises:
             }
             if (
                 item.everywhere
-                and STATE.key not in self._let
+                and (self.lenient or not item.at_a_point)
+                and (STATE.key not in self._let or item.source != self.passage.heading)
                 and (x := symbol(STATE.key, sort=Sort.VECTOR).atoms[0]) in applied
             ):
                 every.add(x)

@@ -1,8 +1,10 @@
 """Read a proof. Its words mostly give reasons, so only those are read that open a case or introduce a name."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 
 from checks.formulas.lexer import RELATIONS, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.parser import parse
@@ -25,7 +27,8 @@ _INHERITED = (
     Role.UNREAD,
 )
 _CUES = {
-    Role.CASE: r"\b(if|when|whenever|suppose|assume|provided|region|regime|case|tail|event)( that|( ,)? where)? $",
+    Role.CASE: r"\b(if|when|whenever|suppose|assume|provided|region|regime|case( \w+ :)?|tail|event)"
+    r"( that|( ,)? where)? $",
     Role.LET: r"\b(let|set|write|define|put|fix|where) $",
     Role.EVERY: r"\bfor( all| every| each| any)? $",
     Role.EXISTS: r"\b(there (exists?|is|are)|for some)( an?| some)?( positive)?( constants?| numbers?)? $",
@@ -39,10 +42,33 @@ _CLOSES = re.compile(
     r"\b((both|all|either|each|any|two|three|four|the) (cases|regimes|regions)|"
     r"(either|each|any) case|in general|altogether)\b"
 )
-_HEDGES = re.compile(
-    r"\b(contradict\w*|contrary|would|false|fails?|otherwise|opposite|other|left with|large|outside|inside|near|"
-    r"close to|unless|cases?|region|without loss)\b"
+# Words that may restrict a line or deny it, unless they lead to a formula that we read. A case may have a description.
+_DENIES = "if|when|whenever|unless|except|even|not|no|cannot|never|only|or|whether|outside|contradict\\w*|contrary"
+_RESTRICTS = (
+    "for|on|at|in|inside|within|near|close|beyond|away|"
+    "where|while|once|provided|large|small|otherwise|else|opposite|other|"
+    "conversely|remaining|rest|left with|cases?|regions?|without|symmetry|may|would|false|fails?|exclude|rule out|"
+    r"wrong|incorrect|invalid|impossible|absurd|decreas(e|ing)|shrink\w*|"
+    r"solv\w+|suppos\w+|assum(e|ing)|let|fix|take|choos\w+|pick|consider|restrict\w*|¶ (implies|forces|means)"
 )
+_IDLE = re.compile(
+    r"\b(in (particular|addition|fact|turn|other words|ref:\S+|the (first|second|last) (step|line))|as in|"
+    r"for (example|instance)|where (we|the (first|second|last) \w+)( have)? use[ds]?|for (all|every|each|any)(?= §))"
+)
+_UNSURE = ("words that may have closed the case",)
+_WIDENS = re.compile(
+    r"\b(combin\w+|collect\w+|putting|summ\w+ up|summary|always|everywhere|overall|finally|conclu\w+|proves?|"
+    r"either|both|regardless|now|next|for (all|every|each|any) §)"
+)
+_LINKS = "then|hence|thus|therefore|so|also|moreover|furthermore|consequently|indeed|similarly|clearly"
+_GOES_ON = re.compile(
+    rf"(, )?({_LINKS}|by|since|because|using|applying|multiplying|dividing|here|and|in (particular|this case)|it follows|"
+    r"we (have|get|obtain)|let|set|write|put|define|fix|.*\b(gives?|yields?|implies)) "
+)
+_LEADS = re.compile(rf"(({_LINKS}|now|next|first|finally|and|but|while|whereas|note|that|,|;) )*")
+_PASSING = re.compile(r"\b(if|when|whenever|provided|for( all| every| each| any)?)( that)? $")
+_JOINS = re.compile(r"(while|whereas|but|;|otherwise|(, )?and (if|when|for|otherwise|[#])|, and|and(?= [^¶§])) ")
+_CONDITIONS = (Role.CASE, Role.EVERY)
 
 
 def _role(formula: Formula, words: str, before: Role | None, found: list[Clause]) -> Role | None:
@@ -56,18 +82,40 @@ def _role(formula: Formula, words: str, before: Role | None, found: list[Clause]
     if cued is Role.LET and not {"=", ":=", r"\in", r"\sim", r"\downarrow"} & {*formula.tokens}:
         after_claim = any(clause.role is Role.CLAIM for clause in found)
         cued = None if after_claim else Role.LET if is_range else Role.CASE
-    if cued is Role.EVERY and not is_range:
+    if cued is Role.EVERY and not is_range and formula.relates:
         cued = Role.CASE
     if not cued and formula.relates and not _REASON.search(words):
         return Role.DOUBT
     return cued if formula.relates or cued is Role.EXISTS else None
 
 
-def proof_clauses(sentence: Sentence, number: int) -> list[Clause]:
-    """A formula in the text that is neither a reason nor a condition that we recognise is a doubt."""
+def _marks(sentence: Sentence) -> str:
+    return "".join(f"{i if isinstance(i, str) else '#' if i.display else '¶' if i.relates else '§'} " for i in sentence)
+
+
+def _hedges(before: str, after: str, found: list[Clause], number: int) -> Iterator[Clause]:
+    """For the words that nothing accounts for, before and after the sentence's last case."""
+    roles = {clause.role for clause in found}
+    restricts = rf"{_DENIES}|{_RESTRICTS}" + r"|be|satisfy\w*|such|with|denote" * (Role.LET in roles)
+    if re.search(rf"\b({_DENIES})\b", before) or re.search(rf"(?<!\S)({restricts})(?!\S)", _IDLE.sub("", after)):
+        yield Clause(Role.DOUBT, _HEDGED, number)
+    elif not roles & {*_CONDITIONS} and (_WIDENS.search(after) or not (Role.LET in roles or _GOES_ON.match(after))):
+        yield Clause(Role.DOUBT, _UNSURE, number)
+
+
+def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False) -> list[Clause]:
+    """A formula in the text that is neither a reason nor a condition that we recognise is a doubt.
+
+    So are words that may restrict a line. We have read those that were published, and they do not.
+    """
     found: list[Clause] = []
-    words, role, whole = "", None, " ".join(item for item in sentence if isinstance(item, str))
-    for item in sentence:
+    later: list[Clause] = []
+    words, role, before, after, passing = "", None, "", "", False
+    for at, item in enumerate(sentence):
+        roles, rest = {clause.role for clause in found}, _marks(sentence[at:])
+        if Role.CLAIM in roles and roles & {*_CONDITIONS} and _JOINS.match(rest) and "#" in rest and number % 10 < 8:
+            later = proof_clauses(sentence[at + (item == "while") :], number + 2, as_published=as_published)
+            break
         if isinstance(item, str):
             words += f"{item} "
             continue
@@ -75,16 +123,31 @@ def proof_clauses(sentence: Sentence, number: int) -> list[Clause]:
             role = _role(item, words, role, found)
         except Unreadable:  # a set that we do not know
             role = Role.DOUBT
+        if role in _CONDITIONS and words not in ("and ", ", ", ", and "):
+            passing = bool(_PASSING.search(words))  # "if" or "for" holds on only in the line that it leads to
+            # It may belong to a reason, as in "since it grows for t ≥ 1", or be a second case beside the first.
+            stray = not _LEADS.fullmatch(_PASSING.sub("", words)) or (
+                _PASSING.match(words) is not None and after.endswith("¶ ") and not roles
+            )
+            found += [Clause(Role.DOUBT, _UNSURE, number)] * (passing and stray and not as_published)
+            before += "or " * (Role.CASE in roles and words.removeprefix(", ").startswith("and "))
+        passing &= role is not Role.CLAIM
         if _SMALL.search(words) and (name := name_at(item.tokens, 0)):
             found.append(Clause(Role.IS, ("small", *item.tokens[: name[1]]), number))
+            words = re.sub(rf"(for (all |every )?)?{_SMALL.pattern}", "", words)
         found += [Clause(role, (*_HEDGED * (role is Role.DOUBT), *item.tokens), number, item.display)] if role else []
+        after += (re.sub(_CUES[role], "", words) if role in _CUES else words) + _marks([item])
+        before, after = (before + after, "") if role is Role.CASE else (before, after)
         words = ""
-    if not any(c.role is Role.CASE for c in found):
-        if _CLOSES.search(whole):
-            found.insert(0, Clause(Role.CASE, (), number))
-        elif _HEDGES.search(whole) and "as in" not in whole:
-            found.insert(0, Clause(Role.DOUBT, _HEDGED, number))
-    return found
+    after += words
+    if not any(c.role is Role.CASE for c in found) and _CLOSES.search(after):
+        found.insert(0, Clause(Role.CASE, (), number))
+        after = re.sub(rf"(in |for )?(the |these )?({_CLOSES.pattern})", "", after)
+    if not as_published:
+        found += _hedges(before, after, found, number)
+        # After "it is clear if t ≤ 1", the next line is in the other case.
+        found += [Clause(Role.DOUBT, _HEDGED, number + 1)] * (passing and not later)
+    return found + later
 
 
 def _as_definition(tokens: Tokens, known: Container[str]) -> Tokens | None:
@@ -116,33 +179,62 @@ def _heads(clause: Clause) -> Iterator[str]:
         )
 
 
+def _inherited(result: Passage) -> Iterator[Clause]:
+    """What the result assumes. If its parts assume different things, a line may belong to any of them."""
+    others = {c.sentence for c in result.clauses if c.role is Role.INSTEAD}
+    claiming = {c.sentence for c in result.clauses if c.role is Role.CLAIM}
+    first, ranged = min(claiming, default=0), set[str]()
+    for c in (c for c in result.clauses if c.role in _INHERITED and c.sentence not in others):
+        if c.tokens[0] in ("says", "uniform", "only", "depends"):
+            continue
+        partial = c.role is Role.IF or (c.role is Role.GIVEN and c.sentence > first)
+        if c.role in (Role.EVERY, Role.LET) and c.sentence > first and (again := ranged & {*_heads(c)}):
+            yield Clause(Role.DOUBT, (f"which range of {min(again)} is meant",), -1)
+        elif partial and len(claiming) > 1 and c.sentence <= max(claiming) and not _defines(c):
+            yield replace(c, role=Role.CASE, sentence=c.sentence - _EARLIER)
+            yield Clause(Role.DOUBT, _UNSURE, -1)
+            continue
+        ranged |= {*_heads(c)} if c.role in (Role.EVERY, Role.LET) else set()
+        yield replace(c, sentence=c.sentence - _EARLIER)
+
+
+def _defines(clause: Clause) -> bool:
+    return all((new := defined_by(piece)) and new.parameters for piece in pieces(clause.tokens))
+
+
+def _narrows(clause: Clause, known: set[str], variables: set[str]) -> bool:
+    """Whether "let" or "for" picks out values of a variable that we have, and so opens a case."""
+    own, found = {*_heads(clause)}, as_range(clause.tokens)
+    if clause.sentence < 0 or not own or clause.role not in (Role.LET, Role.EVERY):
+        return False
+    if found:
+        return bool(found.relations) and own <= (known if clause.role is Role.LET else variables - {"η"})
+    new = defined_by(clause.tokens)
+    return bool(new and not new.parameters and (own <= variables or (own <= known and not [*names(clause.tokens)][1:])))
+
+
 def with_definitions(text: Text, proof: Passage) -> Passage:
     """After the hypotheses of what it proves, and with its definitions told from its claims."""
     result = next((p for p in text.passages if proof.name == f"proof:{p.name}"), Passage("", "", "", ()))
-    others = {c.sentence for c in result.clauses if c.role is Role.INSTEAD}
-    kept = (c for c in result.clauses if c.role in _INHERITED and c.sentence not in others)
-    given = [
-        replace(c, sentence=c.sentence - _EARLIER)
-        for c in kept
-        if c.tokens[0] not in ("says", "uniform", "only", "depends")
-    ]
     known = {*text.notation, *(name.key for _, (_, introduced) in text.standing for name in introduced)}
-    found = []
+    found, variables = [], set[str]()
+    try:
+        given = list(_inherited(result))
+    except Unreadable:
+        given = [Clause(Role.UNREAD, ("assumes",), -1)]
     for clause in (*given, *proof.clauses):
         try:
             if clause.role is Role.CLAIM and (tokens := _as_definition(clause.tokens, known)):
                 clause = replace(clause, role=Role.LET, tokens=tokens)
             own = {*_heads(clause)}
-            narrows = (
-                clause.sentence >= 0
-                and own
-                and own <= known
-                and as_range(clause.tokens)
-                and r"\in" not in clause.tokens
-            )
-            if clause.role is Role.IF or (clause.role is Role.LET and narrows and {*clause.tokens} & RELATIONS.keys()):
+            if clause.role is Role.IF or _narrows(clause, known, variables):
                 clause = replace(clause, role=Role.CASE)
             known |= own
+            variables |= (
+                own
+                if subjects(clause.tokens) and not _is_generic(clause) and r"\downarrow" not in clause.tokens
+                else set()
+            )
         except Unreadable:
             clause = clause if clause.role is Role.CLAIM else replace(clause, role=Role.UNREAD)
         # A line that holds without a hypothesis holds with it. It is only that it cannot be refuted.
@@ -154,33 +246,66 @@ def with_definitions(text: Text, proof: Passage) -> Passage:
     return replace(proof, clauses=tuple(found), headings={**result.headings, **proof.headings})
 
 
+def _keys(clauses: Iterable[Clause]) -> set[str]:
+    return {name.key for clause in clauses for name in names(clause.tokens)}
+
+
 def at_line(proof: Passage, claim: Clause) -> Iterator[tuple[Passage, bool]]:
     """What is in force at one line: in no case, in the last one, and with the ones before it as outer cases.
 
-    Each comes with whether that case is surely still open, so that a proof in it counts.
+    Each comes with whether those cases are surely still open, so that a proof in them counts.
     """
     earlier = [c for c in proof.clauses if c.sentence <= claim.sentence and c.role is not Role.CLAIM]
     closed = max((c.sentence for c in earlier if c.role is Role.CASE and not c.tokens), default=0)
-    cases = [c for c in earlier if c.role is Role.CASE and c.tokens and not 0 <= c.sentence < closed]
-    starts = sorted({c.sentence for c in cases if c.sentence >= 0}, reverse=True)
-    since = max([closed, *starts])
-    hedges = [c for c in earlier if c.role is Role.DOUBT and c.tokens[:1] == _HEDGED and c.sentence >= since]
+    earlier = [c for c in earlier if not (0 <= c.sentence < closed and (c.role is Role.CASE or _is_hedge(c)))]
     kept = [
         c
         for c in earlier
-        if c.role is not Role.CASE and c.tokens[:1] != _HEDGED and (c.sentence == claim.sentence or not _is_generic(c))
+        if c.role is not Role.CASE and c.tokens != _UNSURE and (c.sentence == claim.sentence or not _is_generic(c))
     ]
-    # "For every t" speaks of all t again.
-    ranged = {name.key for c in earlier if c.role is Role.EVERY and c.sentence > since for name in names(c.tokens)}
-    is_open = not any(c.sentence > since for c in hedges) and not any(
-        n.key in ranged for c in cases if c.sentence == since for n in names(c.tokens)
-    )
+    cases = [c for c in earlier if c.role is Role.CASE and c.tokens]
+    # Among cases, words that we do not follow may open another.
+    kept += [c for c in earlier if c.tokens == _UNSURE and any(0 <= case.sentence < c.sentence for case in cases)]
     own = [c for c in cases if c.sentence < 0]
-    for chosen in dict.fromkeys(
-        ((), (*own,), *((*own, *(c for c in cases if c.sentence >= start)) for start in starts[:2]))
-    ):
+    *outer, last = [list(g) for n, g in groupby(cases, lambda c: c.sentence) if n >= 0] or [[]]
+    lines = [c.sentence for c in proof.clauses if c.role is Role.CLAIM]
+
+    def is_used(case: list[Clause], until: list[Clause]) -> bool:
+        return any(case[0].sentence <= n < until[0].sentence for n in lines)
+
+    def is_open(chosen: list[Clause]) -> bool:
+        since = min((c.sentence for c in chosen), default=claim.sentence + 1)
+        if since < 0:
+            inner = [c for c in chosen if c.sentence >= 0]
+            return not any(c.tokens == _UNSURE and c.sentence < 0 for c in earlier) and is_open(inner)
+        # "For every t" speaks of all t again.
+        again = _keys(c for c in earlier if c.role is Role.EVERY and c.sentence > since)
+        with suppress(Unreadable):
+            again |= {n.key for piece in pieces(claim.tokens)[1:] if subjects(piece) for n in names(piece)} - {"η"}
+        return not (
+            any(_is_hedge(c) and c.sentence >= since for c in earlier)
+            or (again & _keys(chosen) and since < claim.sentence)
+            or (chosen and is_used(chosen, last))
+        )
+
+    # A case gives way to a later one about the same names.
+    standing = [
+        c
+        for i, case in enumerate(outer)
+        if not any(_keys(case) == _keys(other) and is_used(case, other) for other in (*outer[i + 1 :], last))
+        for c in case
+    ]
+    previous = outer[-1] if outer else []
+    nested = (own + some + last for some in ([], previous, standing, standing + previous))
+    for chosen in dict.fromkeys(tuple(dict.fromkeys(some)) for some in ([], last, own, *nested)):
         conditions = (replace(c, role=Role.IF, sentence=claim.sentence) for c in chosen)
-        yield replace(proof, clauses=(*kept, *hedges, *conditions, claim)), is_open or len(chosen) <= len(own)
+        parts = {c.sentence for c in chosen if c.sentence < 0}
+        doubts = [Clause(Role.DOUBT, ("the part of the result that is meant",), -1)] * (len(parts) > 1)
+        yield replace(proof, clauses=(*kept, *doubts, *conditions, claim)), is_open([*chosen])
+
+
+def _is_hedge(clause: Clause) -> bool:
+    return clause.role is Role.DOUBT and clause.tokens[:1] in (_HEDGED, _UNSURE)
 
 
 def _is_generic(clause: Clause) -> bool:

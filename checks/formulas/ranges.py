@@ -25,6 +25,11 @@ class Range:
     word: str = ""  # a property that they have
     limit: Tokens = ()  # the arrow and its target
 
+    @property
+    def is_upper_bound(self) -> bool:
+        starts = [(*name, sign) for name in self.subjects for sign in ("<", r"\le")]
+        return bool(self.relations) and all(any(r[: len(s)] == s for s in starts) for r in self.relations)
+
 
 def pieces(tokens: Tokens) -> list[Tokens]:
     """The parts of a formula between its commas. In x, y ∈ ℝ^d the comma is no such one."""

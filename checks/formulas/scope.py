@@ -12,6 +12,10 @@ from checks.formulas.sentences import Clause, Role
 from theory.logic.terms import Atom, Sort, Term, symbol
 
 GENERIC = re.compile(r"[CcK]′*(_.+)?|m")
+RESULTS = ("lemma", "proposition", "theorem", "corollary")
+ASSUMED = "assumed"  # marks a sentence of the running text that may assume something, and was not published
+REUSED = "reused"  # marks a hypothesis's constant whose name a proof uses for a generic one
+_SORTS = ("scalar", "vector", "random")
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class Item:
     everywhere: bool = False  # for all x, though it does not say so
     display: str = ""
     own: Mapping[str, Meaning] = field(default_factory=dict)  # names that mean something else here
+    at_a_point: bool = False  # it may be meant for one x, as "suppose b(x) = 0" is
 
 
 Standing = tuple[Passage, Sequence[Name]]  # with the names that it introduces
@@ -153,8 +158,8 @@ class Scope:
         self.displays |= {self.defined_in.get(key, "")} - {""}
         return self.meanings.get(key)
 
-    def declare(self, tokens: Tokens, kind: Symbol | None, *, firmly: bool) -> None:
-        """`firmly` makes it a new variable, whatever was said of that name before."""
+    def declare(self, tokens: Tokens, kind: Symbol | None, *, firmly: bool, usual: bool) -> None:
+        """`firmly` makes it a new variable, whatever was said of that name before. It may keep its `usual` range."""
         if (name := bare(tokens)) is None:
             raise Unreadable("that is not a name")
         custom = self.notation.get(name.key, Custom())
@@ -166,14 +171,14 @@ class Scope:
             and (kind is None or (old.sort, old.args) == (kind.sort, kind.args))
             and not (kind and kind.hidden)
         )
-        if isinstance(old, Term):  # such as the dimension, which a range only restricts
+        if isinstance(old, Term) and (old.free or not firmly):  # such as the dimension, which a range only restricts
             return
         if not firmly and (name.key in self.meanings or old is not None or self._is_standing(name)):
             return
         keeps = isinstance(self.meanings.get(name.key), Definition | FiniteLaw) and name.key in self.introduced
         if not keeps:
             self.meanings[name.key] = old if fits and old else kind or Symbol()
-        if kind is None and name.key not in self.introduced:  # a bare name keeps its usual range
+        if usual and name.key not in self.introduced and (kind is None or custom.meaning == kind):
             del self.meanings[name.key]
             self.meanings.setdefault(name.key, self._known(name) or Symbol())
         self.introduced.add(name.key)
@@ -191,6 +196,7 @@ class Scope:
     ) -> None:
         """Take in declarations and definitions, and queue the hypotheses. The standing text yields to the statement."""
         taken, own = set(self.introduced) if standing else set(), own if own is not None else {}
+        sorted_ = {name for c in clauses if c.role is Role.IS and c.tokens[0] in _SORTS for name in parts(c.tokens[1:])}
         for clause in clauses:
             if clause.role is Role.UNREAD:
                 raise Unreadable(f"{passage.heading} has a sentence that we cannot read")
@@ -218,10 +224,13 @@ class Scope:
                     if not as_range(found[0]) and (is_region(p) or ((r := as_range(p)) and not r.word))
                 ]
                 for piece in (p for p in found if p not in after):
-                    self._assume(replace(item, tokens=piece, bound=(*bound, *after)), clause.role, taken)
+                    bounds = any(name.stem in "CKLM" for name in names(piece))
+                    point = passage.kind in RESULTS and not (clause.display or bounds or as_range(piece))
+                    part = replace(item, tokens=piece, bound=(*bound, *after), at_a_point=point)
+                    self._assume(part, clause.role, taken, sorted_)
         self.introduced = taken if standing else self.introduced
 
-    def _assume(self, item: Item, role: Role, taken: set[str]) -> None:
+    def _assume(self, item: Item, role: Role, taken: set[str], sorted_: set[Tokens]) -> None:
         if found := as_range(item.tokens):
             again = [
                 self.meanings.get(key) for name in found.subjects if (key := (bare(name) or Name("")).key) in taken
@@ -230,10 +239,10 @@ class Scope:
                 self.items += [replace(item, tokens=relation) for relation in found.relations]
             if found.limit or again:
                 return
-            for name in found.subjects:
-                self.declare(
-                    name, found.symbol, firmly=role in (Role.LET, Role.EVERY) or bool(found.word) or ":" in item.tokens
-                )
+            firmly = role in (Role.LET, Role.EVERY) or bool(found.word) or ":" in item.tokens
+            for name in found.subjects:  # "η" and "η ≤ 1" are still positive, and "a random vector ξ" is any
+                usual = (found.symbol is None and name not in sorted_) or found.is_upper_bound
+                self.declare(name, found.symbol, firmly=firmly, usual=usual)
             self.items += [replace(item, tokens=relation) for relation in found.relations]
             self.items += [replace(item, tokens=name, word=found.word) for name in found.subjects if found.word]
         elif (new := defined_by(item.tokens)) and self._is_definition(new, item, role):
@@ -277,20 +286,20 @@ class Scope:
                 self.fixed |= self.reader().value(side.name).free
 
     def _describe(self, item: Item, taken: set[str]) -> None:
-        if item.word in ("small", "large", "uniform", "only", "depends", "finite"):
+        if item.word in ("small", "large", "uniform", "only", "depends", "finite", ASSUMED, REUSED):
             return
         for tokens in parts(item.tokens) if item.word not in ("invariant", "Gibbs") else [item.tokens]:
             name = bare(tokens)
             if name and name.key in taken:
                 continue
-            if name and item.word in ("scalar", "vector", "random", "standard normal"):
+            if name and item.word in (*_SORTS, "standard normal"):
                 old = self.meanings.get(name.key)
                 old = old if isinstance(old, Symbol) else Symbol()
                 sort = {"scalar": Sort.NUMBER, "random": old.sort}.get(item.word, Sort.VECTOR)
                 random = ("U",) if item.word in ("random", "standard normal") and not old.args else old.hidden
                 self.meanings[name.key] = replace(old, sort=sort, hidden=random)
                 self.introduced.add(name.key)
-            if item.word not in ("scalar", "vector", "random"):
+            if item.word not in _SORTS:
                 self.items.append(replace(item, tokens=tokens))
 
 

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from checks.formulas.lexer import RELATIONS, Tokens, Unreadable, name_at, parts
-from checks.formulas.ranges import subjects
+from checks.formulas.lexer import RELATIONS, Name, Tokens, Unreadable, bare, name_at, names, parts
+from checks.formulas.ranges import ARROWS, subjects
 
 
 class Role(StrEnum):
@@ -49,10 +49,7 @@ Sentence = Sequence[str | Formula]  # words in lower case, punctuation, referenc
 
 _KINDS = r"(?:assumption|condition|hypothesis|definition|lemma|proposition|theorem|corollary|equation)s? "
 _REF = rf"(?:{_KINDS})?ref:\S+ "
-_LINKS = (
-    "in particular|hence|thus|therefore|consequently|moreover|furthermore|indeed|equivalently|in addition|in fact|also|"
-    "finally|similarly"
-)
+_LINKS = "moreover|furthermore|in addition|also|finally|similarly"
 _LIST = r"§\d+ (?:(?:, |and )+§\d+ )*"
 _PHRASES = {
     "cite": rf"(?:(?:the )?(?:assumptions|hypotheses|conditions) of )?{_REF}(?:(?:, |and |-- |to )+{_REF})*"
@@ -73,6 +70,7 @@ _PHRASES = {
     "if": r"(?:if|whenever|when|provided that|provided) ",
     "exists": r"(?:there (?:exists?|is|are)(?: some)?|for some) ",
     "every": r"(?:for (?:all|every|each|any)|for|as) ",
+    "hence": r"(?:in particular|hence|thus|therefore|consequently|indeed|equivalently|in fact|(?<=, )so(?: that)?) ",
     "such": r"(?:such|so) that ",
     "with": r"(?:with|where|satisfying) ",
     "then": r"(?:then|we have|one has|it holds that|it follows that|the following holds|but|satisf(?:y|ies)(?= §)) ",
@@ -84,8 +82,9 @@ _PHRASES = {
     "formula": r"§\d+ ",
     "comma": r"[,;:] ",
     "and": r"and ",
+    "constant": r"constants? ",
     "filler": r"(?:an?|the|that|(?:tamed )?(?:drift|chain|kernel)|measurable|"
-    r"constants?|numbers?|variables?|parameters?|functions?|envelope|stepsize|threshold|"
+    r"numbers?|variables?|parameters?|functions?|envelope|stepsize|threshold|"
     rf"deterministic|unbiased|holds?|{_LINKS}|almost surely|inequality|identity|estimate|bound|cite) ",
 }
 _PATTERN = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PHRASES.items()))
@@ -148,6 +147,10 @@ class _Reading:
         self.predicate = False  # after "be"
         self.fresh = False  # nothing has been read in this mode yet
         self.previous = ""
+        self.lead = ""  # the words that began this mode
+        self.asides: dict[int, bool] = {}  # ranges after a bare "for" or "where", and whether they are of a constant
+        self.is_second = False  # after "and for" or "and if"
+        self.is_constant = False  # that word waits for its formula
         self.condition: int | None = None  # where an "if" that no "then" has closed began
 
     def add(self, role: Role, tokens: Tokens, display: str = "", line: int = 0) -> None:
@@ -170,6 +173,18 @@ class _Reading:
     def phrase(self, kind: str, text: str) -> None:
         assuming = Role.GIVEN if self.base is not Role.CLAIM else Role.IF
         match kind:
+            case "hence" if self.fresh or not self.clauses or self.mode in (Role.CLAIM, Role.EVERY, Role.EXISTS):
+                if text.startswith("so") and self.mode is not Role.EVERY:
+                    self.enter(Role.CLAIM)
+                elif text.startswith("so") or (self.mode is Role.EVERY and self.base is not Role.CLAIM):
+                    raise Unreadable("it is ambiguous whether that is assumed or claimed")
+                return
+            case "hence" if self.mode is not Role.IF:  # what follows from a hypothesis is claimed
+                self.phrase("then", "then ")
+            case "constant":
+                self.is_constant = not self.predicate
+                self.asides |= {i: True for i in list(self.asides)[-1:] if self.predicate}
+                return
             case "cite" if self.mode in (Role.GIVEN, Role.IF, Role.LET):
                 self.add(Role.CITES, tuple(label or "--" for label in re.findall(r"ref:(\S+)|(?<= )(?:--|to) ", text)))
                 self.fresh = False
@@ -217,6 +232,8 @@ class _Reading:
             case "exists" if self.condition is None or self.previous == "comma":
                 self.close_condition()
                 self.enter(Role.EXISTS if self.base is Role.CLAIM else Role.LET)
+            case "such" if text == "so that " and self.mode not in (Role.EXISTS, Role.CLAIM):
+                raise Unreadable("it is ambiguous whether that is assumed or claimed")
             case "such" | "with" if self.mode is Role.EXISTS or (kind == "such" and self.mode is Role.CLAIM):
                 self.enter(Role.CLAIM)
             case "such" | "with" if self.mode is Role.EVERY:
@@ -245,6 +262,8 @@ class _Reading:
                 self.predicate = False
             case _ if kind != "filler":
                 raise Unreadable(f"'{text.strip()}' is out of place")
+        self.is_second |= kind in ("every", "if") and self.previous == "and"
+        self.lead = text if self.fresh and kind not in ("filler", "word", "doubt", "comma") else self.lead
         self.previous = self.previous if kind == "filler" else kind
 
     def close_condition(self) -> None:
@@ -274,6 +293,19 @@ class _Reading:
                 raise Unreadable("it is ambiguous which condition belongs to which claim")
         self.mode, self.fresh, self.predicate = role, False, False
         role = Role.BOUND if role is Role.EVERY and self.base is not Role.CLAIM else role
+        same = (c for c in self.clauses if c.role is role and {*names(c.tokens)} == {*names(formula.tokens)})
+        if self.is_second and any(same):
+            raise Unreadable("it is ambiguous whether those are two cases or one")
+        if role in (Role.EVERY, Role.BOUND) and self.lead == "as " and not {*ARROWS} & {*formula.tokens}:
+            raise Unreadable("'as' gives a reason there, and no limit")
+        if (
+            role in (Role.IF, Role.EVERY)
+            and self.lead in ("for ", "with ", "where ")
+            and named
+            and self.condition is None
+        ):
+            self.asides[len(self.clauses)] = self.is_constant
+        self.is_constant, self.is_second = self.is_constant and role is not Role.CLAIM, False
         self.add(role, formula.tokens, formula.display, formula.line * (role is Role.CLAIM))
         head = name_at(formula.tokens, 0)
         self.subject = _joined(named) if named else formula.tokens[: head[1]] if head else None
@@ -281,6 +313,18 @@ class _Reading:
             raise Unreadable("a word has nothing to describe")
         self.clauses += [Clause(Role.IS, (word, *(self.subject or ())), self.number) for word in self.words]
         self.words = []
+
+    def close_asides(self) -> None:
+        """After a claim, "where C > 0 is a constant" says that there is one. Another capital may be meant so too."""
+        for i, is_constant in self.asides.items():
+            clause = self.clauses[i]
+            own = [bare(tokens) or Name("?") for tokens in subjects(clause.tokens)]
+            if clause.tokens[-2:] not in ((">", "0"), (r"\ge", "0"), ("<", r"\infty")):
+                continue
+            if Role.CLAIM in self.roles[:i] and (is_constant or all(name.stem in ("C", "c", "K") for name in own)):
+                self.clauses[i] = replace(clause, role=Role.EXISTS)
+            elif is_constant or (Role.CLAIM in self.roles[:i] and all(name.stem.isupper() for name in own)):
+                self.add(Role.DOUBT, (f"what is meant of {own[0]}",))
 
 
 def _joined(items: Sequence[Tokens]) -> Tokens:
@@ -301,4 +345,5 @@ def clauses(sentence: Sentence, number: int) -> list[Clause]:
         or (reading.base is Role.CLAIM and not reading.has_claim)
     ):
         raise Unreadable("it is not clear what the sentence asserts")
+    reading.close_asides()
     return reading.clauses

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 
 from checks.formulas.lexer import Name, Tokens, Unreadable, names
 from checks.formulas.meaning import BIG_O, LITTLE_O, STATE, FiniteLaw, Meaning, Symbol, has_remainder
 from checks.formulas.parser import Chain, Node, parse
-from checks.formulas.premises import Premises, finite_means, relation_of
+from checks.formulas.premises import Premises, relation_of
 from checks.formulas.ranges import as_range, pieces, subjects
-from checks.formulas.scope import GENERIC, Custom, Passage
+from checks.formulas.scope import GENERIC, REUSED, Custom, Passage
 from checks.formulas.sentences import Clause, Role
 from checks.formulas.text import Text
 from theory.logic import terms as tm
@@ -74,17 +75,19 @@ def _defined(sides: Sequence[Term]) -> Iterator[Relation]:
         yield from [less(0, norm(base))] * ((n or 0) < 0)
 
 
-def _bounded(given: Hypothesis) -> tuple[Atom, bool] | None:
-    """The variable that it bounds by a number, and whether from below."""
+def _bounded(given: Hypothesis) -> tuple[Atom, bool, Fraction] | None:
+    """The variable that it bounds by a number, whether from below, and that number."""
     t = given.relation.term
     if not given.relation.is_inequality or len(t.atoms) != 1 or t.atoms[0].args:
         return None
     slope = dict(t.items()).get(((t.atoms[0], 1),))
-    return (t.atoms[0], slope > 0) if slope else None
+    return (t.atoms[0], slope > 0, Fraction(-dict(t.items()).get((), 0)) / slope) if slope else None
 
 
-def _given_constants(statement: Statement, said: Container[Atom]) -> Statement:
-    """In a proof, a C on the smaller side or a c on the larger one comes from an earlier line, and is not chosen."""
+def _given_constants(statement: Statement, said: Container[Atom], *, lenient: bool) -> Statement:
+    """In a proof, a C on the smaller side or a c on the larger one may come from an earlier line, and not be chosen."""
+    if lenient:
+        return replace(statement, constants=tuple(replace(c, either_way=True) for c in statement.constants))
     kept, given = [], []
     for constant in statement.constants:
         ways = {is_pushed_up(statement, replace(constant, large=large, either_way=True)) for large in (True, False)}
@@ -140,7 +143,7 @@ class _Builder(Premises):
         self.own |= {key: t for key, t in current.items() if key not in self.own}
         self.conclusions += self._asserted(sides, chain.relations[: len(sides) - 1])
         self.conclusions += () if self.lenient else _defined(sides)
-        finite = finite_means(reader)
+        finite = self._finite_means(reader)
         if any(c.role is Role.IS and c.tokens == ("finite",) for c in self.clauses):
             x = symbol(STATE.key, sort=Sort.VECTOR).free
             self.hypotheses += [Hypothesis(r, r.free & x, source=self.passage.heading) for r in finite]
@@ -175,10 +178,11 @@ class _Builder(Premises):
         return {n.key for c in self.clauses if c.role is Role.IS and c.tokens[0] == word for n in names(c.tokens[1:])}
 
     def _is_reused(self, name: Name) -> bool:
-        """A C may have grown, even if a hypothesis has one of that name."""
+        """A C may have grown, even if a hypothesis has one of that name. Strictly, a C_A is that hypothesis's."""
         named = symbol(name.key).free <= self.scope.fixed or isinstance(self.scope.meanings.get(name.key), Symbol)
         free = name.stem == "C" and name.key not in self._named(self.clauses, Role.EVERY, Role.LET)
-        return (self.lenient or self.passage.kind == "proof") and named and free
+        generic = not name.index or name.key in self._said(REUSED)
+        return (self.lenient or (self.passage.kind == "proof" and generic)) and named and free
 
     def _generic(self, name: Name, current: dict[str, Meaning], stage: int) -> Term:
         if name.key not in current and symbol(name.key).free <= self.scope.fixed:  # a hypothesis has named it
@@ -269,7 +273,8 @@ class _Builder(Premises):
         uniform = self._said("uniform") | self._said("small") | self._said("large")
         ranging = self._named(clauses, Role.EVERY)
         fixed = {k for a, k in key.items() if self.text.notation.get(k, Custom()).structural or a in self.scope.fixed}
-        fixed |= {k for a, k in key.items() if a.sort is Sort.NUMBER and k in self.scope.introduced - ranging}
+        numbers = {k for a, k in key.items() if a.sort is Sort.NUMBER and (self.lenient or self._is_parameter(a))}
+        fixed |= numbers & self.scope.introduced - ranging
         # A threshold or an unnamed bound may be meant to depend on what was fixed before it.
         marks = [
             i
@@ -288,16 +293,25 @@ class _Builder(Premises):
         ]
         if said and self._named(clauses[said[0] : said[-1]], Role.EVERY) and clauses[said[0]] in self._here:
             raise Unreadable("we do not read quantifiers that alternate twice")
-        for first in (said or marks)[:1]:
-            fixed = (fixed | self._named(clauses[:first], Role.EVERY, Role.LET)) - self._named(
-                clauses[first:], Role.EVERY
-            )
+        trails, stepsize = bool(said) and self._trails(clauses[said[0]]), {"η"} - self._said("depends")
+        for first in () if trails and not self.lenient else (said or marks)[:1]:
+            fixed |= (before := self._named(clauses[:first], Role.EVERY, Role.LET, Role.GIVEN, Role.IF))
+            fixed -= self._named(clauses[first:], Role.EVERY)
+            fixed -= self._named(clauses[first:], Role.IF) - before - {*self.text.notation}
+            if trails:  # it is then no function of a point, or of the only variable
+                fixed -= {k for a, k in key.items() if a.sort is Sort.VECTOR} or (
+                    ranging if len(ranging) == 1 else set()
+                )
+            if self.lenient and said and not trails:
+                stepsize -= self._named([c for c in clauses[:first] if c in self._here], Role.EVERY)
         indices = [
             {i.key for i in names(n.index)} for n in mentioned if GENERIC.fullmatch(n.key) and self._is_constant(n)
         ]
         if not self.lenient and any(own & ranging - fixed != indices[0] & ranging - fixed for own in indices):
             raise Unreadable("its constants depend on different variables")
-        fixed = self._said("only") or (fixed | self._said("depends")).union(*indices) - uniform - {"η"}
+        fixed = self._said("only") or (fixed | self._said("depends")).union(*indices) - uniform - stepsize.difference(
+            *indices
+        )
         functions = {
             a.op.lstrip("∇")
             for c in self.conclusions
@@ -313,6 +327,14 @@ class _Builder(Premises):
         if self.limits and not self.own:
             fixed = {*key.values()} - uniform - {a.op for a in self.limits}
         return frozenset({*self.limits, *(a for a, k in key.items() if k not in fixed and a not in self.constants)})
+
+    def _is_parameter(self, a: Atom) -> bool:
+        """An exponent, or a number in a hypothesis on a function. The t of "let t ≥ 0" is just a variable."""
+        relations = [*self.conclusions, *(h.relation for h in self.hypotheses)]
+        powers = (b for r in relations for t in r.args for b in tm.within(t) if b.op == tm.POWER)
+        return any(a in b.args[1].free for b in powers) or any(
+            a in h.free and (h.every or h.source != self.passage.heading) for h in self.hypotheses
+        )
 
     def _is_constant(self, name: Name) -> bool:
         found = self.own.get(name.key)
@@ -331,16 +353,31 @@ class _Builder(Premises):
                 self._claim(piece)
         self._in_limits(self._stated_limits(self._here))
         self._finish()
+        self._doubt_running_text()
         statement = Statement(tuple(dict.fromkeys(self.hypotheses)), tuple(dict.fromkeys(self.conclusions)))
         used = tuple(c for a, c in self.constants.items() if a in statement.free)
         varying = self._varying(statement.free | OMEGA.free)
         for given in (h for h in statement.hypotheses if h.relation.is_inequality and h.free & self.constants.keys()):
-            if not given.free & varying:  # or else a constant could be chosen so as to make the range empty
+            if not (given.free & varying or self.lenient):  # or else a constant could be chosen to empty the range
                 varying |= given.free - self.constants.keys()
         if not statement.conclusions:
             raise Unreadable("it asserts nothing")
         statement = replace(statement, constants=used, varying=varying)
-        return _given_constants(statement, said) if self.passage.kind == "proof" else statement
+        return _given_constants(statement, said, lenient=self.lenient) if self.passage.kind == "proof" else statement
+
+    def _is_overruled(self, given: Hypothesis) -> bool:
+        """A stated bound on a parameter may replace the usual one on that side, and does replace one that it denies."""
+        usual = given.source.split(" ")[0] in ("", "Section", "Definition") and given.source != self.passage.heading
+        if not usual or given.free & self.constants.keys() or not (bound := _bounded(given)):
+            return False
+        stated = [b for h in self.hypotheses if h.source == self.passage.heading and (b := _bounded(h))]
+        a, below, end = bound
+        if a.op in self._said("positive") | self._said("nonnegative") and not self.lenient:
+            return True
+        # "θ ≥ 1" beside the usual θ ≤ 1 would leave one value, which is not what it means.
+        return any(
+            not self.lenient if side == below else at <= end if below else at >= end for b, side, at in stated if b is a
+        )
 
     def _finish(self) -> None:
         """The ranges of the constants, and what is said to be small or a law."""
@@ -363,22 +400,7 @@ class _Builder(Premises):
         } - self.constants.keys():
             self.constants[a] = Constant(a, large=False)
             self.hypotheses = [h for h in self.hypotheses if h.free != {a}]
-        # A stated bound on a parameter replaces the usual one on that side.
-        stated = {_bounded(h) for h in self.hypotheses if h.source == self.passage.heading} - {None}
-        signed = self._said("positive") | self._said("nonnegative")
-        stated |= {(symbol(key).atoms[0], False) for key in signed}
-        usual = ("", "Section", "Definition")
-        self.hypotheses = [
-            h
-            for h in self.hypotheses
-            if not (
-                _bounded(h) in stated
-                and h.source.split(" ")[0] in usual
-                and not h.free & self.constants.keys()
-                and h.source != self.passage.heading
-                and not self.lenient
-            )
-        ]
+        self.hypotheses = [h for h in self.hypotheses if not self._is_overruled(h)]
         earlier = [
             c
             for c in self.passage.clauses

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from checks.formulas.lexer import Tokens, Unreadable, name_at
 from checks.formulas.ranges import pieces
-from checks.formulas.scope import Notation, Passage, with_names
+from checks.formulas.scope import RESULTS, Notation, Passage, with_names
 from checks.formulas.sentences import Role
 
-RESULTS = ("lemma", "proposition", "theorem", "corollary")
+__all__ = ["RESULTS", "Text"]
 
 
 class Text:

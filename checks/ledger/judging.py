@@ -11,7 +11,7 @@ from checks.paper.record import published
 from checks.results import Result
 from checks.revision.fallback import with_published_words
 from checks.revision.reading import Revision
-from checks.revision.wording import is_lightly_reworded, is_withdrawn, only_words_differ, reworded
+from checks.revision.wording import is_lightly_reworded, is_withdrawn, may_be_narrowed, only_words_differ, reworded
 from numerics.chains.simulation import Progress
 from theory.verdict import Verdict, weakest
 
@@ -96,6 +96,7 @@ def _with_unread_words(
         name for name in paper.entries if only_words_differ(name, revision.version) and paper[name].kind != "experiment"
     ]
     names = [name for name in names if with_published_words(paper, [name])[name] is not paper[name]]
+    names = [name for name in names if name in same or not may_be_narrowed(name, revision.version)]
     for blocks in filter(None, ([name for name in names if name in same], names)):
         waiting = [
             checks[id] for id, found in done.items() if checks[id].logical and found[0].verdict is Verdict.UNDETERMINED

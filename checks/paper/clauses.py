@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from checks.formulas.lexer import Unreadable
 from checks.formulas.proofs import proof_clauses
+from checks.formulas.scope import ASSUMED, REUSED
 from checks.formulas.sentences import (
     CUES,
     Clause,
@@ -19,10 +20,11 @@ from checks.formulas.sentences import (
     spelled,
 )
 from checks.manuscript import Block, tokenize_math
-from checks.paper.glosses import GLOSSES
+from checks.paper.glosses import GENERIC_IN, GLOSSES
 from checks.paper.words import gist_as_published
 
 PER_SENTENCE = 10  # a gloss may have several sentences, numbered within its own
+_ASSUMES = re.compile(r"\b(assum(e|ed|ing)|suppose|in force|throughout|henceforth|from now on|the rest of|restrict)\b")
 _PIECE = re.compile(r"\$[^$]*\$|#\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
 
 
@@ -74,6 +76,16 @@ def _remark_digest(block: str, sentence: Sentence) -> str:
     return _digest(block, sentence if CUES.search(spelled(sentence)) else formulas(sentence), "?")
 
 
+def _words_digest(block: str, sentence: Sentence) -> str:
+    return _digest(block, spelled(sentence).split(), "words")
+
+
+def _may_assume(sentence: Sentence) -> bool:
+    """Whether a sentence of the running text may lay down a hypothesis that is about no name of its own."""
+    words = spelled(sentence)
+    return bool(_ASSUMES.search(words)) and ("ref:" in words or any(f.relates for f in formulas(sentence)))
+
+
 def _doubt_digest(block: str, clause: Clause) -> str:
     """Of a formula in a proof's text. We have read the published ones, and they restrict nothing."""
     return _digest(block, [Formula(clause.tokens)], "?") if clause.role is Role.DOUBT and clause.tokens[1:] else ""
@@ -90,22 +102,31 @@ def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> I
         if i in glossed:
             yield _digest(name, sentence, glossed[i])
         elif block.kind == "proof":
-            yield from filter(None, (_doubt_digest(name, clause) for clause in proof_clauses(sentence, 0)))
-        elif block.kind == "section" and _is_standing(sentence):
-            yield _remark_digest(name, sentence)
+            own = proof_clauses(sentence, 0, as_published=True)
+            yield from filter(None, (_doubt_digest(name, clause) for clause in own))
+            yield from [_words_digest(name, sentence)] * (own != proof_clauses(sentence, 0))
+        elif block.kind == "section":
+            yield from [_remark_digest(name, sentence)] * _is_standing(sentence)
+            yield from [_words_digest(name, sentence)] * _may_assume(sentence)
 
 
 def read_clauses(
     name: str, block: Block, displays: Sequence[Formula], labels: dict[str, str], published: Container[str]
 ) -> Iterator[Clause]:
+    if name in GENERIC_IN:
+        yield Clause(Role.IS, (REUSED, *tokenize_math(GENERIC_IN[name])), -1)
     for i, sentence in enumerate(_sentences(block, displays, labels)):
         number, slots = i * PER_SENTENCE, formulas(sentence)
         gloss = next((g for g in GLOSSES.get(name, {}).values() if _digest(name, sentence, g) in published), None)
+        is_known = _words_digest(name, sentence) in published
+        if block.kind == "section" and gloss is None and not is_known and _may_assume(sentence):
+            yield Clause(Role.IS, (ASSUMED,), number)
         try:
             if gloss is not None:
                 yield from written(gloss, slots, number)
             elif block.kind == "proof":
-                yield from (c for c in proof_clauses(sentence, number) if _doubt_digest(name, c) not in published)
+                own = proof_clauses(sentence, number, as_published=is_known)
+                yield from (c for c in own if _doubt_digest(name, c) not in published)
             elif block.kind != "section" or _is_standing(sentence):
                 yield from clauses(sentence, number)
         except Unreadable:

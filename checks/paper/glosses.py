@@ -17,6 +17,9 @@ _REMAINDER = (
 )
 _EXACT, _NOISY = r"\pi_\eta", r"\pi_\eta^{\rm sg}"
 
+# A hypothesis's constant whose name a proof uses for a generic one.
+GENERIC_IN = {"proof:prop:moment-stability": "C_A", "proof:thm:sg-stationary-error-decomposition": "C_H"}
+
 GLOSSES: Mapping[str, Mapping[str, str]] = {
     "section:introduction": {
         "for denominators of the form": "If ref:eq:oracle-unbiased-intro holds then #4.",

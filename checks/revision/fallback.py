@@ -5,6 +5,7 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import groupby
 
+from checks.formulas.scope import ASSUMED
 from checks.formulas.sentences import Clause, Role
 from checks.paper.clauses import PER_SENTENCE
 from checks.paper.entries import Paper
@@ -44,6 +45,12 @@ def _restored(now: Sequence[Group], then: Sequence[Group], paper: Paper) -> Iter
             shown = {clause.display for clause in group} - {""}
             if (shown <= paper.entries.keys() and not shown & judged) if shown else (now[k:m] and not readable):
                 yield [_today(clause, paper) for clause in group]
+        for group in now[k:m] if tag == "insert" else ():  # a hypothesis may have been added
+            marks = [c for c in group if c.tokens == (ASSUMED,)]
+            doubts = [
+                replace(c, role=Role.DOUBT, tokens=("a new sentence",)) for c in group if c.tokens[:1] == ("assumes",)
+            ]
+            readable += [marks or doubts] if _is_unread(group) and (marks or doubts) else []
         yield from readable
 
 

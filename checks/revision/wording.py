@@ -27,6 +27,14 @@ _PROTOCOL = {
     )
     for word in words.split()
 }
+_NARROWING = {
+    mark(word)
+    for words in (
+        "bounded compact compactly convex concave linear affine quadratic gaussian normal symmetric even odd integer",
+        "isotropic radial lipschitz globally vanishes vanishing zero identically exact only additionally uniformly",
+    )
+    for word in words.split()
+}
 
 
 def readers(name: str, block: Fingerprint) -> list[Check]:
@@ -44,8 +52,12 @@ def _refs(block: Fingerprint) -> list[str]:
     return [ref for ref in block.refs if ref != GENERAL_DRIFT]
 
 
+def _words(block: Fingerprint) -> Counter[str]:
+    return Counter(re.findall("." * MARK, "".join(block.marks)))
+
+
 def _changed_words(now: Fingerprint, then: Fingerprint) -> Counter[str]:
-    old, new = (Counter(re.findall("." * MARK, "".join(block.marks))) for block in (then, now))
+    old, new = _words(then), _words(now)
     return (old - new) + (new - old)
 
 
@@ -81,6 +93,13 @@ def only_words_differ(name: str, version: Version) -> bool:
     if now.kind in (*_NARRATIVE, "experiment"):
         return not Counter(then.formulas) - Counter(now.formulas)
     return (sorted(now.formulas), _refs(now)) == (sorted(then.formulas), _refs(then))
+
+
+def may_be_narrowed(name: str, version: Version) -> bool:
+    """Whether the block has gained a word with which an author strengthens a hypothesis."""
+    now, then = version.prints[name], published_baseline().blocks[name]
+    gained = _words(now) - _words(then)
+    return now.kind not in _NARRATIVE and bool(gained.keys() & _NARROWING)
 
 
 def vouched(version: Version, same: Mapping[str, str]) -> set[str]:

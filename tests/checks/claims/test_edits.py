@@ -71,3 +71,38 @@ def test_assumed_continuity_gives_the_invariant_law(paper, function):
     assert verify(paper.path, [id]).claims[0].verdict == "undetermined"
     path = paper.edit((before, f"Assume that ${function}$ is continuous. {before}"))
     assert verify(path, [id]).claims[0].verdict == "proved"
+
+
+def lemma(words):
+    return "We also need the same", rf"\begin{{lemma}}\label{{lem:new}} {words} \end{{lemma}} We also need the same"
+
+
+@pytest.mark.parametrize(
+    "id, pairs",
+    [
+        ("lem:new", [lemma(r"There exist $C,K>0$ such that \[2K\le C.\] Moreover, \[2C\le K.\]")]),
+        ("lem:new", [lemma(r"Let $t\ge1$ and assume $2t<1$. Then \[t^2\le t.\]")]),
+        (
+            "lem:new",
+            [
+                ("We also need", r"From now on we assume that $\|b(x)\|\le1$. We also need"),
+                lemma(r"We have \[\|b^T_\eta(x)\|\le1.\]"),
+            ],
+        ),
+        (
+            "lem:effective-linear/proof",
+            [("\\le C\\eta^{1-\\alpha}(1+\\|x\\|).", r"\le C_A\eta^{1-\alpha}(1+\|x\|)/2.")],
+        ),
+        (
+            "lem:effective-linear",
+            [
+                (r"for every \(\eta\in(0,1]\),", r"for a bounded drift and every \(\eta\in(0,1]\),"),
+                (r"\le C\eta^{1-\alpha}(1+\|x\|),\qquad x", r"\le C\eta,\qquad x"),
+            ],
+        ),
+    ],
+    ids=["constants in a circle", "vacuous", "running text", "a hypothesis's constant", "narrowed in words"],
+)
+def test_edit_is_left_to_the_author(paper, id, pairs):
+    ledger = verify(paper.edit(*pairs), [id])
+    assert (ledger.claims[0].verdict, bool(ledger.problems)) == ("undetermined", True)

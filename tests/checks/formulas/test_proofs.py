@@ -63,8 +63,41 @@ def test_case_in_words_is_never_refuted(draft):
         (r"Consider first $t\ge1$. Then \[t\le t^2.\]", "refuted"),
         (r"Suppose $t\ge1$. If $t\le2$, then \[t\le t^2\le2t.\]", "refuted"),
         (r"Suppose $t\ge1$. Combining this with the rest, \[t\le t^2.\]", "refuted"),
+        (r"If $t\ge1$, then \[t\le t^2.\] For the remaining values, \[t\le t^3.\]", "proved"),
+        (r"If $t\ge1$, then \[t\le t^2,\] and otherwise \[t\le t^3.\]", "proved"),
+        (r"If $t>1$, then \[t\le t^2.\] Hence, combining these estimates, \[t\le t^3.\]", "proved"),
+        (r"If $t>1$, then \[t\le t^2.\] Therefore \[t\le t^3,\qquad t\ge0.\]", "proved"),
+        (r"If $t\ge1$, then \[t\le t^2.\] If $t\le2$, then \[1\le t.\]", "proved"),
+        (r"Step 1. Let $t\ge1$. Then \[t\le t^2.\] Step 2. We have \[t\le t^3.\]", "proved"),
+        (r"First let $t\in[0,1]$. Then \[t\le1.\] Now let $t\in(1,\infty)$. Then \[t^2\le t.\]", "proved"),
+        (r"First let $t=0$. Then \[t\le1.\] Now let $t>0$. Then \[t^2\le t.\]", "proved"),
+        (r"For every $t\ge1$, \[t\le t^2.\] In general, \[t\le t^3.\]", "proved"),
+        (r"The claim is clear if $t\le1$. So \[t^2\le t.\]", "proved"),
+        (r"Since the map is increasing for $t\ge1$, \[t\le t^2.\]", "proved"),
+        (r"For small $t$, \[t^2\le t.\]", "refuted"),
+        (r"It suffices to exclude that \[t>1+t^2.\]", "refuted"),
+        (r"Let $s\ge0$ be such that \[s^2=t.\]", "refuted"),
+        (r"We use \[1+t^2\ge C(1+t)^2.\]", "refuted"),
+        (
+            r"We assume $t\ge1$. If $t\le2$, then \[t\le2.\] If $t>2$, then \[t>2.\] If $t<3$, then \[1\le t.\]",
+            "refuted",
+        ),
     ],
 )
 def test_case_lasts_as_long_as_a_reader_takes_it_to(draft, proof, wrong):
     body = draft.text[draft.text.index("Set $h") : draft.text.index(r"\end{proof}")]
     assert lines(draft.edit((body, proof)))[1][-1] != wrong
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        r"If $t\ge1$, then \[t\le t^2,\] while if $t<1$, then \[t^2\le t.\]",
+        r"We have \[t\le t^2\] if $t\ge1$, and \[t^2\le t\] if $t<1$.",
+        r"For $t\le1$, \[t^2\le t.\] For $t>1$, \[t\le t^2.\]",
+        r"Case 1: $t\le1$. Then \[t^2\le t.\] Case 2: $t>1$. Then \[t\le t^2.\]",
+    ],
+)
+def test_each_line_gets_its_own_case(draft, proof):
+    body = draft.text[draft.text.index("Set $h") : draft.text.index(r"\end{proof}")]
+    assert lines(draft.edit((body, proof)))[1] == ["proved"] * 2

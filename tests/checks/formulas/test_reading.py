@@ -20,8 +20,23 @@ TRUE = [
     r"As $\lambda\downarrow0$, $\frac{1}{1+\lambda}=1+o(1)$.",
     r"For all sufficiently small $\eta>0$, $2\eta\le\eta^{1/2}$.",
     r"For every integer $n\ge1$, $n\le n^2$.",
+    r"For all $t\ge0$, $(1+t)^2\le M(1+t^2)$, where $M>0$ is a constant.",
+    r"For all $t\ge0$, $1+t^2\ge c(1+t)^2$ for a constant $c>0$.",
+    r"For every $\eta\in(0,1]$ there exists $C_\eta>0$ such that $\|x\|\le\eta\|x\|^2+C_\eta$.",
+    r"For all $\eta\le1$, $\eta^2\le\eta$.",
+    r"Let $t\ge1$, so that $t\le t^2$.",
 ]
 FALSE = [
+    r"Let $t\ge1$, so that $t^2\le t$. Then $t\ge1$.",
+    r"Let $t\ge0$ and $s=t/(1+t)$, hence $s\le1/2$. Then $s\ge0$.",
+    r"If $\alpha\ge1/2$, then $2-2\alpha>1$.",
+    r"Assume $q<2$. Then $\|x\|^2\le1+\|x\|^q$.",
+    r"For all $a,e\ge0$, $ae\le3a$.",
+    r"Let $\xi$ be a random vector. Then $\mathbb{E}\|\xi\|^2=d$.",
+    r"Let $\theta$ be a real number. Then $\theta^2\le\theta$.",
+    r"There exists $C>0$ such that if $t\ge0$, then $t^2\le Ct$.",
+    r"For all $t\ge0$, $t^2\le Ct$, where $C>0$ is a constant.",
+    r"We have $\|x\|\le C$ for all $x\in\mathbb{R}^d$, for some $C>0$.",
     r"For all $t\ge0$, $\frac{t}{1+t}\ge t$.",
     r"As $\lambda\downarrow0$, $\frac{1}{1+\lambda}=1+o(\lambda)$.",
     r"Let $\lambda\to\infty$. Then $\lambda^2=O(\lambda)$.",
@@ -36,6 +51,15 @@ FALSE = [
 ]
 # False on one fair reading, or beyond what we read.
 NOT_ACCEPTED = [
+    r"If $t\ge1$, $t^2\le t$, hence $t^3\le t$.",
+    r"Let $s,t\ge0$. Then $st\le C(s+t)$.",
+    r"Let $X\ge0$ with $\mathbb{E}X=1$. Then $\mathbb{E}X^2\le1$.",
+    r"Let $t\ge1$. Then $t\le t^2$. Let $t\le1$. Then $t^2\le t$.",
+    r"Let $t\ge0$. Then $t\le t^2$ for $t\ge1$. Moreover, $t\le t^3$.",
+    r"Let $x\in\mathbb{R}^d$ and assume $\|x\|\le1$. Then for all $x\in\mathbb{R}^d$, $\|x\|^2\le\|x\|$.",
+    r"Suppose $b(x)=0$. Then $b(y)=0$.",
+    r"Assume ref:assump:envelope. For all $r>0$, $A(x)\le C(1+\|x\|^r)$.",
+    r"For $\|x\|\le1$ and for $\|x\|\ge1$, we have $\|x\|^2\le\|x\|$.",
     r"For all $t>0$ and $T>0$, $(1+t)^T\le1+t$.",
     r"We have $\int\|x-y\|^2\pi_z({\rm d}y)=0$.",
     r"For all $t\in[0,1]$, $\sup_{t\in[0,1]}t^2\le t$.",
@@ -53,6 +77,9 @@ NOT_ACCEPTED = [
 ]
 # True on one fair reading.
 NOT_REFUTED = [
+    r"There exists $C>0$, depending on $\eta$, such that $\|x\|\le\eta\|x\|^2+C$.",
+    r"For all $t\ge0$, $t\le1+t^2$. For $t\le1$, $t^2\le t$.",
+    r"If $\|x\|\ge1$, then $\|x\|\le\|x\|^2$. Hence $\|x\|\le\|x\|^3$.",
     r"Let $g$ be a real random variable. Then ${\rm Var}(g)=\mathbb{E}(g^2)-\mathbb{E}(g)^2$.",
     r"Assume $d=1$. Then for all $x,y\in\mathbb{R}^d$, $|\langle x,y\rangle|=\|x\|\|y\|$.",
     r"For all $t\ge0$, for sufficiently small $\eta$, $\eta t\le1$.",

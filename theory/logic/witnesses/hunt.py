@@ -93,6 +93,10 @@ def _fails(kind: Kind, value: arb) -> bool:
     return bool(value < 0 or (kind is Kind.ZERO and value > 0))
 
 
+def _has(bound: Relation, a: Atom, value: Term) -> bool:
+    return not _fails(bound.kind, _ball(bound.term, {a: _ball(value, {})}))
+
+
 def _names(*relations: Relation, without: frozenset[Atom] = frozenset()) -> dict[str, Atom]:
     atoms = [a for relation in relations for arg in relation.args for a in tm.within(arg) if is_symbol(a)]
     free = frozenset().union(*(relation.free for relation in relations)) - without
@@ -186,15 +190,14 @@ class _Hunt:
         if any(arg.sort in (Sort.VECTOR, None) for arg in a.args) or a.sort is Sort.VECTOR:
             return found or (_FUNCTIONS if a.args else _VECTORS)
         ends = self._ends(a)
+        bounds = [h.relation for h in self.statement.hypotheses if h.relation.term.atoms == (a,)]
+        is_usual = a.args or (ends and any(all(_has(r, a, value) for r in bounds) for (value,) in found))
         inside = [(3 * p + q) / 4 for p, q in product(ends, ends) if p != q] + [
-            e + k for e in ends if not found for k in (1, -1)
+            e + k for e in ends if not (found and is_usual) for k in (1, -1)
         ]
         spare = name not in self.wanted and a not in self.exponents
-        return list(
-            dict.fromkeys(
-                [*(found or [(t,) for t in (_GENEROUS if spare else _NUMBERS)]), *((t,) for t in ends + inside)]
-            )
-        )
+        others = () if found and is_usual else _GENEROUS if spare else _NUMBERS
+        return list(dict.fromkeys([*found, *((t,) for t in (*others, *ends, *inside))]))
 
     def _tight(self, name: str, values: Mapping[str, Value], dim: int, kind: Kind) -> Iterator[Value]:
         """Where a hypothesis of this kind equates the variable to something known, or ends its range there."""
