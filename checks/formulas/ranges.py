@@ -27,6 +27,11 @@ class Range:
     word: str = ""  # a property that they have
     limit: Tokens = ()  # the arrow and its target
 
+    @property
+    def is_upper_bound(self) -> bool:
+        starts = [(*name, sign) for name in self.subjects for sign in ("<", r"\le")]
+        return bool(self.relations) and all(any(r[: len(s)] == s for s in starts) for r in self.relations)
+
 
 @cache
 def pieces(tokens: Tokens) -> Sequence[Tokens]:

@@ -93,6 +93,10 @@ def _fails(kind: Kind, value: arb) -> bool:
     return bool(value < 0 or (kind is Kind.ZERO and value > 0))
 
 
+def _has(bound: Relation, a: Atom, value: Term) -> bool:
+    return not _fails(bound.kind, _ball(bound.term, {a: _ball(value, {})}))
+
+
 def _names(*relations: Relation, without: frozenset[Atom] = frozenset()) -> dict[str, Atom]:
     atoms = [a for relation in relations for arg in relation.args for a in tm.within(arg) if is_symbol(a)]
     free = frozenset().union(*(relation.free for relation in relations)) - without
@@ -160,6 +164,7 @@ class _Hunt:
             used = {a.term for t in h.relation.args for a in tm.within(t)}
             names |= _names(*(r for law, r in self.laws.items() if law in used), without=self.moving)
         self.equations = {h: names for h, names in self.needs.items() if h.relation.kind is Kind.ZERO}
+        self.ranges = {h: names for h, names in self.needs.items() if h.relation.kind is Kind.NONNEGATIVE}
         self.on_path = {
             h: None
             for h in self.needs
@@ -187,26 +192,32 @@ class _Hunt:
         if any(arg.sort in (Sort.VECTOR, None) for arg in a.args) or a.sort is Sort.VECTOR:
             return found or (_FUNCTIONS if a.args else _VECTORS)
         ends = self._ends(a)
+        bounds = [h.relation for h in self.statement.hypotheses if h.relation.term.atoms == (a,)]
+        is_usual = a.args or (ends and any(all(_has(r, a, value) for r in bounds) for (value,) in found))
         inside = [(3 * p + q) / 4 for p, q in product(ends, ends) if p != q] + [
-            e + k for e in ends if not found for k in (1, -1)
+            e + k for e in ends if not (found and is_usual) for k in (1, -1)
         ]
         spare = name not in self.wanted and a not in self.exponents
-        return list(
-            dict.fromkeys(
-                [*(found or [(t,) for t in (_GENEROUS if spare else _NUMBERS)]), *((t,) for t in ends + inside)]
-            )
-        )
+        others = () if found and is_usual else _GENEROUS if spare else _NUMBERS
+        return list(dict.fromkeys([*found, *((t,) for t in (*others, *ends, *inside))]))
 
-    def _solved(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
-        """A variable that a hypothesis equates to something known."""
+    def _tight(self, name: str, values: Mapping[str, Value], dim: int, kind: Kind) -> Iterator[Value]:
+        """Where a hypothesis of this kind equates the variable to something known, or ends its range there."""
         own = self.symbols[name].term
-        for h, names in self.equations.items():
-            for side in (1, -1) if names.keys() - values.keys() == {name} and not h.free & self.moving else ():
-                rest = own - h.relation.term * side
-                if not own.atoms[0].args and not own.free & rest.free:
+        for h, names in (self.equations if kind is Kind.ZERO else self.ranges).items():
+            if names.keys() - values.keys() != {name} or h.free & self.moving:
+                continue
+            for side in (1, -1) if not own.atoms[0].args and h.relation.term.sort is own.sort else ():
+                if not own.free & (rest := own - h.relation.term * side).free:
                     with suppress(Undecided):
-                        return [Model(values, dim, self.laws).value(rest)]
-        return []
+                        yield Model(values, dim, self.laws).value(rest)
+
+    def _candidates(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
+        if solved := next(self._tight(name, values, dim, Kind.ZERO), None):
+            return [solved]
+        usual = [v for v in self.domains[name] if len(v) <= dim]
+        ends = (v for v in self._tight(name, values, dim, Kind.NONNEGATIVE) if v[0].number is not None)
+        return list(dict.fromkeys([*usual[:1], *(v for v in ends if v not in usual), *usual]))
 
     def model(self, plainest: bool) -> tuple[dict[str, Value], int] | None:
         dim, budget = 1 if self.on_a_line or plainest else self.random.choice((1, 2)), _NODES
@@ -233,7 +244,7 @@ class _Hunt:
             if len(values) == len(order):
                 return values
             name, blame = order[len(values)], set[str]()
-            domain = self._solved(name, values, dim) or [v for v in self.domains[name] if len(v) <= dim]
+            domain = self._candidates(name, values, dim)
             if not plainest and (
                 name in self.wanted or self.symbols[name].args or self.symbols[name] in self.exponents
             ):
