@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from checks.cache import cached
 from checks.paper.tables import DISAGREES
 from checks.results import Result
+from numerics.chains.caveats import ESCAPES
 from numerics.chains.simulation import simulate
 from numerics.estimate import Estimate
 from numerics.invariant.solver import Stationary, stationary
@@ -63,6 +64,6 @@ def with_second_opinion(result: Result, runs: dict[str, tuple[Solved, float]]) -
                 + "".join(f"; {warning}" for warning in run.warnings)
                 + "."
             )
-            if distance > DISAGREES and not run.warnings:
+            if distance > DISAGREES and not set(run.warnings) - {ESCAPES}:
                 result = replace(result, verdict=Verdict.UNDETERMINED, summary=f"Our two routes disagree. {steps[-1]}")
     return replace(result, steps=(*result.steps, *steps), scope=f"{result.scope}; simulated too")

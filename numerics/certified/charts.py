@@ -241,8 +241,11 @@ class Chart:
         if not low <= 0 <= high or sp.count_ops(expr) > _MAX_ALGEBRA:
             return found
         if expr.is_Add:
-            top, bottom = sp.fraction(sp.together(expr))
-            better, scale = self._factor(sp.expand(top) / bottom), found[0]
+            # An exponent such as (t − 2)² stays whole: intervals could not cancel its two spellings.
+            whole = {e: sp.Dummy(positive=True) for e in expr.atoms(sp.exp) if e.exp.has(sp.Add) and e.exp.has(sp.Pow)}
+            top, bottom = sp.fraction(sp.together(expr.xreplace(whole)))
+            expanded = (sp.expand(top) / bottom).xreplace({name: e for e, name in whole.items()})
+            better, scale = self._factor(expanded), found[0]
             found = self._meet(better, found) if expr.has(sp.exp) else better
             if found[0] != scale:
                 return found

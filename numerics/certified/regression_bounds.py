@@ -53,7 +53,8 @@ def _largest_eigenvalue(matrix: arb_mat) -> arb:
     """An upper bound for a symmetric matrix, from λ^k ≤ tr(S^k)."""
     for _ in range(_SQUARINGS):
         matrix = matrix * matrix
-    return matrix.trace().upper().root(2**_SQUARINGS)
+    top = matrix.trace().upper()
+    return top if top.is_zero() else top.root(2**_SQUARINGS)  # the root of 0 is NaN
 
 
 @lru_cache(maxsize=8)

@@ -9,7 +9,6 @@ import sympy as sp
 
 from numerics.functions import Array
 from numerics.invariant.transition import BAND, landing, typical_step
-from numerics.quadrature.landmarks import scan
 from numerics.quadrature.panels import Panels, around, distinct, roughness
 from numerics.quadrature.radial import Radial
 from theory.errors import Undecided
@@ -40,10 +39,10 @@ def everywhere(view: Radial) -> Span:
 
 def basin(view: Radial) -> Span:
     """Past these ends, two steps always land further out."""
-    ends = []
+    ends, radii = [], _RADII[view.horizon >= _RADII]
     for side in view.sides:
-        x = side * _RADII
-        inside = np.flatnonzero(np.abs(reach(view, reach(view, x))) < _RADII)
+        x = side * radii
+        inside = np.flatnonzero(np.abs(reach(view, reach(view, x))) < radii)
         if not len(inside):
             raise Undecided("no region holds the chain even for a while")
         ends.append(float(x[inside[-1]]))
@@ -82,7 +81,7 @@ class Landscape:
 
     @classmethod
     def of(cls, view: Radial, features: Sequence[sp.Expr], within: Span) -> "Landscape":
-        radii = np.union1d(scan(view.anchors([view.kernel.denominator, *features])), view.critical)
+        radii = np.union1d(view.scan([view.kernel.denominator, *features]), view.critical)
         parts = []
         for side in view.sides[::-1]:
             end = abs(within[side > 0])
@@ -145,7 +144,8 @@ def _narrow(view: Radial, anchors: Array, features: Sequence[sp.Expr], scale: fl
     for x in (side * Panels(edges, 12).nodes for side in view.sides):
         shapes = np.array([typical_step(view, x)[0] / scale, *(_compressed(view.values(f, x)) for f in features)])
         with np.errstate(invalid="ignore"):
-            rough = (roughness(shapes, 12).max(axis=0) > 1e-6) & (np.diff(edges) < scale)
+            rough = roughness(shapes, 12).max(axis=0) > 1e-6
+        rough = (np.convolve(rough, np.ones(5), "same") > 0) & (np.diff(edges) < scale)  # and on its skirts
         found += [edges[:-1][rough], edges[1:][rough]]
     return np.concatenate(found)
 
@@ -161,10 +161,10 @@ def grid(view: Radial, span: Span, features: Sequence[sp.Expr]) -> tuple[Array, 
     scale, order = noise(view.kernel), 12
     count = int(min((span[1] - span[0]) / (WIDTH * scale), MAX_PANELS)) + 2
     edges, anchors = np.linspace(span[0], span[1], count), view.anchors(shaped := (view.kernel.denominator, *features))
-    radii = np.union1d(np.abs(Panels(edges, 16).nodes), scan(anchors))
+    radii = np.union1d(np.abs(Panels(edges, 16).nodes), view.scan(shaped))
     kinks = view.kinks(shaped, radii[radii <= max(map(abs, span))])
     poles = view.poles(map(view.profiles, features), np.concatenate([anchors, *kinks]))
-    marks = np.concatenate([[0], _narrow(view, anchors, features, scale), np.abs(around(poles, scale, 1 / 32))])
+    marks = np.concatenate([[0], _narrow(view, anchors, features, scale), np.abs(around(poles, scale, 1 / 12))])
     breaks = [side * np.concatenate([marks, r]) for side, r in zip(view.sides, kinks, strict=True)]
     edges = distinct(np.union1d(edges, np.clip(np.concatenate(breaks), *span)))
     for _ in range(40):

@@ -3,7 +3,6 @@
 import numpy as np
 import sympy as sp
 
-from numerics.quadrature.landmarks import scan
 from numerics.quadrature.radial import Radial, on_rays
 from theory.errors import Infinite, Undecided
 from theory.model import piecewise
@@ -14,7 +13,7 @@ from theory.model.symbols import R
 
 def recurrence(view: Radial) -> str:
     kernel = view.kernel
-    grid = scan(view.anchors([kernel.denominator]))
+    grid = view.scan([kernel.denominator])
     guards = piecewise.guards(sp.Tuple(*view.potentials, *view.typical_denominators))
     if (on_rays([*guards, *view.typical_denominators], grid) < -1e-9).any():
         raise Undecided("the chain leaves the set where its step is defined")

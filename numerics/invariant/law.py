@@ -9,7 +9,7 @@ import sympy as sp
 from numerics.functions import Array
 from numerics.invariant import domain, transition
 from numerics.invariant.elimination import log_law, long_run_law, require_affordable
-from numerics.quadrature.landmarks import REACH, scan
+from numerics.quadrature.landmarks import REACH
 from numerics.quadrature.panels import Panels, around, distinct, thinned
 from numerics.quadrature.radial import Radial
 from theory.errors import Undecided
@@ -104,12 +104,13 @@ def _continued(law: Law, side: int, features: Sequence[sp.Expr]) -> Law:
     view, order, scale = law.view, law.panels.order, domain.noise(law.view.kernel)
     edges, probabilities = side * law.panels.edges[::side], law.probabilities[::side]
     k = int(np.searchsorted(edges, edges[-1] - 2 * transition.BAND * scale))
-    grid = scan(anchors := view.anchors(shaped := (view.kernel.denominator, *features)))
+    shaped = (view.kernel.denominator, *features)
+    grid, anchors = view.scan(shaped), view.anchors(shaped)
     with np.errstate(all="ignore"):
         finite = np.isfinite(
             [*transition.typical_step(view, side * grid), *(view.values(f, side * grid) for f in features)]
         )
-    end = grid[~finite.all(axis=0) & (grid > edges[k])].min(initial=REACH) / 2
+    end = grid[~finite.all(axis=0) & (grid > edges[k])].min(initial=view.horizon) / 2
     marks = np.concatenate([anchors, view.kinks(shaped, grid)[side < 0]])
     outer = distinct(np.union1d(np.geomspace(edges[k], max(end, 2 * edges[k]), 3000), around(marks, marks / 2)))
     tail = Panels(np.concatenate([edges[k - 1 : k + 1], outer[outer > edges[k] * (1 + 1e-9)]]), order)

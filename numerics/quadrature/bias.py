@@ -154,7 +154,7 @@ def expand_bias(kernel: Kernel, observable: Formula) -> Bias:
     """The kernel's own η plays no part."""
     kernel, h, offset = bias.centred(kernel, kernel.observable(observable))
     envelope, withheld = bias.limiting_envelope(kernel), bias.obstacles(kernel)
-    gibbs, features = gibbs_expectation(kernel, h).value + float(offset), [h, envelope]
+    gibbs, features = gibbs_expectation(kernel, h).value + float(offset), [h, envelope.xreplace({G: GRAD})]
     forms = {order: form for order, form in bias.closed_forms(kernel, h).items() if order not in withheld}
     for order, majorant in bias.majorants(kernel, h).items():
         try:

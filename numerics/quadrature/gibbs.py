@@ -10,7 +10,6 @@ import sympy as sp
 
 from numerics.estimate import Estimate
 from numerics.functions import Array, roots, vectorised
-from numerics.quadrature.landmarks import scan
 from numerics.quadrature.panels import TINY, Panels, around, distinct, roughness, thinned
 from numerics.quadrature.radial import Radial, centred, on_rays
 from theory.errors import Infinite, InputError, Undecided
@@ -68,7 +67,7 @@ def _log_integrands(view: Radial, features: Iterable[sp.Expr], r: Array) -> Arra
 
 def support(view: Radial, depth: float = _DEPTH, features: tuple[sp.Expr, ...] = ()) -> tuple[float, float]:
     """The radii between which an integrand, taken in log r, is within e^−depth of its peak."""
-    grid = np.union1d(scan(view.anchors(features)), around(view.critical, view.critical / 2))
+    grid = np.union1d(view.scan(features), around(view.critical, view.critical / 2))
     logs = (_log_integrands(view, features, grid) + np.log(grid)).max(axis=1)
     if not np.isfinite(logs[0].max()):
         raise Undecided("the potential overflows everywhere")
@@ -80,7 +79,7 @@ def support(view: Radial, depth: float = _DEPTH, features: tuple[sp.Expr, ...] =
 def _edges(view: Radial, features: tuple[sp.Expr, ...]) -> tuple[Array, Array]:
     """Edges that close in on each turn and kink, halved until every integrand is smooth; and the poles among them."""
     high, anchors = support(view, features=features)[1], view.anchors(features)
-    grid = scan(anchors)
+    grid = view.scan(features)
     kinks = np.concatenate(view.kinks(features, grid[: np.searchsorted(grid, high) + 1]))
     turns = np.union1d(view.critical, anchors)
     points = np.union1d(turns[turns < high], kinks)

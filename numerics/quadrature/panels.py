@@ -49,6 +49,15 @@ class Panels:
         total: Array = (before[:, None] + scaled @ partial.T).ravel()
         return total
 
+    def reaching(self, density: Array, mass: float) -> float:
+        """Where the integral of a density from the first edge gets to this mass."""
+        totals = np.cumsum([0, *(density * self.weights).reshape(-1, self.order).sum(axis=1)])
+        k = int(np.searchsorted(totals, mass)) - 1
+        series = legendre.legint(_basis(self.order) @ density.reshape(-1, self.order)[k], lbnd=-1)
+        t = np.linspace(-1, 1, 20_001)
+        at = np.interp(mass - totals[k], self._half[k] * legendre.legval(t, series), t)
+        return float(self.edges[k] + self._half[k, 0] * (1 + at))
+
 
 def around(points: Array, reach: float | Array, ratio: float = 0.25) -> Array:
     """Edges that close in on each point as far as floating point allows, so that a singularity there does no harm."""

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from numerics.functions import Array, kinks, roots, vectorised
-from numerics.quadrature.landmarks import anchors, scan
+from numerics.quadrature.landmarks import REACH, anchors, scan
 from numerics.quadrature.panels import halfway
 from theory.errors import Infinite, Undecided
 from theory.model import piecewise
@@ -69,9 +69,22 @@ class Radial:
         return anchors([*self.potentials, *(profile for f in features for profile in self.profiles(f))])
 
     @cached_property
+    def horizon(self) -> float:
+        """Past this radius terms of the slope cancel, as in x² − (|x| − 1)₊², until floats have no digit of it."""
+        grid = scan(anchors := self.anchors())
+        sizes = [np.abs(on_rays(sp.Add.make_args(slope), grid)).sum(axis=0) for slope in self.slopes]
+        lost = (np.abs(on_rays(self.slopes, grid)) < 1e-12 * np.array(sizes)) & (grid > 1e4 * anchors.max(initial=1))
+        return float(grid[:-1][(lost[:, :-1] & lost[:, 1:]).any(axis=0)].min(initial=REACH))  # one alone may be a zero
+
+    def scan(self, features: Iterable[sp.Expr] = ()) -> Array:
+        """Radii at which to look for what the potential and these functions do."""
+        grid = scan(self.anchors(features))
+        return np.asarray(grid[grid <= self.horizon])
+
+    @cached_property
     def critical(self) -> Array:
         """The radii, on either ray, at which the Gibbs density turns."""
-        grid, spread = scan(self.anchors()), (self.kernel.dim - 1) / (self.kernel.beta * R)
+        grid, spread = self.scan(), (self.kernel.dim - 1) / (self.kernel.beta * R)
         return np.unique(np.concatenate([roots(slope - spread, R, grid) for slope in self.slopes]))
 
     def kinks(self, features: Iterable[sp.Expr], grid: Array) -> list[Array]:

@@ -11,7 +11,6 @@ from numerics.estimate import Estimate
 from numerics.functions import Array, roots
 from numerics.quadrature.draws import over_draws
 from numerics.quadrature.gibbs import GibbsRule, exceeds, gibbs_quantile, gibbs_rule, refined
-from numerics.quadrature.landmarks import scan
 from numerics.quadrature.radial import Radial, centred, on_rays
 from numerics.sampling import evaluate, oracle, sample
 from theory.errors import InputError, Undecided
@@ -83,7 +82,7 @@ def _scale(view: Radial, gradient: float, radii: Sequence[Array], quantile: floa
 
 
 def _crossings(view: Radial, gradient: float) -> list[Array]:
-    grid = scan(view.anchors())
+    grid = view.scan()
     grids = (np.union1d(grid, roots(derivative(slope, R), R, grid)) for slope in view.slopes)
     return [roots(sp.Abs(slope) - gradient, R, grid) for slope, grid in zip(view.slopes, grids, strict=True)]
 
@@ -97,12 +96,12 @@ def scale_at(kernel: Kernel, gradient: float) -> Scale:
 def _at_quantile(view: Radial, probability: float) -> Scale:
     """Where the gradient keeps its norm over a stretch, as Laplace's does, at that quantile of the stretch's radii."""
     gradient, rule = gibbs_quantile(view.kernel, GRAD, probability).value, gibbs_rule(view, [GRAD])
-    sizes, nodes = rule.values(GRAD), rule.panels.nodes
+    sizes = rule.values(GRAD)
     level = np.isclose(sizes, gradient, rtol=1e-10, atol=0) & (rule.probabilities > 0)
     if (share := (rule.probabilities * level).sum(axis=0)).sum() < 1e-6:
         return _scale(view, gradient, _crossings(view, gradient), probability)
-    before = rule.probabilities[(sizes < gradient) & ~level].sum() + np.cumsum(share) - share / 2
-    radius = np.interp(probability, before[share > 0], nodes[share > 0])
+    left = probability - rule.probabilities[(sizes < gradient) & ~level].sum()
+    radius = rule.panels.reaching(share / rule.panels.weights, min(max(left, 1e-12), share.sum() * (1 - 1e-12)))
     there = np.isclose(on_rays(view.profiles(GRAD), np.array([radius])), gradient, rtol=1e-6, atol=0)
     return _scale(view, gradient, [np.array([radius])[row | ~there.any()] for row in there], probability)
 

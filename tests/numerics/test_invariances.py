@@ -1,5 +1,6 @@
 """On generated kernels: what must not change an answer does not, and independent routes agree."""
 
+import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -7,13 +8,15 @@ import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from support import ratios
 
 from checks import assumptions
 from numerics import drift_bound, regimes, simulate, stationary, step_bound
 from theory import Kernel
+
+SLOW = settings(phases=[Phase.explicit, Phase.generate], report_multiple_bugs=False)  # shrinking takes minutes
 
 # Each term in two spellings, as a function of u.
 WALLS = [
@@ -35,7 +38,7 @@ BUMPS = [
 ENVELOPES = [
     ("grad", "abs(grad)"),
     ("hard(grad,2)", "hybrid(grad,2,2,1)/2"),
-    ("soft(grad,1,1/2)+grad", "hard(grad,0)+soft(grad,1,1)^0.5"),
+    ("soft(grad,1,1/2)+grad", "hard(grad,0)+sqrt(max(grad,1)-1)"),
 ]
 
 
@@ -54,7 +57,9 @@ class Model:
     def kernel(self, u="x", scale=1, constant=0):
         """With u = x/scale, steps are the same ones if η grows by scale² and the envelope is as it was."""
         wall, bump, envelope = (pair[self.spelling] for pair in (self.wall, self.bump, self.envelope))
-        wall, bump = (text.replace("u", f"({v})") for text, v in ((wall, u), (bump, f"{u}-({self.place})")))
+        wall, bump = (
+            re.sub(r"(?<![a-z])u(?![a-z])", f"({v})", text) for text, v in ((wall, u), (bump, f"{u}-({self.place})"))
+        )
         envelope = f"({envelope.replace('grad', f'(grad*{scale})')})/({scale})" if scale != 1 else envelope
         return Kernel.read(
             f"{wall} + ({self.weight})*({bump}) + {constant}",
@@ -83,7 +88,7 @@ def moments(kernel, u="x"):
     return np.array([(h.value, h.error, h.gibbs) for h in found.observables])
 
 
-@settings(max_examples=12)
+@settings(SLOW, max_examples=12)
 @given(
     models,
     st.sampled_from([1, -1]),
@@ -103,7 +108,7 @@ def test_laws_follow_translation_reflection_scale_constant_and_spelling(model, s
     )
 
 
-@settings(max_examples=8)
+@settings(SLOW, max_examples=8)
 @given(models)
 def test_certificates_follow_reflection_constant_and_spelling(model):
     kernels = model.kernel(), replace(model, spelling=1).kernel("-x", constant=5)
@@ -115,7 +120,7 @@ def test_certificates_follow_reflection_constant_and_spelling(model):
     assert first == second and "undetermined" not in first
 
 
-@settings(max_examples=12)
+@settings(SLOW, max_examples=12)
 @given(
     models, st.sampled_from(["1+x^2", "x^2+(x>1)", "x^2+min(pos(1/(x-1/3)),9)", "x^2+pos(1/(1-3x))", "2x^2+exp(-x^2)"])
 )
@@ -137,7 +142,7 @@ def test_certified_bound_is_never_below_a_sampled_value(model, envelope):
     assert drift.verdict == "refuted" or max(offsets) <= drift.upper * (1 + 1e-12)
 
 
-@settings(max_examples=6)
+@settings(SLOW, max_examples=6)
 @given(models, st.booleans())
 def test_solver_and_simulator_agree(model, random):
     kernel = (replace(model, envelope=("g", "g"), sigma=Fraction(2)) if random else model).kernel()

@@ -56,7 +56,8 @@ def test_pole_that_algebra_cannot_place_is_not_stepped_over():
         ("log(1+exp(x))+x^2/2", "5/4", "3.3", "certified"),
         ("log(1+exp(x))+x^2/2", "1.2499", "3.3", "refuted"),
         ("x^2/2-log(cosh(x))", "1", "3.3", "certified"),
-        ("x^4/4+sin(3x)", "9+3x^2", "3.3", "certified"),
+        ("2sqrt(1+x^2)-exp(-(x+2)^2)/2", "0", "3.1", "certified"),
+        ("x^4/4+sin(3x)", "9.1+3x^2", "3.3", "certified"),
         ("x^4/4+sin(3x)", "8.9+3x^2", "3.3", "refuted"),
     ],
 )

@@ -46,6 +46,17 @@ def test_exact_means(potential, options, observable, exact):
     assert abs(found.value - exact) <= found.error < 1e-6 * exact
 
 
+@pytest.mark.parametrize("unit", ["3.3", "1e4", "1e-4"])
+def test_terms_that_cancel_far_out(unit):
+    def huber(spelling, unit):
+        return kernel(spelling.replace("u", f"(x/{unit})"), f"0.01*{unit}^2", envelope=f"{unit}^0.1*grad")
+
+    plain, cancelling = huber("2min(abs(u),1)*(abs(u)-min(abs(u),1)/2)", 1), huber("u^2-pos(abs(u)-1)^2", unit)
+    (found,), (exact,) = (stationary(*k).observables for k in ((cancelling, f"(x/{unit})^2"), (plain, "x^2")))
+    assert abs(found.value - exact.value) <= found.error + exact.error < 1e-9
+    assert regimes(cancelling).scales[0].retained == pytest.approx(regimes(plain).scales[0].retained)
+
+
 def test_deep_wells_keep_their_weights():
     found = mean("(x^2-1)^2+x/100", "0.001", beta=1000, envelope="grad", alpha=1)
     assert found.value == pytest.approx(found.gibbs, abs=1e-5) == pytest.approx(-1.001, abs=1e-4)
@@ -76,7 +87,7 @@ def test_heavy_tail_is_continued_where_the_grid_ends(monkeypatch):
     "potential, observable", [("exp(x) - 3x", "x"), ("softplus(x) - x/2", "x^2"), ("3log(1+x^2/5)", "x > 1")]
 )
 def test_solver_agrees_with_the_simulator(potential, observable):
-    (run,) = simulate(kernel(potential), observable, steps=5000).observables
+    (run,) = simulate(kernel(potential), observable, steps=20_000).observables
     assert abs(run.value - mean(potential, observable=observable).value) < 5 * run.error < 0.1 * run.value
 
 
@@ -132,7 +143,7 @@ def test_regimes_average_over_the_oracle(tamed):
 def test_regimes_of_laplace_and_huber():
     laplace = regimes(kernel("abs(x)", envelope="hard(x^2, 4)"))
     assert laplace.mass["tail"].value == pytest.approx(math.exp(-2))
-    assert laplace.scales[1].retained == pytest.approx(1 / (1 + 0.1**0.45 * (math.log(20) ** 2 - 4)), rel=1e-3)
+    assert laplace.scales[1].retained == pytest.approx(1 / (1 + 0.1**0.45 * (math.log(20) ** 2 - 4)))
     huber = regimes(kernel("x^2/2 - pos(abs(x) - 1)^2/2", envelope="grad"), np.array([0.5]))
     assert [s.gradient for s in huber.scales[1:]] == pytest.approx([1, 1, 1, 0.5])
 

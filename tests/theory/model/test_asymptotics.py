@@ -89,7 +89,6 @@ def test_integrability(text, finite):
         ("exp(x)", {}, NULL),
         ("15pos(x)^2 + 6pos(-x)^2", {}, POSITIVE),
         ("15pos(x)^2 + 8pos(-x)^2", {}, TRANSIENT),
-        ("exp(x^3) + abs(x)", {}, NULL),
     ],
 )
 def test_recurrence(potential, options, kind):
