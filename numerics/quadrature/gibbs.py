@@ -193,9 +193,13 @@ def gibbs_quantile(kernel: Kernel, observable: Formula, probability: float) -> E
     )
     values = on_rays(profiles, nodes)
 
+    def cut(function: Callable[..., Array], ends: dict[float, float], level: float) -> float:
+        """The ends keep their values: NumPy may round a single number otherwise than an array."""
+        return float(brentq(lambda r: ends.get(r, float(function(r))) - level, *ends, xtol=1e-300, disp=False))
+
     def mass_below(level: float, order: int) -> float:
         cuts = [
-            brentq(lambda r, f=f: float(f(r)) - level, nodes[i], nodes[i + 1], xtol=1e-300, disp=False)
+            cut(f, {nodes[k]: row[k] for k in (i, i + 1)}, level)
             for f, row in zip(functions, values, strict=True)
             for i in np.flatnonzero(((row[:-1] > level) != (row[1:] > level)) & np.isfinite(row[:-1] + row[1:]))
         ]

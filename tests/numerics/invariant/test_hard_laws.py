@@ -140,6 +140,12 @@ def test_regimes_average_over_the_oracle(tamed):
     assert "--sigma has no effect" in tamed(*options, "hard(grad,5)").err
 
 
+def test_quantiles_of_a_gradient_that_turns():
+    for scale in regimes(student := kernel("2log(1+(x-3)^2) + x^2/20")).scales[:2]:
+        below = gibbs_expectation(student, f"grad < {scale.gradient}")
+        assert below.value == pytest.approx(scale.quantile, abs=1e-7)
+
+
 def test_regimes_of_laplace_and_huber():
     laplace = regimes(kernel("abs(x)", envelope="hard(x^2, 4)"))
     assert laplace.mass["tail"].value == pytest.approx(math.exp(-2))
