@@ -105,8 +105,10 @@ class Radial:
     def require_integrable(self, rays: Profiles) -> None:
         """Near each point at which algebra can place a pole. Quadrature notices the others, if less clearly."""
         rays = [elementary(expr) * R ** (self.kernel.dim - 1) for expr in rays]
-        bounded = not any(expr.has(sp.log) or any(not p.exp.is_positive for p in expr.atoms(sp.Pow)) for expr in rays)
-        for point in () if bounded else piecewise.suspects(rays):
+        unbounded = [
+            sp.Tuple(*expr.atoms(sp.log), *(p for p in expr.atoms(sp.Pow) if not p.exp.is_positive)) for expr in rays
+        ]
+        for point in piecewise.suspects(unbounded) if any(unbounded) else ():
             finite = True
             with suppress(Undecided):
                 finite = all(is_integrable(side / R**2, R) for side in piecewise.sides(rays, point))
