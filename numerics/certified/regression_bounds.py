@@ -1,5 +1,6 @@
 """Bounds on quartic regression that depend on r = ‖w‖ alone. docs/certificates.md derives them."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -16,6 +17,7 @@ from theory.model.symbols import ETA, R, X
 from theory.stability.drift_inequality import increment_constant
 from theory.stability.lyapunov import noise_moment
 
+_FINENESS = 1000  # of a direction
 _SQUARINGS = 14
 
 
@@ -57,6 +59,15 @@ def _largest_eigenvalue(matrix: arb_mat) -> arb:
     return top if top.is_zero() else top.root(2**_SQUARINGS)  # the root of 0 is NaN
 
 
+def _of_whole_length(row: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
+    """Close to its line, by stereographic projection. SymPy takes seconds to sign polynomials that hold a root."""
+    unit = [float(v / (max(map(abs, row)) or 1)) for v in row]
+    pole = math.copysign(math.hypot(*unit) + abs(unit[-1]), unit[-1]) or 1
+    plane = [round(_FINENESS * v / pole) for v in unit[:-1]]
+    whole = [*(2 * _FINENESS * t for t in plane), _FINENESS**2 - sum(t * t for t in plane)]
+    return tuple(Fraction(v, math.gcd(*whole)) for v in whole)
+
+
 @lru_cache(maxsize=8)
 def data_bounds(data: Regression) -> DataBounds:
     rows = [[fmpq(v.numerator, v.denominator) for v in row] for row in data.rows]
@@ -67,7 +78,7 @@ def data_bounds(data: Regression) -> DataBounds:
     )
     second = a.transpose() * a
     null, nullity = second.numer_denom()[0].nullspace()
-    direction = data.rows[lengths.index(max(lengths))][:-1]
+    direction = _of_whole_length(data.rows[lengths.index(max(lengths))][:-1])
     with ctx.workprec(512):
         if nullity:
             entries = [Fraction(int(null[i, 0])) for i in range(data.dim)]

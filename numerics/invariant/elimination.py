@@ -4,32 +4,38 @@ Nothing is ever subtracted, so a probability of 1e-30 has the same relative accu
 """
 
 import numpy as np
+import scipy  # its subpackages load when they are used
 from numpy.lib.stride_tricks import as_strided
-from scipy.sparse import csr_array
 
 from numerics.functions import Array, Indices
 from theory.errors import Undecided
 
-_BLOCK = 48
+_BLOCK, _SMALL = 128, 16  # states
 _MAX_WINDOW = 7000
 _MAX_WORK = 1.5e9  # sums of logarithms
 _FLOOR = 1e-250  # every state leaks this much, so that each pivot is positive
 
 
 def _visits(within: Array, leaving: Array) -> Array:
-    """(I − P)⁻¹ on a block. Each pivot is the sum of the ways out of its state."""
-    n = len(leaving)
+    """(I − P)⁻¹ on a block, by halves. Each pivot is the sum of the ways out of its state."""
+    if (n := len(leaving)) > _SMALL:
+        a, b = slice(n // 2), slice(n // 2, n)
+        inner = _visits(within[b, b], within[b, a].sum(axis=1) + leaving[b])
+        entering, exits = within[a, b] @ inner, inner @ within[b, a]
+        outer = _visits(within[a, a] + entering @ within[b, a], leaving[a] + entering @ leaving[b])
+        across = outer @ entering
+        return np.block([[outer, across], [exits @ outer, inner + exits @ across]])
     table = np.hstack([within, leaving[:, None], np.eye(n)])
-    for i in range(n):
-        table[i, i] = 0
-        table[i] /= table[i, : n + 1].sum()
-        column = table[:, i].copy()
+    for i, row in enumerate(table):
+        row[i] = 0
+        row /= row[: n + 1].sum()
+        column = table[:, i, None].copy()
         table[:, i] = 0
-        table += column[:, None] * table[i]
+        table += column * row
     return table[:, n + 1 :]
 
 
-def long_run_law(moves: csr_array, leak: Array) -> tuple[Array, float]:
+def long_run_law(moves: "scipy.sparse.csr_array", leak: Array) -> tuple[Array, float]:
     """The law given survival, and the chance a step of leaking. What a row lacks of 1 stays in its state.
 
     It is for a chain that crosses between its wells far more often than the floor lets it leak.
@@ -78,7 +84,7 @@ def require_affordable(first: Indices, counts: Indices) -> None:
         raise Undecided("its wells are too deep and far apart for the size limit")
 
 
-def log_law(logs: csr_array) -> Array:
+def log_law(logs: "scipy.sparse.csr_array") -> Array:
     """The invariant law from the logarithms of the moves' chances. No chance is too small, so no well too deep."""
     n, pairs = logs.shape[0], logs.tocoo()
     band = int(np.abs(pairs.row - pairs.col).max())

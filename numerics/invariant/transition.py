@@ -1,11 +1,11 @@
 """The transition density of a kernel, in the position on a line and else in the radius."""
 
+import math
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import ive
+import scipy  # its subpackages load when they are used
 
 from numerics.functions import Array, Indices, vectorised
 from numerics.quadrature.draws import compress, draws
@@ -17,6 +17,8 @@ from theory.model.symbols import G, R
 BAND = 20.0  # standard deviations: a single jump of chance 1e-87 is dropped
 _MAX_ENTRIES = 4e7
 _ROWS = 500  # at a time, to bound the memory
+_ENTRIES = 40_000  # at a time, to stay in the processor's cache
+_NEAR = 32.0  # up to here 54 terms of a Bessel function's series reach the last digit
 
 
 @dataclass(frozen=True)
@@ -72,15 +74,26 @@ def landing(dim: int, means: Array, variance: Array) -> Array:
         return means if dim == 1 else np.hypot(means, np.sqrt((dim - 1) * variance))
 
 
+def _horner(terms: Array, t: Array) -> Array:
+    total = np.full_like(t, terms[-1])
+    for term in terms[-2::-1]:
+        total *= t
+        total += term
+    return total
+
+
 def _log_bessel(order: float, z: Array) -> Array:
-    """log(I(z)·e^−z). Hankel's series is quick for large z, and Debye's serves where the value underflows."""
-    k, far = np.arange(1, 17), z > 30 + order**2
-    terms = np.cumprod([1, *(((2 * k - 1) ** 2 - 4 * order**2) / (8 * k))])
-    logs = np.empty_like(z)
-    logs[far] = np.log(np.polyval(terms[::-1], 1 / z[far]) / np.sqrt(2 * np.pi * z[far]))
+    """log(I(z)·e^−z). Taylor's and Hankel's series are quicker than SciPy, and Debye's serves where it underflows."""
+    k, near, far = np.arange(1, 54), z < _NEAR, z >= max(_NEAR, 30 + order**2)
+    taylor = np.cumprod(np.append(1, 1 / (k * (k + order))))
+    hankel = np.trim_zeros(np.cumprod(np.append(1, ((2 * k - 1) ** 2 - 4 * order**2) / (8 * k))[:17]))
+    logs, small, large, middle = np.empty_like(z), z[near], z[far], ~(near | far)
     with np.errstate(divide="ignore"):
-        logs[~far] = np.log(ive(order, z[~far]))
-    if (tiny := logs < -650).any():
+        logs[near] = np.log(_horner(taylor, small**2 / 4)) + order * np.log(small / 2) - small - math.lgamma(order + 1)
+        logs[far] = np.log(_horner(hankel, 1 / large) / np.sqrt(2 * np.pi * large))
+        if middle.any():
+            logs[middle] = np.log(scipy.special.ive(order, z[middle]))
+    if (tiny := middle & (logs < -650)).any():
         root = np.hypot(order, z[tiny])
         p = (order / root) ** 2
         series = 1 + (3 - 5 * p) / (24 * root) + (81 - 462 * p + 385 * p**2) / (1152 * root**2)
@@ -122,20 +135,21 @@ def pattern(targets: Panels, ends: tuple[Array, Array]) -> tuple[Indices, Indice
     return first, np.searchsorted(targets.nodes, ends[1]) - first
 
 
-def matrix(dim: int, step: Steps, targets: Panels, ends: tuple[Array, Array] | None = None) -> csr_array:
+def matrix(dim: int, step: Steps, targets: Panels, ends: tuple[Array, Array] | None = None) -> "scipy.sparse.csr_array":
     """The chance of moving from each state to each node's share of the line. Given `ends`, its logarithm."""
     first, counts = pattern(targets, ends or likely(dim, step))
     if counts.sum() * step.means.shape[1] ** 0.5 > _MAX_ENTRIES:
         raise Undecided("the grid that it needs is past the size limit")
     starts, rows = np.concatenate([[0], np.cumsum(counts)]), np.repeat(np.arange(len(counts)), counts)
     columns = np.arange(starts[-1]) - starts[rows] + first[rows]
-    y, variance = targets.nodes[columns], step.variance[rows]
-    parts = (
-        (w[rows], _log_density(dim, m[rows], variance, y)) for m, w in zip(step.means.T, step.weights.T, strict=True)
-    )
-    with np.errstate(divide="ignore", over="ignore"):
-        if ends:
-            entries = reduce(np.logaddexp, (np.log(w) + logs for w, logs in parts)) + np.log(targets.weights[columns])
-        else:
-            entries = sum(w * np.exp(logs) for w, logs in parts) * targets.weights[columns]
-    return csr_array((entries, columns, starts), shape=(len(counts), len(targets.nodes)))
+    entries = np.empty(len(rows))
+    for part in (slice(k, k + _ENTRIES) for k in range(0, len(rows), _ENTRIES)):
+        at, y, widths = rows[part], targets.nodes[columns[part]], targets.weights[columns[part]]
+        variance, components = step.variance[at], zip(step.means.T, step.weights.T, strict=True)
+        terms = ((w[at], _log_density(dim, m[at], variance, y)) for m, w in components)
+        with np.errstate(divide="ignore", over="ignore"):
+            if ends:
+                entries[part] = reduce(np.logaddexp, (np.log(w) + logs for w, logs in terms)) + np.log(widths)
+            else:
+                entries[part] = sum(w * np.exp(logs) for w, logs in terms) * widths
+    return scipy.sparse.csr_array((entries, columns, starts), shape=(len(counts), len(targets.nodes)))

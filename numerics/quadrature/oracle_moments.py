@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
-from scipy.sparse import csr_array
+import scipy  # its subpackages load when they are used
 
 from numerics.functions import Array, vectorised
 from numerics.sampling import design, evaluate, gradient
@@ -79,7 +78,7 @@ def _gaussian_rule(dim: int, nodes: int) -> tuple[Array, Array, Array]:
     across, weights = np.zeros(1), np.ones(1)
     if dim > 1:  # Gauss–Laguerre for χ², from the recurrence, since Γ(d/2) overflows
         shape, k = (dim - 1) / 2, np.arange(nodes)
-        roots, vectors = eigh_tridiagonal(2 * k + shape, np.sqrt(k * (k + shape - 1))[1:])
+        roots, vectors = scipy.linalg.eigh_tridiagonal(2 * k + shape, np.sqrt(k * (k + shape - 1))[1:])
         across, weights = 2 * roots, vectors[0] ** 2
     weights = np.outer(np.exp(-(along**2) / 2), weights).ravel()
     return np.repeat(along, len(across)), np.tile(across, len(along)), weights / weights.sum()
@@ -109,7 +108,7 @@ def _sampled(kernel: Kernel, data: Regression, x: Array, rng: np.random.Generato
     starts = batch * np.arange(2 * _DRAWS + 1)
     for k, w in enumerate(x):
         picks = rng.integers(len(y), size=starts[-1])
-        weights = csr_array((((a @ w - y) ** 3 / batch)[picks], picks, starts), shape=(2 * _DRAWS, len(y)))
+        weights = scipy.sparse.csr_array((((a @ w - y) ** 3 / batch)[picks], picks, starts), shape=(2 * _DRAWS, len(y)))
         draws[k] = weights @ a + float(data.ridge) * w
     factor = retained(np.sqrt(np.einsum("sbd,sbd->sb", draws, draws)))
     drift = draws * factor[:, :, None]

@@ -173,6 +173,9 @@ def _state_names(dim: int) -> dict[str, sp.Expr]:
 
 def _probe(what: str, expr: sp.Expr, *, signed: bool) -> None:
     """Catches the common slips, such as x^2.5 or x^3 for abs(x)^3. It proves nothing."""
+    roots = [*expr.atoms(sp.log), *(p for p in expr.atoms(sp.Pow) if not p.exp.is_integer)]
+    if all(root.args[0].is_nonnegative for root in roots) and (expr.is_real if signed else expr.is_nonnegative):
+        return
     for size in _PROBES:
         for side in (1, -1):
             point = {s: size if s.is_nonnegative else side * size for s in expr.free_symbols}
