@@ -16,6 +16,7 @@ _FORMULAS = {
     sp.sinh: lambda u: (sp.exp(u) - sp.exp(-u)) / 2,
     sp.tanh: lambda u: 1 - 2 / (sp.exp(2 * u) + 1),
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
+    sp.cot: lambda u: sp.cos(u) / sp.sin(u),  # SymPy makes it of a shifted tangent
 }
 _MAX_TERMS = 20  # of an exponent that grow
 
