@@ -8,7 +8,7 @@ from checks.formulas.lexer import Name, Tokens, Unreadable, bare, names, parts
 from checks.formulas.meaning import STATE, Meaning, Reader, Symbol, has_remainder
 from checks.formulas.parser import Chain, parse
 from checks.formulas.ranges import as_range, is_region, pieces, subjects
-from checks.formulas.scope import ASSUMED, Custom, Item, Passage, Scope, defined_by
+from checks.formulas.scope import ANEW, ASSUMED, Custom, Item, Passage, Scope, defined_by
 from checks.formulas.sentences import Clause, Role
 from checks.formulas.text import RESULTS, Text
 from theory.logic import terms as tm
@@ -126,9 +126,18 @@ class Premises:
             if c.role is Role.EVERY:
                 return any(d.role in (Role.EVERY, Role.LET) and _ranged(c) & _ranged(d) for d in rivals)
             return bool({*names(c.tokens)} & {*map(bare, anew)}) or any(
-                d.role is c.role and _ranged(c) & _ranged(d) and any(c.sentence <= n < d.sentence for n in claiming)
+                d.role is c.role
+                and (_ranged(c) & _ranged(d) or (c.role is Role.GIVEN and {*names(c.tokens)} & {*names(d.tokens)}))
+                and any(c.sentence <= n < d.sentence for n in claiming)
                 for d in rivals
             )
+
+        def is_of_another_part(c: Clause) -> bool:
+            """A condition that leads straight to an earlier claim, where this claim does not go on from that one."""
+            first = min((d.sentence for d in every if d.sentence > c.sentence and d.tokens != (ANEW,)), default=-1)
+            is_condition = c.role is Role.GIVEN or any(_ranged(c) & _ranged(d) for d in every[: every.index(c)])
+            starts = any(d.tokens == (ANEW,) and first < d.sentence <= claim.sentence for d in every)
+            return c.role in (Role.LET, Role.GIVEN) and is_condition and first in claiming and starts
 
         def may_last(c: Clause) -> bool:
             """An earlier claim's condition, unless this one has its own on the same names."""
@@ -142,7 +151,8 @@ class Premises:
                 return True
             if c.role is Role.IS and c.tokens[0] not in ("uniform", "only", "depends", "finite"):
                 return c.tokens[1:] not in again and (c.tokens[0] == "small" or c.sentence not in claiming - assuming)
-            if c.role in (Role.EVERY, Role.LET, Role.GIVEN) and not self.lenient and may_have_ended(c):
+            lapses = c.role in (Role.EVERY, Role.LET, Role.GIVEN) and not self.lenient
+            if lapses and (may_have_ended(c) or is_of_another_part(c)):
                 return False
             if (
                 c.role in (Role.IF, Role.EVERY)

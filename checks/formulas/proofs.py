@@ -49,6 +49,8 @@ _RESTRICTS = (
     "where|while|once|provided|large|small|otherwise|else|opposite|other|"
     "conversely|remaining|rest|left with|cases?|regions?|without|symmetry|may|would|false|fails?|exclude|rule out|"
     r"wrong|incorrect|invalid|impossible|absurd|decreas(e|ing)|shrink\w*|"
+    r"requir\w+|needs?|must|wants?|seek|equality|attain\w*|roots?|critical|iff|"
+    r"wlog|homogene\w+|normali[sz]\w+|(re)?scaling|rescal\w+|reduce|enough|suffices|"
     r"solv\w+|suppos\w+|assum(e|ing)|let|fix|take|choos\w+|pick|consider|restrict\w*|¶ (implies|forces|means)"
 )
 _IDLE = re.compile(
@@ -62,13 +64,17 @@ _WIDENS = re.compile(
 )
 _LINKS = "then|hence|thus|therefore|so|also|moreover|furthermore|consequently|indeed|similarly|clearly"
 _GOES_ON = re.compile(
-    rf"(, )?({_LINKS}|by|since|because|using|applying|multiplying|dividing|here|and|in (particular|this case)|it follows|"
-    r"we (have|get|obtain)|let|set|write|put|define|fix|.*\b(gives?|yields?|implies)) "
+    rf"(, )?({_LINKS}|by|since|because|using|applying|multiplying|dividing|here|and|in (particular|this case)|"
+    r"it follows|we (have|get|obtain)|let|set|write|put|define|fix|.*\b(gives?|yields?|implies)) "
 )
 _LEADS = re.compile(rf"(({_LINKS}|now|next|first|finally|and|but|while|whereas|note|that|,|;) )*")
 _PASSING = re.compile(r"\b(if|when|whenever|provided|for( all| every| each| any)?)( that)? $")
 _JOINS = re.compile(r"(while|whereas|but|;|otherwise|(, )?and (if|when|for|otherwise|[#])|, and|and(?= [^¶§])) ")
 _CONDITIONS = (Role.CASE, Role.EVERY)
+
+
+def may_restrict(word: str) -> bool:
+    return bool(re.fullmatch(f"{_DENIES}|{_RESTRICTS}", word))
 
 
 def _role(formula: Formula, words: str, before: Role | None, found: list[Clause]) -> Role | None:
@@ -257,7 +263,7 @@ def at_line(proof: Passage, claim: Clause) -> Iterator[tuple[Passage, bool]]:
     """
     earlier = [c for c in proof.clauses if c.sentence <= claim.sentence and c.role is not Role.CLAIM]
     closed = max((c.sentence for c in earlier if c.role is Role.CASE and not c.tokens), default=0)
-    earlier = [c for c in earlier if not (0 <= c.sentence < closed and (c.role is Role.CASE or _is_hedge(c)))]
+    earlier = [c for c in earlier if not (0 <= c.sentence < closed and (c.role is Role.CASE or is_hedge(c)))]
     kept = [
         c
         for c in earlier
@@ -283,7 +289,7 @@ def at_line(proof: Passage, claim: Clause) -> Iterator[tuple[Passage, bool]]:
         with suppress(Unreadable):
             again |= {n.key for piece in pieces(claim.tokens)[1:] if subjects(piece) for n in names(piece)} - {"η"}
         return not (
-            any(_is_hedge(c) and c.sentence >= since for c in earlier)
+            any(is_hedge(c) and c.sentence >= since for c in earlier)
             or (again & _keys(chosen) and since < claim.sentence)
             or (chosen and is_used(chosen, last))
         )
@@ -304,7 +310,7 @@ def at_line(proof: Passage, claim: Clause) -> Iterator[tuple[Passage, bool]]:
         yield replace(proof, clauses=(*kept, *doubts, *conditions, claim)), is_open([*chosen])
 
 
-def _is_hedge(clause: Clause) -> bool:
+def is_hedge(clause: Clause) -> bool:
     return clause.role is Role.DOUBT and clause.tokens[:1] in (_HEDGED, _UNSURE)
 
 

@@ -49,6 +49,9 @@ def pieces(tokens: Tokens) -> Sequence[Tokens]:
 def _members(name: Tokens, domain: Tokens) -> tuple[Sort, tuple[Tokens, ...]]:
     if domain in (_LINE, _SPACE):
         return Sort.NUMBER if domain == _LINE else Sort.VECTOR, ()
+    if domain[-4:] == (r"\setminus", r"\{", "0", r"\}"):
+        sort, relations = _members(name, domain[:-4])
+        return sort, (*relations, (*name, r"\ne", "0"))
     ends = parts(domain[1:-1])
     if len(ends) == 2 and domain[0] == r"\{" and domain[-1] == r"\}":
         product = ("(", *name, "-", "(", *ends[0], ")", ")", "(", *name, "-", "(", *ends[1], ")", ")", "=", "0")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from checks.formulas.lexer import Name, Tokens, Unreadable, bare, name_at, names, parts
+from checks.formulas.lexer import RELATIONS, Name, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.meaning import Definition, FiniteLaw, Meaning, Reader, Symbol, definition
 from checks.formulas.parser import parse
 from checks.formulas.ranges import as_range, is_region, pieces, subjects
@@ -16,6 +16,7 @@ GENERIC = re.compile(r"[CcK]′*(_.+)?|m")
 RESULTS = ("lemma", "proposition", "theorem", "corollary")
 ASSUMED = "assumed"  # marks a sentence of the running text that may assume something, and was not published
 REUSED = "reused"  # marks a hypothesis's constant whose name a proof uses for a generic one
+ANEW = "anew"  # marks a sentence that may begin another part of a result, as an item of a list does
 _SORTS = ("scalar", "vector", "random")
 
 
@@ -239,8 +240,13 @@ class Scope:
             ]
             if again and all(isinstance(meaning, Definition) for meaning in again):  # a value must be in the range
                 self.items += [replace(item, tokens=relation) for relation in found.relations]
-            if found.limit or again:
+            if again:
                 return
+            if found.limit:
+                self.declare(found.subjects[0], None, firmly=False, usual=True)
+                return
+            if role in (Role.LET, Role.EVERY):
+                self._declare_ends(item.tokens, found.subjects, role)
             firmly = role in (Role.LET, Role.EVERY) or bool(found.word) or ":" in item.tokens
             for name in found.subjects:  # "η" and "η ≤ 1" are still positive, and "a random vector ξ" is any
                 usual = (found.symbol is None and name not in sorted_) or found.is_upper_bound
@@ -257,6 +263,15 @@ class Scope:
         else:
             self._infer(item.tokens)
             self.items.append(item)
+
+    def _declare_ends(self, tokens: Tokens, own: Sequence[Tokens], role: Role) -> None:
+        """In "let 0 < s < t" the t is new too. After "for all", we do not know what may depend on it."""
+        sides = parts(tuple("," if token in RELATIONS else token for token in tokens))
+        for side, name in ((side, bare(side)) for side in sides if side not in own):
+            if name and not GENERIC.fullmatch(name.key) and name.key not in {*self.meanings, *self.notation}:
+                self.declare(side, None, firmly=False, usual=False)
+                self.doubts += [f"the range of {name}"] * (role is Role.EVERY)
+                self.introduced -= {name.key} if role is Role.EVERY else set()
 
     def _is_definition(self, new: Definition, item: Item, role: Role) -> bool:
         """Else the equation is a hypothesis. To give a mere variable a value comes to the same."""
@@ -288,7 +303,7 @@ class Scope:
                 self.fixed |= self.reader().value(side.name).free
 
     def _describe(self, item: Item, taken: set[str]) -> None:
-        if item.word in ("small", "large", "uniform", "only", "depends", "finite", ASSUMED, REUSED):
+        if item.word in ("small", "large", "uniform", "only", "depends", "finite", ASSUMED, REUSED, ANEW):
             return
         for tokens in parts(item.tokens) if item.word not in ("invariant", "Gibbs") else [item.tokens]:
             name = bare(tokens)

@@ -111,6 +111,9 @@ class _Builder(Premises):
         chain = parse(piece)
         if not chain.relations:
             raise Unreadable("a part of it asserts nothing")
+        keys = {name.key for name in names(piece)}
+        for key in keys & {getattr(self.text.notation.get(key, Custom()).meaning, "atom", "") for key in keys}:
+            raise Unreadable(f"we do not tell one draw of {key} from another")
         sides: list[Term] = []
         current, seen = dict(self.own), set[Atom]()
         for stage, (node, sign) in enumerate(zip(chain.sides, ("=", *chain.relations), strict=True)):

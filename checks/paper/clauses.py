@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from checks.formulas.lexer import Unreadable
 from checks.formulas.proofs import proof_clauses
-from checks.formulas.scope import ASSUMED, REUSED
+from checks.formulas.scope import ANEW, ASSUMED, RESULTS, REUSED
 from checks.formulas.sentences import (
     CUES,
     Clause,
@@ -24,7 +24,15 @@ from checks.paper.glosses import GENERIC_IN, GLOSSES
 from checks.paper.words import gist_as_published
 
 PER_SENTENCE = 10  # a gloss may have several sentences, numbered within its own
-_ASSUMES = re.compile(r"\b(assum(e|ed|ing)|suppose|in force|throughout|henceforth|from now on|the rest of|restrict)\b")
+ASSUMES = re.compile(
+    r"\b(assum(e|ed|ing)|suppose|in force|throughout|henceforth|from (now|here) on|the (rest|remainder) of|restrict|"
+    r"in (what follows|the sequel)|for simplicity|only consider|consider only|(all|the) constants)\b"
+)
+_GOES_ON = re.compile(
+    r"(then|hence|thus|therefore|consequently|moreover|furthermore|also|finally|equivalently|indeed|similarly|"
+    r"in (particular|addition|fact)|.*\b(also|further|in addition)) "
+)
+_ITEM = re.compile(r"(\( )?([ivx]+|[a-h1-9]) \) ")
 _PIECE = re.compile(r"\$[^$]*\$|#\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
 
 
@@ -82,8 +90,7 @@ def _words_digest(block: str, sentence: Sentence) -> str:
 
 def _may_assume(sentence: Sentence) -> bool:
     """Whether a sentence of the running text may lay down a hypothesis that is about no name of its own."""
-    words = spelled(sentence)
-    return bool(_ASSUMES.search(words)) and ("ref:" in words or any(f.relates for f in formulas(sentence)))
+    return bool(ASSUMES.search(spelled(sentence)))
 
 
 def _doubt_digest(block: str, clause: Clause) -> str:
@@ -110,12 +117,24 @@ def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> I
             yield from [_words_digest(name, sentence)] * _may_assume(sentence)
 
 
+def _of_result(sentence: Sentence, number: int, rest: Sequence[Sentence]) -> list[Clause]:
+    """We do not see where the items of a list begin, so any sentence that does not go on from the last may be one."""
+    item = _ITEM.match(spelled(sentence))
+    found = clauses(sentence[len(item[0].split()) if item else 0 :], number)
+    if number and not _GOES_ON.match(spelled(sentence)):
+        found.insert(0, Clause(Role.IS, (ANEW,), number))
+    if rest and rest[0][0] == "then" and "then" not in sentence and any(c.role is Role.CLAIM for c in found):
+        raise Unreadable("it is ambiguous whether that is assumed or claimed")
+    return found
+
+
 def read_clauses(
     name: str, block: Block, displays: Sequence[Formula], labels: dict[str, str], published: Container[str]
 ) -> Iterator[Clause]:
     if name in GENERIC_IN:
         yield Clause(Role.IS, (REUSED, *tokenize_math(GENERIC_IN[name])), -1)
-    for i, sentence in enumerate(_sentences(block, displays, labels)):
+    found = list(_sentences(block, displays, labels))
+    for i, sentence in enumerate(found):
         number, slots = i * PER_SENTENCE, formulas(sentence)
         gloss = next((g for g in GLOSSES.get(name, {}).values() if _digest(name, sentence, g) in published), None)
         is_known = _words_digest(name, sentence) in published
@@ -127,6 +146,8 @@ def read_clauses(
             elif block.kind == "proof":
                 own = proof_clauses(sentence, number, as_published=is_known)
                 yield from (c for c in own if _doubt_digest(name, c) not in published)
+            elif block.kind in RESULTS:
+                yield from _of_result(sentence, number, found[i + 1 :])
             elif block.kind != "section" or _is_standing(sentence):
                 yield from clauses(sentence, number)
         except Unreadable:

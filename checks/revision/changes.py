@@ -9,6 +9,7 @@ from enum import StrEnum
 from checks.claims import CHECKS
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Place
+from checks.paper.clauses import ASSUMES
 from checks.paper.entries import Paper
 from checks.paper.protocols import PARAMETERS
 from checks.paper.tables import readable
@@ -185,7 +186,8 @@ class _Comparison:
                     word for found in self.version.sentences.values() for s in found for word in s.words.split()
                 }
                 change = replace(change, words=word_diff(old.marks[i:j], sentences[k:m], vocabulary))
-                if only_words and new.kind == "section" and name not in self.claiming:
+                assumes = name != "front" and any(ASSUMES.search(s.text) for s in sentences[k:m])
+                if only_words and new.kind == "section" and name not in self.claiming and not assumes:
                     change = replace(change, status=Status.NOTED)
                 yield change
         if new.words == old.words and (new.refs, new.kind) != (old.refs, old.kind):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import groupby
 
+from checks.formulas.proofs import is_hedge
 from checks.formulas.scope import ASSUMED
 from checks.formulas.sentences import Clause, Role
 from checks.paper.clauses import PER_SENTENCE
@@ -26,7 +27,7 @@ def _is_unread(group: Group) -> bool:
     return any(clause.role is Role.UNREAD for clause in group)
 
 
-def _today(clause: Clause, paper: Paper) -> Clause:
+def today(clause: Clause, paper: Paper) -> Clause:
     if not clause.display or clause.display not in paper.entries:
         return replace(clause, role=Role.UNREAD, tokens=("assumes",)) if clause.display else clause
     old, new, whole = (
@@ -44,7 +45,7 @@ def _restored(now: Sequence[Group], then: Sequence[Group], paper: Paper) -> Iter
         for group in then[i:j] if tag != "equal" else ():
             shown = {clause.display for clause in group} - {""}
             if (shown <= paper.entries.keys() and not shown & judged) if shown else (now[k:m] and not readable):
-                yield [_today(clause, paper) for clause in group]
+                yield [today(clause, paper) for clause in group]
         for group in now[k:m] if tag == "insert" else ():  # a hypothesis may have been added
             marks = [c for c in group if c.tokens == (ASSUMED,)]
             doubts = [
@@ -58,7 +59,9 @@ def with_published_words(paper: Paper, names: Iterable[str]) -> Paper:
     entries = dict(paper.entries)
     for name in (name for name in names if name in published().entries):
         now = _groups(paper[name].clauses)
-        if (found := list(_restored(now, _groups(published()[name].clauses), paper))) != now:
+        # The published words of a proof restrict nothing, so a hedge that names no formula goes with the new ones.
+        plain = _groups(c for c in paper[name].clauses if c.tokens[1:] or not is_hedge(c))
+        if (found := list(_restored(plain, _groups(published()[name].clauses), paper))) != now:
             clauses = (
                 replace(c, sentence=n * PER_SENTENCE + c.sentence % PER_SENTENCE)
                 for n, group in enumerate(found)

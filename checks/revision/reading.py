@@ -11,6 +11,7 @@ from checks.paper.entries import Paper
 from checks.paper.record import glossed_sentences
 from checks.revision.alignment import align, under_names
 from checks.revision.baseline import published_baseline
+from checks.revision.copyedits import without_copy_edits
 from checks.revision.fingerprints import Version, version
 from checks.revision.presentation import as_presented
 from theory.errors import InputError
@@ -67,4 +68,4 @@ def read_revision(path: Path) -> Revision:
     paper = settings.with_settings(
         Paper.from_manuscript(plain, names, glossed_sentences()), path.with_name(settings.NAME)
     )
-    return Revision(paper, replace(found, sentences=sentences), raw, symbols, plain, names)
+    return Revision(*without_copy_edits(paper, replace(found, sentences=sentences)), raw, symbols, plain, names)

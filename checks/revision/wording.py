@@ -10,6 +10,7 @@ from collections.abc import Container, Iterator, Mapping
 
 from checks.claims import CHECKS
 from checks.claims.registry import Check
+from checks.formulas.proofs import may_restrict
 from checks.paper.erratum import GENERAL_DRIFT
 from checks.paper.protocols import PARAMETERS
 from checks.paper.words import gist
@@ -56,7 +57,7 @@ def _words(block: Fingerprint) -> Counter[str]:
     return Counter(re.findall("." * MARK, "".join(block.marks)))
 
 
-def _changed_words(now: Fingerprint, then: Fingerprint) -> Counter[str]:
+def changed_words(now: Fingerprint, then: Fingerprint) -> Counter[str]:
     old, new = _words(then), _words(now)
     return (old - new) + (new - old)
 
@@ -65,7 +66,7 @@ def _differs(now: Fingerprint, then: Fingerprint) -> bool:
     """In what the checks rely on. In a narrative that is the mathematics, and in a table the cells decide."""
     if then.kind == "experiment":
         math = {word for b in (now, then) for text, word in zip(b.text, b.words, strict=True) if text.startswith(MATH)}
-        changed = _changed_words(now, then)
+        changed = changed_words(now, then)
         incidental = now.formulas == then.formulas and changed.total() <= _FEW_WORDS and not changed.keys() & _PROTOCOL
         return not incidental and [s for s in now.words if s in math] != [s for s in then.words if s in math]
     return then.kind not in _NARRATIVE and (now.kind, now.words, _refs(now)) != (then.kind, then.words, _refs(then))
@@ -99,7 +100,9 @@ def may_be_narrowed(name: str, version: Version) -> bool:
     """Whether the block has gained a word with which an author strengthens a hypothesis."""
     now, then = version.prints[name], published_baseline().blocks[name]
     gained = _words(now) - _words(then)
-    return now.kind not in _NARRATIVE and bool(gained.keys() & _NARROWING)
+    new = (w for s in version.sentences[name] for w in re.sub(r"\$.*?\$", "", s.words).split() if mark(w) in gained)
+    hedged = now.kind == "proof" and any(map(may_restrict, new))
+    return hedged or (now.kind not in _NARRATIVE and bool(gained.keys() & _NARROWING))
 
 
 def vouched(version: Version, same: Mapping[str, str]) -> set[str]:
@@ -112,10 +115,10 @@ def vouched(version: Version, same: Mapping[str, str]) -> set[str]:
 
 
 def is_lightly_reworded(name: str, version: Version) -> bool:
-    return _changed_words(version.prints[name], published_baseline().blocks[name]).total() <= _FEW_WORDS
+    return changed_words(version.prints[name], published_baseline().blocks[name]).total() <= _FEW_WORDS
 
 
-def _quoted(version: Version, name: str, phrase: str) -> list[Sentence]:
+def quoted(version: Version, name: str, phrase: str) -> list[Sentence]:
     def has(sentence: Sentence) -> bool:
         return f" {phrase} " in f" {sentence.text} " or bool(plain and f" {plain} " in f" {gist(sentence.text)} ")
 
@@ -136,7 +139,7 @@ def is_withdrawn(check: Check, version: Version, same: Container[str] = ()) -> b
         return True
     known = published_baseline().claims.get(check.id)
     held = bool(known and known.verdict.holds)
-    return not all(_quoted(version, name, phrase) or (name in same and held) for name, phrase in check.says)
+    return not all(quoted(version, name, phrase) or (name in same and held) for name, phrase in check.says)
 
 
 def reworded(check: Check, version: Version) -> Iterator[str]:
@@ -150,7 +153,6 @@ def reworded(check: Check, version: Version) -> Iterator[str]:
         elif _differs(now[name], then[name]) or _displays(name, now) != _displays(name, then):
             yield name
     for name, phrase in (*check.says, *check.provided):
-        sentences = _quoted(version, name, phrase)
-        words = dict(zip(version.sentences.get(name, ()), now[name].words if name in now else (), strict=True))
-        if not sentences or any(words[sentence] not in then[name].words for sentence in sentences):
+        sentences = quoted(version, name, phrase)
+        if not sentences or (now[name].words != then[name].words and {s.gist for s in sentences} - {*then[name].words}):
             yield name

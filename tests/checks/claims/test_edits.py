@@ -106,3 +106,46 @@ def lemma(words):
 def test_edit_is_left_to_the_author(paper, id, pairs):
     ledger = verify(paper.edit(*pairs), [id])
     assert (ledger.claims[0].verdict, bool(ledger.problems)) == ("undetermined", True)
+
+
+@pytest.mark.parametrize(
+    "words, wrong",
+    [
+        (
+            r"Let $t\ge0$. \begin{enumerate}\item Suppose $t\ge1$. Then $t\le t^2$. \item $t\le t^3$.\end{enumerate}",
+            "proved",
+        ),
+        (r"Let $s,t\ge0$. Assume $s\le t$. Then $s^2\le t^2$. Assume $t\le s$. Then $s^2\le t^2$.", "proved"),
+        (
+            r"Let $t\ge0$. Assume that \begin{itemize}\item $t\le2$. \item $t\ge1$.\end{itemize} Then $t\le t^2$.",
+            "refuted",
+        ),
+    ],
+)
+def test_each_part_of_a_result_has_its_own_hypotheses(paper, words, wrong):
+    assert verify(paper.edit(lemma(words)), ["lem:new"]).claims[0].verdict != wrong
+
+
+def test_hypothesis_in_plain_words_needs_review(paper):
+    words = ("We also need", "In what follows all drifts are bounded by one. We also need")
+    assert verify(paper.edit(words, lemma(r"We have $\|b(x)\|\le1$.")), ["lem:new"]).claims[0].verdict == "undetermined"
+    assert verify(paper.edit(("We now define the exact", words[1] + " the exact")), ["eq:tamed-drift"]).problems
+
+
+@pytest.mark.parametrize(
+    "old, new, is_free",
+    [
+        (r"Under Assumption~\ref{assump:envelope}, for", r"Let Assumption~\ref{assump:envelope} hold. Then for", True),
+        (r"every \(\eta\in(0,1]\)", r"all \(0<\eta\le1\)", True),
+        (r"Since \(1+\eta^\alpha A(x)", r"Clearly, since \(1+\eta^\alpha A(x)", True),
+        (r"every \(\eta\in(0,1]\)", r"all \(0<\eta<1\)", False),
+        (r"Since \(1+\eta^\alpha A(x)", r"Unless \(1+\eta^\alpha A(x)", False),
+    ],
+)
+def test_block_that_reads_as_published_needs_no_review(paper, old, new, is_free):
+    assert bool(verify(paper.edit((old, new)), ["lem:effective-linear"]).problems) != is_free
+
+
+def test_rewording_of_a_proof_does_not_hide_its_slip(paper):
+    path = paper.edit((r"\(A_\eta^{c_s,1}\), write", r"\(A_\eta^{c_s,1}\), we abbreviate"))
+    assert verify(path, ["prop:hybrid-moment-stability/proof"]).claims[0].verdict == "refuted"

@@ -74,6 +74,8 @@ def test_case_in_words_is_never_refuted(draft):
         (r"For every $t\ge1$, \[t\le t^2.\] In general, \[t\le t^3.\]", "proved"),
         (r"The claim is clear if $t\le1$. So \[t^2\le t.\]", "proved"),
         (r"Since the map is increasing for $t\ge1$, \[t\le t^2.\]", "proved"),
+        (r"Equality requires \[t=1.\]", "refuted"),
+        (r"We normalize by homogeneity. Then \[t=1.\]", "refuted"),
         (r"For small $t$, \[t^2\le t.\]", "refuted"),
         (r"It suffices to exclude that \[t>1+t^2.\]", "refuted"),
         (r"Let $s\ge0$ be such that \[s^2=t.\]", "refuted"),

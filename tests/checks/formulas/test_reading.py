@@ -8,6 +8,9 @@ from checks.paper.record import published
 from theory.verdict import weakest
 
 TRUE = [
+    r"Let $0<s<t$. Then $s^2<t^2$.",
+    r"As $t\to\infty$, $\frac{t}{1+t}=1+O(1/t)$.",
+    r"For every $t\in\mathbb{R}\setminus\{0\}$, $t^2>0$.",
     r"For all $a,b\ge0$, $\sqrt{ab}\le\frac{a+b}{2}$.",
     r"For all $\varepsilon>0$, $\langle x,y\rangle\le\varepsilon\|x\|^2+\frac{\|y\|^2}{4\varepsilon}$.",
     r"We have $\|b^T_\eta(x)-b(x)\|\le\eta^\alpha A_\eta(x)\|b(x)\|$.",
@@ -51,6 +54,8 @@ FALSE = [
 ]
 # False on one fair reading, or beyond what we read.
 NOT_ACCEPTED = [
+    r"We have $\mathbb{E}\|\xi_{k+1}-\xi\|^2=0$.",
+    r"There is $C$ such that for all $0<s<t$, $2^t\le C$.",
     r"If $t\ge1$, $t^2\le t$, hence $t^3\le t$.",
     r"Let $s,t\ge0$. Then $st\le C(s+t)$.",
     r"Let $X\ge0$ with $\mathbb{E}X=1$. Then $\mathbb{E}X^2\le1$.",

@@ -43,7 +43,7 @@ def _terms(*numbers: tm.Number) -> list[Term]:
 
 _NUMBERS = _terms(1, 2, 0, _HALF, 3, -1, Fraction(1, 10), 10)
 _GENEROUS = _terms(1000, Fraction(1, 1000), 1, 2, 0)
-_PATHS = [*(PATH**k for k in (1, -1, 8, -8, 60, -60)), -PATH, -1 / PATH, *_NUMBERS[:6]]
+_PATHS = [*(PATH**k for k in (1, -1, 3, 8, -8, 60, -60)), -PATH, -1 / PATH, *_NUMBERS[:6]]
 _PROBES = _terms(_FAR, 0, 1, -1, _HALF, 3, -_FAR, Fraction(1, _FAR), 2, Fraction(-1, 3), 30)
 _VECTORS: list[Value] = [*((t,) for t in _NUMBERS[:6]), (term(3), term(4)), (term(0), term(1)), (term(-1), term(2))]
 _RANDOM: list[Value] = [

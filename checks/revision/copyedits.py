@@ -1,0 +1,100 @@
+"""A block that reads as the published one does is taken for it, so that a copy edit needs no review."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from checks.claims import CHECKS
+from checks.claims.deciding import text_of
+from checks.formulas.lexer import Unreadable
+from checks.formulas.sentences import Role
+from checks.formulas.statements import statements_of
+from checks.paper.entries import Paper
+from checks.paper.glosses import GLOSSES
+from checks.paper.record import published
+from checks.revision.baseline import published_baseline
+from checks.revision.fallback import today
+from checks.revision.fingerprints import MARK, Fingerprint, Version, mark
+from checks.revision.wording import changed_words, quoted
+from theory.errors import Undecided
+from theory.logic.statements import Kind, less
+
+_IDLE = (
+    "a an the s that which we it then hence thus so therefore consequently accordingly moreover furthermore also "
+    "indeed now next finally clearly immediately directly simply precisely again here thereby "
+    "obtain get find see deduce conclude follows gives give yields yield hold holds"
+)
+_SYNONYMS = (
+    "assume suppose let fix under|all every each any|is are be|exists exist|has have|since because|if when whenever",
+    "check verify confirm|show prove establish|shows proves establishes|shown proved established|completes finishes",
+    "above preceding previous foregoing earlier|estimate bound inequality|estimates bounds inequalities",
+    "by using applying|use apply employ|uses employs|used applied employed|combining collecting|need require",
+    "define set put write|choose pick|choosing picking|satisfies obeys fulfils fulfills|satisfy obey fulfil fulfill",
+    "increasing enlarging|decreasing shrinking reducing|necessary needed|elementary simple basic|result claim",
+    "argument reasoning|repeats mirrors|standard usual classical|vanishes disappears|key main crucial",
+)
+_PLAIN = {mark(word): "" for word in _IDLE.split()} | {
+    mark(word): mark(same.split()[0]) for same in "|".join(_SYNONYMS).split("|") for word in same.split()
+}
+# The grammar passes over these, but they say something.
+_UNMODELLED = {mark(word) for word in ("deterministic", "unbiased", "measurable", "surely", "tamed")}
+
+
+def _plain(marks: str) -> list[str]:
+    found, in_math = [], False
+    for word in re.findall("." * MARK, marks):
+        in_math ^= word == mark("$")
+        found.append(word if in_math else _PLAIN.get(word, word))
+    return [*filter(None, found)]
+
+
+def _has_the_same_words(now: Fingerprint, then: Fingerprint) -> bool:
+    pairs = zip(now.words, then.words, now.marks, then.marks, strict=True)
+    return (len(now.words), now.refs, now.stated) == (len(then.words), then.refs, then.stated) and all(
+        new == old or _plain(ours) == _plain(theirs) for new, old, ours, theirs in pairs
+    )
+
+
+def _asserted(paper: Paper, name: str) -> Iterator[object]:
+    text = text_of(paper)
+    _, passage = text.at(name)
+    for claim in (clause for clause in passage.clauses if clause.role in (Role.CLAIM, Role.DOUBT, Role.UNREAD)):
+        if claim.role is not Role.CLAIM:
+            raise Unreadable("it has words that we do not read")
+        for s in statements_of(text, passage, claim):
+            given = {replace(h, source="") for h in s.hypotheses}
+            claimed = {*s.conclusions} - {less(0, c.variable.term) for c in s.constants if c.sign is Kind.POSITIVE}
+            yield given, claimed, {replace(c, either_way=False) for c in s.constants}, s.varying
+
+
+def _states_the_same(name: str, paper: Paper, restored: Paper, version: Version) -> bool:
+    """Whether a result reads as the same statements, and keeps the sentences that are no part of them."""
+    now, then = version.prints[name], published_baseline().blocks[name]
+    kept = all(quoted(version, name, words) for words, gloss in GLOSSES.get(name, {}).items() if not gloss)
+    if now.kind != "result" or not kept or changed_words(now, then).keys() & _UNMODELLED:
+        return False
+    try:
+        return [*_asserted(paper, name)] == [*_asserted(restored, name)] != []
+    except (Unreadable, Undecided):
+        return False
+
+
+def without_copy_edits(paper: Paper, version: Version) -> tuple[Paper, Version]:
+    for name, then in published_baseline().blocks.items():
+        now = version.prints.get(name)
+        if not now or now.kind != then.kind or now.kind in ("equation", "experiment", "table", "figure"):
+            continue
+        if now.words == then.words or not then.marks or paper[name].unread:
+            continue
+        ours, theirs = ([entry.name for entry in p.displays(name)] for p in (paper, published()))
+        phrases = (words for c in CHECKS.values() for block, words in (*c.says, *c.provided) if block == name)
+        if ours != theirs or not all(quoted(version, name, words) for words in phrases):
+            continue
+        entry = replace(paper[name], clauses=tuple(today(clause, paper) for clause in published()[name].clauses))
+        restored = replace(paper, entries={**paper.entries, name: entry})
+        if _has_the_same_words(now, then):
+            paper = restored
+        elif not _states_the_same(name, paper, restored, version):
+            continue
+        version = replace(version, prints={**version.prints, name: replace(then, label=now.label, parent=now.parent)})
+    return paper, version
