@@ -134,10 +134,14 @@ class Premises:
 
         def is_of_another_part(c: Clause) -> bool:
             """A condition that leads straight to an earlier claim, where this claim does not go on from that one."""
-            first = min((d.sentence for d in every if d.sentence > c.sentence and d.tokens != (ANEW,)), default=-1)
-            is_condition = c.role is Role.GIVEN or any(_ranged(c) & _ranged(d) for d in every[: every.index(c)])
-            starts = any(d.tokens == (ANEW,) and first < d.sentence <= claim.sentence for d in every)
-            return c.role in (Role.LET, Role.GIVEN) and is_condition and first in claiming and starts
+            later = (d.sentence for d in every if d.sentence > c.sentence and d.tokens != (ANEW,))
+            first = c.sentence if c.sentence in claiming else min(later, default=-1)
+            starts = [d.sentence for d in every if d.tokens == (ANEW,) and first < d.sentence <= claim.sentence]
+            if c.role is Role.CITES:
+                is_condition = any(d.role is c.role and d.sentence in starts for d in every)
+            else:
+                is_condition = c.role is Role.GIVEN or any(_ranged(c) & _ranged(d) for d in every[: every.index(c)])
+            return c.role is not Role.EVERY and is_condition and first in claiming and bool(starts)
 
         def may_last(c: Clause) -> bool:
             """An earlier claim's condition, unless this one has its own on the same names."""
@@ -151,8 +155,8 @@ class Premises:
                 return True
             if c.role is Role.IS and c.tokens[0] not in ("uniform", "only", "depends", "finite"):
                 return c.tokens[1:] not in again and (c.tokens[0] == "small" or c.sentence not in claiming - assuming)
-            lapses = c.role in (Role.EVERY, Role.LET, Role.GIVEN) and not self.lenient
-            if lapses and (may_have_ended(c) or is_of_another_part(c)):
+            lapses = c.role in (Role.EVERY, Role.LET, Role.GIVEN, Role.CITES) and not self.lenient
+            if lapses and ((c.role is not Role.CITES and may_have_ended(c)) or is_of_another_part(c)):
                 return False
             if (
                 c.role in (Role.IF, Role.EVERY)

@@ -49,7 +49,7 @@ _RESTRICTS = (
     "where|while|once|provided|large|small|otherwise|else|opposite|other|"
     "conversely|remaining|rest|left with|cases?|regions?|without|symmetry|may|would|false|fails?|exclude|rule out|"
     r"wrong|incorrect|invalid|impossible|absurd|decreas(e|ing)|shrink\w*|"
-    r"requir\w+|needs?|must|wants?|seek|equality|attain\w*|roots?|critical|iff|"
+    r"requir\w+|needs?|must|wants?|seek|equality|attain\w*|roots?|critical|iff|setting|equating|"
     r"wlog|homogene\w+|normali[sz]\w+|(re)?scaling|rescal\w+|reduce|enough|suffices|"
     r"solv\w+|suppos\w+|assum(e|ing)|let|fix|take|choos\w+|pick|consider|restrict\w*|¶ (implies|forces|means)"
 )
@@ -60,13 +60,19 @@ _IDLE = re.compile(
 _UNSURE = ("words that may have closed the case",)
 _WIDENS = re.compile(
     r"\b(combin\w+|collect\w+|putting|summ\w+ up|summary|always|everywhere|overall|finally|conclu\w+|proves?|"
-    r"either|both|regardless|now|next|for (all|every|each|any) §)"
+    r"either|both|regardless|arbitrary|together|now|next|for (all|every|each|any) §)"
 )
 _LINKS = "then|hence|thus|therefore|so|also|moreover|furthermore|consequently|indeed|similarly|clearly"
 _GOES_ON = re.compile(
     rf"(, )?({_LINKS}|by|since|because|using|applying|multiplying|dividing|here|and|in (particular|this case)|"
     r"it follows|we (have|get|obtain)|let|set|write|put|define|fix|.*\b(gives?|yields?|implies)) "
 )
+_ASSERTS = re.compile(
+    rf"[,: ]*(#|(\w+ing|[¶§]) .*|(.* )?({_LINKS}|have|get|obtain|find|see|conclude|deduce|note|observe|recall|claim|"
+    r"follows|gives?|yields?|impl(y|ies)|shows?|becomes|leads to|that|as before|where|with|"
+    r"inequality|identity|estimate|bound|expansion) ([,:] )?#)"
+)
+_COMMON = re.compile(r"for|on|at|in|where|other|remaining|rest|cases?|let|fix|take|may|needs?|requir\w+|setting")
 _LEADS = re.compile(rf"(({_LINKS}|now|next|first|finally|and|but|while|whereas|note|that|,|;) )*")
 _PASSING = re.compile(r"\b(if|when|whenever|provided|for( all| every| each| any)?)( that)? $")
 _JOINS = re.compile(r"(while|whereas|but|;|otherwise|(, )?and (if|when|for|otherwise|[#])|, and|and(?= [^¶§])) ")
@@ -74,7 +80,8 @@ _CONDITIONS = (Role.CASE, Role.EVERY)
 
 
 def may_restrict(word: str) -> bool:
-    return bool(re.fullmatch(f"{_DENIES}|{_RESTRICTS}", word))
+    """Even alone, as a word that a published proof has gained."""
+    return bool(re.fullmatch(f"{_DENIES}|{_RESTRICTS}", word)) and not _COMMON.fullmatch(word)
 
 
 def _role(formula: Formula, words: str, before: Role | None, found: list[Clause]) -> Role | None:
@@ -103,7 +110,12 @@ def _hedges(before: str, after: str, found: list[Clause], number: int) -> Iterat
     """For the words that nothing accounts for, before and after the sentence's last case."""
     roles = {clause.role for clause in found}
     restricts = rf"{_DENIES}|{_RESTRICTS}" + r"|be|satisfy\w*|such|with|denote" * (Role.LET in roles)
-    if re.search(rf"\b({_DENIES})\b", before) or re.search(rf"(?<!\S)({restricts})(?!\S)", _IDLE.sub("", after)):
+    lead = after[: after.find("#") + 1]  # a display that no word asserts may be a case, an aim or an equation to solve
+    if (
+        re.search(rf"\b({_DENIES})\b", before)
+        or re.search(rf"(?<!\S)({restricts})(?!\S)", _IDLE.sub("", after))
+        or (lead and not (_GOES_ON.match(lead) or _ASSERTS.fullmatch(lead)))
+    ):
         yield Clause(Role.DOUBT, _HEDGED, number)
     elif not roles & {*_CONDITIONS} and (_WIDENS.search(after) or not (Role.LET in roles or _GOES_ON.match(after))):
         yield Clause(Role.DOUBT, _UNSURE, number)

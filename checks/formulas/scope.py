@@ -142,6 +142,8 @@ class Scope:
         key, custom = name.key, self.notation.get(name.key, Custom())
         if key.startswith("∇F") and key[1:] in self.meanings:
             raise Unreadable("we read ∇F only as the gradient of the potential")
+        if key == "b" and key not in self.introduced and self.meanings.keys() & {"F", "F_z"}:
+            raise Unreadable("we do not derive the drift from a potential")
         if key not in self.meanings and custom.same_as in self.introduced:
             same = self.meanings[custom.same_as]
             return replace(same, atom=custom.same_as) if isinstance(same, Symbol) else same
@@ -250,6 +252,8 @@ class Scope:
             firmly = role in (Role.LET, Role.EVERY) or bool(found.word) or ":" in item.tokens
             for name in found.subjects:  # "η" and "η ≤ 1" are still positive, and "a random vector ξ" is any
                 usual = (found.symbol is None and name not in sorted_) or found.is_upper_bound
+                if firmly and name == ("d",) and found.symbol and not found.relations:  # a real d is no dimension
+                    self.meanings["d"] = found.symbol
                 self.declare(name, found.symbol, firmly=firmly, usual=usual)
             self.items += [replace(item, tokens=relation) for relation in found.relations]
             self.items += [replace(item, tokens=name, word=found.word) for name in found.subjects if found.word]
@@ -303,7 +307,7 @@ class Scope:
                 self.fixed |= self.reader().value(side.name).free
 
     def _describe(self, item: Item, taken: set[str]) -> None:
-        if item.word in ("small", "large", "uniform", "only", "depends", "finite", ASSUMED, REUSED, ANEW):
+        if item.word in ("small", "large", "uniform", "only", "depends", "fixed", "finite", ASSUMED, REUSED, ANEW):
             return
         for tokens in parts(item.tokens) if item.word not in ("invariant", "Gibbs") else [item.tokens]:
             name = bare(tokens)

@@ -313,6 +313,8 @@ class _Reading:
             raise Unreadable("a word has nothing to describe")
         self.clauses += [Clause(Role.IS, (word, *(self.subject or ())), self.number) for word in self.words]
         self.words = []
+        if self.lead == "fix " and named:
+            self.add(Role.IS, ("fixed", *_joined(named)))
 
     def close_asides(self) -> None:
         """After a claim, "where C > 0 is a constant" says that there is one. Another capital may be meant so too."""

@@ -296,7 +296,8 @@ class _Builder(Premises):
         ]
         if said and self._named(clauses[said[0] : said[-1]], Role.EVERY) and clauses[said[0]] in self._here:
             raise Unreadable("we do not read quantifiers that alternate twice")
-        trails, stepsize = bool(said) and self._trails(clauses[said[0]]), {"η"} - self._said("depends")
+        depends = self._said("depends") | (self._said("fixed") if self.lenient else set())
+        trails, stepsize = bool(said) and self._trails(clauses[said[0]]), {"η"} - depends
         for first in () if trails and not self.lenient else (said or marks)[:1]:
             fixed |= (before := self._named(clauses[:first], Role.EVERY, Role.LET, Role.GIVEN, Role.IF))
             fixed -= self._named(clauses[first:], Role.EVERY)
@@ -312,9 +313,7 @@ class _Builder(Premises):
         ]
         if not self.lenient and any(own & ranging - fixed != indices[0] & ranging - fixed for own in indices):
             raise Unreadable("its constants depend on different variables")
-        fixed = self._said("only") or (fixed | self._said("depends")).union(*indices) - uniform - stepsize.difference(
-            *indices
-        )
+        fixed = self._said("only") or (fixed | depends).union(*indices) - uniform - stepsize.difference(*indices)
         functions = {
             a.op.lstrip("∇")
             for c in self.conclusions
@@ -363,6 +362,10 @@ class _Builder(Premises):
         for given in (h for h in statement.hypotheses if h.relation.is_inequality and h.free & self.constants.keys()):
             if not (given.free & varying or self.lenient):  # or else a constant could be chosen to empty the range
                 varying |= given.free - self.constants.keys()
+        for given in (h.relation for h in statement.hypotheses if not h.free and h.relation.is_inequality):
+            value = given.term.number  # as θ ≤ 1 is after "for θ = 2"
+            if value is not None and (value < 0 or (value == 0 and given.kind is Kind.POSITIVE)):
+                raise Unreadable("it gives a name a value outside its range")
         if not statement.conclusions:
             raise Unreadable("it asserts nothing")
         statement = replace(statement, constants=used, varying=varying)

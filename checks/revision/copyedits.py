@@ -20,18 +20,19 @@ from theory.errors import Undecided
 from theory.logic.statements import Kind, less
 
 _IDLE = (
-    "a an the s that which we it then hence thus so therefore consequently accordingly moreover furthermore also "
+    "a an the this these s by using applying that which we it then hence thus so therefore "
+    "consequently accordingly moreover furthermore also "
     "indeed now next finally clearly immediately directly simply precisely again here thereby "
     "obtain get find see deduce conclude follows gives give yields yield hold holds"
 )
 _SYNONYMS = (
     "assume suppose let fix under|all every each any|is are be|exists exist|has have|since because|if when whenever",
-    "check verify confirm|show prove establish|shows proves establishes|shown proved established|completes finishes",
-    "above preceding previous foregoing earlier|estimate bound inequality|estimates bounds inequalities",
-    "by using applying|use apply employ|uses employs|used applied employed|combining collecting|need require",
+    "check verify confirm|show prove establish|shows proves establishes completes|shown proved established",
+    "above preceding previous foregoing earlier|estimate bound inequality control|estimates bounds inequalities",
+    "use apply employ|uses employs|used applied employed|combining collecting|need require",
     "define set put write|choose pick|choosing picking|satisfies obeys fulfils fulfills|satisfy obey fulfil fulfill",
-    "increasing enlarging|decreasing shrinking reducing|necessary needed|elementary simple basic|result claim",
-    "argument reasoning|repeats mirrors|standard usual classical|vanishes disappears|key main crucial",
+    "increasing enlarging|decreasing shrinking reducing|necessary needed|elementary simple basic|result claim proof",
+    "argument reasoning|repeats mirrors|standard usual classical|vanishes disappears|key main|rest remainder",
 )
 _PLAIN = {mark(word): "" for word in _IDLE.split()} | {
     mark(word): mark(same.split()[0]) for same in "|".join(_SYNONYMS).split("|") for word in same.split()
@@ -68,11 +69,14 @@ def _asserted(paper: Paper, name: str) -> Iterator[object]:
 
 
 def _states_the_same(name: str, paper: Paper, restored: Paper, version: Version) -> bool:
-    """Whether a result reads as the same statements, and keeps the sentences that are no part of them."""
+    """Whether it reads as the same statements, and keeps the sentences that are no part of them."""
     now, then = version.prints[name], published_baseline().blocks[name]
     kept = all(quoted(version, name, words) for words, gloss in GLOSSES.get(name, {}).items() if not gloss)
-    if now.kind != "result" or not kept or changed_words(now, then).keys() & _UNMODELLED:
+    if now.kind not in ("result", "assumption") or not kept or changed_words(now, then).keys() & _UNMODELLED:
         return False
+    ours, theirs = ([replace(clause, line=0) for clause in p[name].clauses] for p in (paper, restored))
+    if ours == theirs and all(clause.role not in (Role.DOUBT, Role.UNREAD) for clause in ours):
+        return True
     try:
         return [*_asserted(paper, name)] == [*_asserted(restored, name)] != []
     except (Unreadable, Undecided):

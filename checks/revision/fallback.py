@@ -59,8 +59,8 @@ def with_published_words(paper: Paper, names: Iterable[str]) -> Paper:
     entries = dict(paper.entries)
     for name in (name for name in names if name in published().entries):
         now = _groups(paper[name].clauses)
-        # The published words of a proof restrict nothing, so a hedge that names no formula goes with the new ones.
-        plain = _groups(c for c in paper[name].clauses if c.tokens[1:] or not is_hedge(c))
+        # The published words of a proof restrict nothing, so a hedge goes with the new ones.
+        plain = _groups(c for c in paper[name].clauses if not is_hedge(c))
         if (found := list(_restored(plain, _groups(published()[name].clauses), paper))) != now:
             clauses = (
                 replace(c, sentence=n * PER_SENTENCE + c.sentence % PER_SENTENCE)

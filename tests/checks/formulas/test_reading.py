@@ -10,7 +10,7 @@ from theory.verdict import weakest
 TRUE = [
     r"Let $0<s<t$. Then $s^2<t^2$.",
     r"As $t\to\infty$, $\frac{t}{1+t}=1+O(1/t)$.",
-    r"For every $t\in\mathbb{R}\setminus\{0\}$, $t^2>0$.",
+    r"For every $t\in\mathbb{R}\setminus\{0\}$, $|t|>0$.",
     r"For all $a,b\ge0$, $\sqrt{ab}\le\frac{a+b}{2}$.",
     r"For all $\varepsilon>0$, $\langle x,y\rangle\le\varepsilon\|x\|^2+\frac{\|y\|^2}{4\varepsilon}$.",
     r"We have $\|b^T_\eta(x)-b(x)\|\le\eta^\alpha A_\eta(x)\|b(x)\|$.",
@@ -54,6 +54,8 @@ FALSE = [
 ]
 # False on one fair reading, or beyond what we read.
 NOT_ACCEPTED = [
+    r"For $\theta=2$, $A_\eta^{\rm soft}(x)\le1+\bar A(x)$.",
+    r"For all $a,d\in\mathbb{R}$, $a^2\le a^2d$.",
     r"We have $\mathbb{E}\|\xi_{k+1}-\xi\|^2=0$.",
     r"There is $C$ such that for all $0<s<t$, $2^t\le C$.",
     r"If $t\ge1$, $t^2\le t$, hence $t^3\le t$.",
@@ -82,6 +84,9 @@ NOT_ACCEPTED = [
 ]
 # True on one fair reading.
 NOT_REFUTED = [
+    r"Fix $\eta>0$. Then there is $C>0$ such that $\|x\|\le\eta\|x\|^2+C$.",
+    r"Fix $x\in\mathbb{R}^d$. Then $\eta\|b(x)\|\le C\eta$.",
+    r"Let $F_z(x)=\|x\|^2/2$. Then $b(x)=-x$.",
     r"There exists $C>0$, depending on $\eta$, such that $\|x\|\le\eta\|x\|^2+C$.",
     r"For all $t\ge0$, $t\le1+t^2$. For $t\le1$, $t^2\le t$.",
     r"If $\|x\|\ge1$, then $\|x\|\le\|x\|^2$. Hence $\|x\|\le\|x\|^3$.",
