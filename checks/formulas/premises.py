@@ -118,6 +118,7 @@ class Premises:
         mentioned = {name.key for name in names(claim.tokens)}
 
         anew = {name for c in here if c.role is Role.EVERY and not _caps(c) for name in subjects(c.tokens)}
+        everywhere = ("x",) in anew and any(claim.sentence > n for n in claiming)
         anew &= {name for c in every if c.role is Role.LET and c.sentence < claim.sentence for name in _ranged(c)}
 
         def may_have_ended(c: Clause) -> bool:
@@ -125,6 +126,8 @@ class Premises:
             rivals = (d for d in every if d.sentence != c.sentence and d.sentence < claim.sentence + (d.role is c.role))
             if c.role is Role.EVERY:
                 return any(d.role in (Role.EVERY, Role.LET) and _ranged(c) & _ranged(d) for d in rivals)
+            if everywhere and is_region(c.tokens):
+                return True
             return bool({*names(c.tokens)} & {*map(bare, anew)}) or any(
                 d.role is c.role
                 and (_ranged(c) & _ranged(d) or (c.role is Role.GIVEN and {*names(c.tokens)} & {*names(d.tokens)}))

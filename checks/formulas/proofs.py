@@ -9,7 +9,7 @@ from itertools import groupby
 from checks.formulas.lexer import RELATIONS, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.parser import parse
 from checks.formulas.ranges import as_range, pieces, subjects
-from checks.formulas.scope import GENERIC, Passage, defined_by
+from checks.formulas.scope import ANEW, GENERIC, Passage, defined_by
 from checks.formulas.sentences import Clause, Formula, Role, Sentence
 from checks.formulas.text import Text
 
@@ -45,17 +45,28 @@ _CLOSES = re.compile(
 # Words that may restrict a line or deny it, unless they lead to a formula that we read. A case may have a description.
 _DENIES = "if|when|whenever|unless|except|even|not|no|cannot|never|only|or|whether|outside|contradict\\w*|contrary"
 _RESTRICTS = (
-    "for|on|at|in|inside|within|near|close|beyond|away|"
-    "where|while|once|provided|large|small|otherwise|else|opposite|other|"
-    "conversely|remaining|rest|left with|cases?|regions?|without|symmetry|may|would|false|fails?|exclude|rule out|"
-    r"wrong|incorrect|invalid|impossible|absurd|decreas(e|ing)|shrink\w*|"
-    r"requir\w+|needs?|must|wants?|seek|equality|attain\w*|roots?|critical|iff|setting|equating|"
-    r"wlog|homogene\w+|normali[sz]\w+|(re)?scaling|rescal\w+|reduce|enough|suffices|"
-    r"solv\w+|suppos\w+|assum(e|ing)|let|fix|take|choos\w+|pick|consider|restrict\w*|¶ (implies|forces|means)"
+    r"inside|within|near|close|beyond|away|while|once|provided|large|small|otherwise|else|opposite|conversely|regions?|"
+    r"without|symmetry|would|false|fails?|exclude|wrong|impossible|absurd|decreas(e|ing)|suppos\w+|assum(e|ed|ing)|"
+    r"restrict\w*|wlog|normali[sz]\w+|rescal\w+|unit|ball"
+)
+# Words that only assert a line or give its reason. We cannot list those that may do more.
+_PLAIN = (
+    "a an the this these it its we and but that which is are be by from of to with as since because then hence thus "
+    "therefore so also moreover furthermore consequently indeed similarly clearly now next first second finally here "
+    "there again further above before preceding previous last both sides side left right hand s have has get obtain "
+    "find see conclude deduce note observe recall compute calculate check verify show prove use apply expand holds "
+    "follows gives give yields yield implies imply shows proves becomes leads equals completes using applying "
+    "expanding multiplying dividing adding subtracting summing rearranging simplifying squaring integrating taking "
+    "combining collecting inequality inequalities identity estimate estimates bound bounds expansion formula "
+    "computation calculation algebra square squares term terms expectation expectations norms denominator numerator "
+    "claim result proof lemma proposition theorem definition assumption claimed desired required direct directly "
+    "simple easy easily elementary immediate immediately straightforward positive nonnegative convexity monotonicity "
+    "linearity invariance define set put write "
 )
 _IDLE = re.compile(
     r"\b(in (particular|addition|fact|turn|other words|ref:\S+|the (first|second|last) (step|line))|as in|"
-    r"for (example|instance)|where (we|the (first|second|last) \w+)( have)? use[ds]?|for (all|every|each|any)(?= §))"
+    r"for (example|instance)|where (we|the (first|second|last) \w+)( have)? use[ds]?|for (all|every|each|any)(?= §)|"
+    r"one(?= (has|gets|obtains|finds|sees))|(?<=by )(\S+ ){1,5}(?=inequality|formula|theorem|lemma))"
 )
 _UNSURE = ("words that may have closed the case",)
 _WIDENS = re.compile(
@@ -67,12 +78,6 @@ _GOES_ON = re.compile(
     rf"(, )?({_LINKS}|by|since|because|using|applying|multiplying|dividing|here|and|in (particular|this case)|"
     r"it follows|we (have|get|obtain)|let|set|write|put|define|fix|.*\b(gives?|yields?|implies)) "
 )
-_ASSERTS = re.compile(
-    rf"[,: ]*(#|(\w+ing|[¶§]) .*|(.* )?({_LINKS}|have|get|obtain|find|see|conclude|deduce|note|observe|recall|claim|"
-    r"follows|gives?|yields?|impl(y|ies)|shows?|becomes|leads to|that|as before|where|with|"
-    r"inequality|identity|estimate|bound|expansion) ([,:] )?#)"
-)
-_COMMON = re.compile(r"for|on|at|in|where|other|remaining|rest|cases?|let|fix|take|may|needs?|requir\w+|setting")
 _LEADS = re.compile(rf"(({_LINKS}|now|next|first|finally|and|but|while|whereas|note|that|,|;) )*")
 _PASSING = re.compile(r"\b(if|when|whenever|provided|for( all| every| each| any)?)( that)? $")
 _JOINS = re.compile(r"(while|whereas|but|;|otherwise|(, )?and (if|when|for|otherwise|[#])|, and|and(?= [^¶§])) ")
@@ -81,7 +86,7 @@ _CONDITIONS = (Role.CASE, Role.EVERY)
 
 def may_restrict(word: str) -> bool:
     """Even alone, as a word that a published proof has gained."""
-    return bool(re.fullmatch(f"{_DENIES}|{_RESTRICTS}", word)) and not _COMMON.fullmatch(word)
+    return bool(re.fullmatch(f"{_DENIES}|{_RESTRICTS}", word))
 
 
 def _role(formula: Formula, words: str, before: Role | None, found: list[Clause]) -> Role | None:
@@ -109,13 +114,9 @@ def _marks(sentence: Sentence) -> str:
 def _hedges(before: str, after: str, found: list[Clause], number: int) -> Iterator[Clause]:
     """For the words that nothing accounts for, before and after the sentence's last case."""
     roles = {clause.role for clause in found}
-    restricts = rf"{_DENIES}|{_RESTRICTS}" + r"|be|satisfy\w*|such|with|denote" * (Role.LET in roles)
-    lead = after[: after.find("#") + 1]  # a display that no word asserts may be a case, an aim or an equation to solve
-    if (
-        re.search(rf"\b({_DENIES})\b", before)
-        or re.search(rf"(?<!\S)({restricts})(?!\S)", _IDLE.sub("", after))
-        or (lead and not (_GOES_ON.match(lead) or _ASSERTS.fullmatch(lead)))
-    ):
+    words = {*re.findall(r"(?<!\S)[^\W\d_]+(?!\S)", _IDLE.sub("", after))}
+    limits = r"¶ implies|(is|are) that #|§ (is |are )?(positive|nonnegative)" + r"|\b(be|with)\b" * (Role.LET in roles)
+    if re.search(rf"\b({_DENIES})\b", before) or words - {*_PLAIN.split()} or re.search(limits, after):
         yield Clause(Role.DOUBT, _HEDGED, number)
     elif not roles & {*_CONDITIONS} and (_WIDENS.search(after) or not (Role.LET in roles or _GOES_ON.match(after))):
         yield Clause(Role.DOUBT, _UNSURE, number)
@@ -197,22 +198,32 @@ def _heads(clause: Clause) -> Iterator[str]:
         )
 
 
+def _is_ranged_again(clause: Clause, result: Passage) -> bool:
+    """Whether two parts of the result give one variable different ranges."""
+    first = min((c.sentence for c in result.clauses if c.role is Role.CLAIM), default=0)
+    ranges = [c for c in result.clauses if c.role in (Role.EVERY, Role.LET) and subjects(c.tokens)]
+    return clause in ranges and any(
+        c.tokens != clause.tokens and max(c.sentence, clause.sentence) > first and {*_heads(c)} & {*_heads(clause)}
+        for c in ranges
+    )
+
+
 def _inherited(result: Passage) -> Iterator[Clause]:
     """What the result assumes. If its parts assume different things, a line may belong to any of them."""
     others = {c.sentence for c in result.clauses if c.role is Role.INSTEAD}
     claiming = {c.sentence for c in result.clauses if c.role is Role.CLAIM}
-    first, ranged = min(claiming, default=0), set[str]()
+    first = min(claiming, default=0)
+    has_parts = any(c.tokens == (ANEW,) and c.sentence > first for c in result.clauses)
     for c in (c for c in result.clauses if c.role in _INHERITED and c.sentence not in others):
         if c.tokens[0] in ("says", "uniform", "only", "depends"):
             continue
-        partial = c.role is Role.IF or (c.role is Role.GIVEN and c.sentence > first)
-        if c.role in (Role.EVERY, Role.LET) and c.sentence > first and (again := ranged & {*_heads(c)}):
-            yield Clause(Role.DOUBT, (f"which range of {min(again)} is meant",), -1)
-        elif partial and len(claiming) > 1 and c.sentence <= max(claiming) and not _defines(c):
+        partial = c.role is Role.IF or (c.role is Role.GIVEN and (c.sentence > first or has_parts))
+        if again := _is_ranged_again(c, result):
+            yield from (Clause(Role.LET, name, c.sentence - _EARLIER) for name in subjects(c.tokens))
+        if again or (partial and len(claiming) > 1 and c.sentence <= max(claiming) and not _defines(c)):
             yield replace(c, role=Role.CASE, sentence=c.sentence - _EARLIER)
             yield Clause(Role.DOUBT, _UNSURE, -1)
             continue
-        ranged |= {*_heads(c)} if c.role in (Role.EVERY, Role.LET) else set()
         yield replace(c, sentence=c.sentence - _EARLIER)
 
 

@@ -150,6 +150,7 @@ class _Reading:
         self.lead = ""  # the words that began this mode
         self.asides: dict[int, bool] = {}  # ranges after a bare "for" or "where", and whether they are of a constant
         self.is_second = False  # after "and for" or "and if"
+        self.is_split = False  # ", and" has followed a claim
         self.is_constant = False  # that word waits for its formula
         self.condition: int | None = None  # where an "if" that no "then" has closed began
 
@@ -262,6 +263,7 @@ class _Reading:
                 self.predicate = False
             case _ if kind != "filler":
                 raise Unreadable(f"'{text.strip()}' is out of place")
+        self.is_split |= kind == "and" and self.previous == "comma" and self.has_claim
         self.is_second |= kind in ("every", "if") and self.previous == "and"
         self.lead = text if self.fresh and kind not in ("filler", "word", "doubt", "comma") else self.lead
         self.previous = self.previous if kind == "filler" else kind
@@ -291,6 +293,8 @@ class _Reading:
                 raise Unreadable("a formula asserts nothing")
             if self.has_claim and {Role.IF, Role.EVERY, Role.IS} & {*self.roles[self.roles.index(Role.CLAIM) :]}:
                 raise Unreadable("it is ambiguous which condition belongs to which claim")
+        if self.is_split and (role is Role.IF or self.lead == "for ") and self.lead not in ("where ", "with "):
+            raise Unreadable("it is ambiguous which condition belongs to which claim")
         self.mode, self.fresh, self.predicate = role, False, False
         role = Role.BOUND if role is Role.EVERY and self.base is not Role.CLAIM else role
         same = (c for c in self.clauses if c.role is role and {*names(c.tokens)} == {*names(formula.tokens)})

@@ -24,10 +24,8 @@ from checks.paper.glosses import GENERIC_IN, GLOSSES
 from checks.paper.words import gist_as_published
 
 PER_SENTENCE = 10  # a gloss may have several sentences, numbered within its own
-ASSUMES = re.compile(
-    r"\b(assum(e|ed|ing)|suppose|in force|throughout|henceforth|from (now|here) on|the (rest|remainder) of|restrict|"
-    r"in (what follows|the sequel)|for simplicity|only consider|consider only|(all|the) constants)\b"
-)
+_LASTS = "throughout|henceforth|from (now|here) on|the (rest|remainder) of|in (what follows|the sequel)|for simplicity"
+_ASSUMES = r"assum(e|ed|ing)|suppose|in force|restrict|only consider|consider only"
 _GOES_ON = re.compile(
     r"(then|hence|thus|therefore|consequently|moreover|furthermore|also|finally|equivalently|indeed|similarly|"
     r"in (particular|addition|fact)|.*\b(also|further|in addition)) "
@@ -88,9 +86,16 @@ def _words_digest(block: str, sentence: Sentence) -> str:
     return _digest(block, spelled(sentence).split(), "words")
 
 
+def assumes_in_words(words: str) -> bool:
+    lasts, says = (re.search(rf"\b({cue})\b", words) for cue in (_LASTS, "is|are|has|have|take|set"))
+    return bool(re.search(rf"\b({_ASSUMES})\b", words) or (lasts and says))
+
+
 def _may_assume(sentence: Sentence) -> bool:
     """Whether a sentence of the running text may lay down a hypothesis that is about no name of its own."""
-    return bool(ASSUMES.search(spelled(sentence)))
+    words = spelled(sentence)
+    states = "ref:" in words or any(f.relates for f in formulas(sentence))
+    return assumes_in_words(words) or bool(states and re.search(rf"\b({_LASTS})\b", words))
 
 
 def _doubt_digest(block: str, clause: Clause) -> str:

@@ -1,5 +1,6 @@
 """What is newly broken, fixed or in need of review, against a baseline."""
 
+import re
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from enum import StrEnum
 from checks.claims import CHECKS
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Place
-from checks.paper.clauses import ASSUMES
+from checks.paper.clauses import assumes_in_words
 from checks.paper.entries import Paper
 from checks.paper.protocols import PARAMETERS
 from checks.paper.tables import readable
@@ -186,7 +187,9 @@ class _Comparison:
                     word for found in self.version.sentences.values() for s in found for word in s.words.split()
                 }
                 change = replace(change, words=word_diff(old.marks[i:j], sentences[k:m], vocabulary))
-                assumes = name != "front" and any(ASSUMES.search(s.text) for s in sentences[k:m])
+                assumes = name != "front" and any(
+                    assumes_in_words(s.text) or re.search("constants .*depend", s.text) for s in sentences[k:m]
+                )
                 if only_words and new.kind == "section" and name not in self.claiming and not assumes:
                     change = replace(change, status=Status.NOTED)
                 yield change

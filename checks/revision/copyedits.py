@@ -23,7 +23,7 @@ _IDLE = (
     "a an the this these s by using applying that which we it then hence thus so therefore "
     "consequently accordingly moreover furthermore also "
     "indeed now next finally clearly immediately directly simply precisely again here thereby "
-    "obtain get find see deduce conclude follows gives give yields yield hold holds"
+    "in addition particular fact obtain get find see deduce conclude follows gives give yields yield hold holds"
 )
 _SYNONYMS = (
     "assume suppose let fix under|all every each any|is are be|exists exist|has have|since because|if when whenever",
@@ -33,6 +33,7 @@ _SYNONYMS = (
     "define set put write|choose pick|choosing picking|satisfies obeys fulfils fulfills|satisfy obey fulfil fulfill",
     "increasing enlarging|decreasing shrinking reducing|necessary needed|elementary simple basic|result claim proof",
     "argument reasoning|repeats mirrors|standard usual classical|vanishes disappears|key main|rest remainder",
+    "changes modifications",
 )
 _PLAIN = {mark(word): "" for word in _IDLE.split()} | {
     mark(word): mark(same.split()[0]) for same in "|".join(_SYNONYMS).split("|") for word in same.split()
@@ -43,7 +44,7 @@ _UNMODELLED = {mark(word) for word in ("deterministic", "unbiased", "measurable"
 
 def _plain(marks: str) -> list[str]:
     found, in_math = [], False
-    for word in re.findall("." * MARK, marks):
+    for word in re.findall("." * MARK, marks.replace(mark("non") + mark("negative"), mark("nonnegative"))):
         in_math ^= word == mark("$")
         found.append(word if in_math else _PLAIN.get(word, word))
     return [*filter(None, found)]

@@ -97,11 +97,14 @@ def only_words_differ(name: str, version: Version) -> bool:
 
 
 def may_be_narrowed(name: str, version: Version) -> bool:
-    """Whether the block has gained a word with which an author strengthens a hypothesis."""
+    """Whether the block has gained a word with which an author strengthens a hypothesis, or a proof a line."""
     now, then = version.prints[name], published_baseline().blocks[name]
     gained = _words(now) - _words(then)
     new = (w for s in version.sentences[name] for w in re.sub(r"\$.*?\$", "", s.words).split() if mark(w) in gained)
-    hedged = now.kind == "proof" and any(map(may_restrict, new))
+    shown = (
+        {n for n, b in prints.items() if b.parent == name} for prints in (version.prints, published_baseline().blocks)
+    )
+    hedged = now.kind == "proof" and (len(next(shown)) > len(next(shown)) or any(map(may_restrict, new)))
     return hedged or (now.kind not in _NARRATIVE and bool(gained.keys() & _NARROWING))
 
 

@@ -79,6 +79,9 @@ def test_case_in_words_is_never_refuted(draft):
         (r"A counterexample satisfies \[t>1+t^2.\]", "refuted"),
         (r"Above one, \[t\le t^2.\]", "refuted"),
         (r"If $t\ge1$, then \[t\le t^2.\] Since $t$ was arbitrary, \[t\le t^3.\]", "proved"),
+        (r"We have \[t\le t^2\] as long as $t\ge1$.", "refuted"),
+        (r"By replacing $t$ with $1/t$, we get \[t\le t^2.\]", "refuted"),
+        (r"By the AM--GM inequality, we compute \[t\le t^2.\]", "undetermined"),
         (r"For small $t$, \[t^2\le t.\]", "refuted"),
         (r"It suffices to exclude that \[t>1+t^2.\]", "refuted"),
         (r"Let $s\ge0$ be such that \[s^2=t.\]", "refuted"),
@@ -106,3 +109,11 @@ def test_case_lasts_as_long_as_a_reader_takes_it_to(draft, proof, wrong):
 def test_each_line_gets_its_own_case(draft, proof):
     body = draft.text[draft.text.index("Set $h") : draft.text.index(r"\end{proof}")]
     assert lines(draft.edit((body, proof)))[1] == ["proved"] * 2
+
+
+@pytest.mark.parametrize(
+    "parts", [r"Let $t\ge1$. Then $t>0$. For all", r"Let $t\ge0$. Assume $t\ge1$. Then $t>0$. For"]
+)
+def test_line_does_not_lean_on_another_part_of_the_result(draft, parts):
+    body = draft.text[draft.text.index("Set $h") : draft.text.index(r"\end{proof}")]
+    assert lines(draft.edit(("For all $t", f"{parts} $t"), (body, r"We have \[t\le t^2.\]")))[1] == ["undetermined"]

@@ -54,6 +54,8 @@ FALSE = [
 ]
 # False on one fair reading, or beyond what we read.
 NOT_ACCEPTED = [
+    r"Let $t\ge0$. Then $t^2\le t^3$, and $t\le t^2$ if $t\ge1$.",
+    r"Assume $\|x\|\ge1$. Then $\|x\|\le\|x\|^2$. Moreover, $\|x\|\le\|x\|^3,x\in\mathbb{R}^d$.",
     r"For $\theta=2$, $A_\eta^{\rm soft}(x)\le1+\bar A(x)$.",
     r"For all $a,d\in\mathbb{R}$, $a^2\le a^2d$.",
     r"We have $\mathbb{E}\|\xi_{k+1}-\xi\|^2=0$.",
