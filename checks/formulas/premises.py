@@ -136,15 +136,14 @@ class Premises:
             )
 
         def is_of_another_part(c: Clause) -> bool:
-            """A condition that leads straight to an earlier claim, where this claim does not go on from that one."""
-            later = (d.sentence for d in every if d.sentence > c.sentence and d.tokens != (ANEW,))
-            first = c.sentence if c.sentence in claiming else min(later, default=-1)
+            """A condition that leads to an earlier claim, where this claim does not go on from that one."""
+            first = min(n for n in (*claiming, claim.sentence) if n >= c.sentence)
             starts = [d.sentence for d in every if d.tokens == (ANEW,) and first < d.sentence <= claim.sentence]
             if c.role is Role.CITES:
                 is_condition = any(d.role is c.role and d.sentence in starts for d in every)
             else:
                 is_condition = c.role is Role.GIVEN or any(_ranged(c) & _ranged(d) for d in every[: every.index(c)])
-            return c.role is not Role.EVERY and is_condition and first in claiming and bool(starts)
+            return c.role is not Role.EVERY and is_condition and bool(starts)
 
         def may_last(c: Clause) -> bool:
             """An earlier claim's condition, unless this one has its own on the same names."""

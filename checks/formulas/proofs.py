@@ -9,7 +9,7 @@ from itertools import groupby
 from checks.formulas.lexer import RELATIONS, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.parser import parse
 from checks.formulas.ranges import as_range, pieces, subjects
-from checks.formulas.scope import ANEW, GENERIC, Passage, defined_by
+from checks.formulas.scope import ANEW, GENERIC, RESULTS, Passage, defined_by
 from checks.formulas.sentences import Clause, Formula, Role, Sentence
 from checks.formulas.text import Text
 
@@ -62,6 +62,7 @@ _PLAIN = (
     "claim result proof lemma proposition theorem definition assumption claimed desired required direct directly "
     "simple easy easily elementary immediate immediately straightforward positive nonnegative convexity monotonicity "
     "linearity invariance define set put write "
+    "cauchy schwarz young jensen taylor"
 )
 _IDLE = re.compile(
     r"\b(in (particular|addition|fact|turn|other words|ref:\S+|the (first|second|last) (step|line))|as in|"
@@ -148,9 +149,13 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
             stray = not _LEADS.fullmatch(_PASSING.sub("", words)) or (
                 _PASSING.match(words) is not None and after.endswith("¶ ") and not roles
             )
-            found += [Clause(Role.DOUBT, _UNSURE, number)] * (passing and stray and not as_published)
+            aside = Role.CLAIM not in roles and re.search(r"(?<![,:] )(?<!that )(?<!have )\b(for|if|when) $", words)
+            doubt = Clause(Role.DOUBT, _HEDGED if aside else _UNSURE, number)
+            found += [doubt] * (passing and stray and not as_published)
             before += "or " * (Role.CASE in roles and words.removeprefix(", ").startswith("and "))
         passing &= role is not Role.CLAIM
+        if words.endswith("fix ") and role and not as_published:
+            found += [Clause(Role.IS, ("fixed", *name), number) for name in subjects(item.tokens)]
         if _SMALL.search(words) and (name := name_at(item.tokens, 0)):
             found.append(Clause(Role.IS, ("small", *item.tokens[: name[1]]), number))
             words = re.sub(rf"(for (all |every )?)?{_SMALL.pattern}", "", words)
@@ -164,6 +169,7 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
         after = re.sub(rf"(in |for )?(the |these )?({_CLOSES.pattern})", "", after)
     if not as_published:
         found += _hedges(before, after, found, number)
+        found += [Clause(Role.CITES, (label,), number) for label in re.findall(r"ref:(\S+)", _marks(sentence))]
         # After "it is clear if t ≤ 1", the next line is in the other case.
         found += [Clause(Role.DOUBT, _HEDGED, number + 1)] * (passing and not later)
     return found + later
@@ -242,6 +248,13 @@ def _narrows(clause: Clause, known: set[str], variables: set[str]) -> bool:
     return bool(new and not new.parameters and (own <= variables or (own <= known and not [*names(clause.tokens)][1:])))
 
 
+def _rests_on_assumptions(text: Text, citation: Clause) -> bool:
+    with suppress(Unreadable):
+        _, cited = text.at(citation.tokens[0])
+        return cited.kind == "assumption" or (cited.kind in RESULTS and Role.CITES in (c.role for c in cited.clauses))
+    return False
+
+
 def with_definitions(text: Text, proof: Passage) -> Passage:
     """After the hypotheses of what it proves, and with its definitions told from its claims."""
     result = next((p for p in text.passages if proof.name == f"proof:{p.name}"), Passage("", "", "", ()))
@@ -251,7 +264,10 @@ def with_definitions(text: Text, proof: Passage) -> Passage:
         given = list(_inherited(result))
     except Unreadable:
         given = [Clause(Role.UNREAD, ("assumes",), -1)]
-    for clause in (*given, *proof.clauses):
+    # A result that cites nothing may take for granted what its proof cites.
+    silent, granted = all(c.role is not Role.CITES for c in given), Clause(Role.DOUBT, ("what the proof cites",), -1)
+    given += [granted for c in proof.clauses if silent and c.role is Role.CITES and _rests_on_assumptions(text, c)]
+    for clause in (*given, *(c for c in proof.clauses if c.role is not Role.CITES)):
         try:
             if clause.role is Role.CLAIM and (tokens := _as_definition(clause.tokens, known)):
                 clause = replace(clause, role=Role.LET, tokens=tokens)

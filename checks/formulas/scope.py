@@ -272,8 +272,11 @@ class Scope:
         """In "let 0 < s < t" the t is new too. After "for all", we do not know what may depend on it."""
         sides = parts(tuple("," if token in RELATIONS else token for token in tokens))
         for side, name in ((side, bare(side)) for side in sides if side not in own):
-            if name and not GENERIC.fullmatch(name.key) and name.key not in {*self.meanings, *self.notation}:
-                self.declare(side, None, firmly=False, usual=False)
+            if name is None or GENERIC.fullmatch(name.key) or name.key in self.meanings:
+                continue
+            usual = self.notation.get(name.key, Custom()).meaning
+            if name.key not in self.notation or getattr(usual, "sort", None) is Sort.VECTOR:
+                self.declare(side, Symbol(), firmly=usual is not None, usual=False)
                 self.doubts += [f"the range of {name}"] * (role is Role.EVERY)
                 self.introduced -= {name.key} if role is Role.EVERY else set()
 

@@ -362,9 +362,9 @@ class _Builder(Premises):
         for given in (h for h in statement.hypotheses if h.relation.is_inequality and h.free & self.constants.keys()):
             if not (given.free & varying or self.lenient):  # or else a constant could be chosen to empty the range
                 varying |= given.free - self.constants.keys()
-        for given in (h.relation for h in statement.hypotheses if not h.free and h.relation.is_inequality):
-            value = given.term.number  # as θ ≤ 1 is after "for θ = 2"
-            if value is not None and (value < 0 or (value == 0 and given.kind is Kind.POSITIVE)):
+        for bound in (h.relation for h in statement.hypotheses if not h.free and h.relation.is_inequality):
+            value = bound.term.number  # as θ ≤ 1 is after "for θ = 2"
+            if value is not None and (value < 0 or (value == 0 and bound.kind is Kind.POSITIVE)):
                 raise Unreadable("it gives a name a value outside its range")
         if not statement.conclusions:
             raise Unreadable("it asserts nothing")

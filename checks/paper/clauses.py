@@ -24,8 +24,8 @@ from checks.paper.glosses import GENERIC_IN, GLOSSES
 from checks.paper.words import gist_as_published
 
 PER_SENTENCE = 10  # a gloss may have several sentences, numbered within its own
-_LASTS = "throughout|henceforth|from (now|here) on|the (rest|remainder) of|in (what follows|the sequel)|for simplicity"
-_ASSUMES = r"assum(e|ed|ing)|suppose|in force|restrict|only consider|consider only"
+_LASTS = "throughout|^(in|for) the (rest|remainder) of|in (what follows|the sequel)|for simplicity"
+_ASSUMES = r"assum(e|ed|ing)|suppose|in force|restrict|speciali[sz]e|only consider|consider only|henceforth|now on"
 _GOES_ON = re.compile(
     r"(then|hence|thus|therefore|consequently|moreover|furthermore|also|finally|equivalently|indeed|similarly|"
     r"in (particular|addition|fact)|.*\b(also|further|in addition)) "
@@ -95,7 +95,7 @@ def _may_assume(sentence: Sentence) -> bool:
     """Whether a sentence of the running text may lay down a hypothesis that is about no name of its own."""
     words = spelled(sentence)
     states = "ref:" in words or any(f.relates for f in formulas(sentence))
-    return assumes_in_words(words) or bool(states and re.search(rf"\b({_LASTS})\b", words))
+    return assumes_in_words(words) or bool(states and re.search(rf"\b({_LASTS}|the rest of)\b", words))
 
 
 def _doubt_digest(block: str, clause: Clause) -> str:
@@ -126,7 +126,7 @@ def _of_result(sentence: Sentence, number: int, rest: Sequence[Sentence]) -> lis
     """We do not see where the items of a list begin, so any sentence that does not go on from the last may be one."""
     item = _ITEM.match(spelled(sentence))
     found = clauses(sentence[len(item[0].split()) if item else 0 :], number)
-    if number and not _GOES_ON.match(spelled(sentence)):
+    if number and (item or not _GOES_ON.match(spelled(sentence))):
         found.insert(0, Clause(Role.IS, (ANEW,), number))
     if rest and rest[0][0] == "then" and "then" not in sentence and any(c.role is Role.CLAIM for c in found):
         raise Unreadable("it is ambiguous whether that is assumed or claimed")

@@ -115,7 +115,7 @@ def test_edit_is_left_to_the_author(paper, id, pairs):
             r"Let $t\ge0$. \begin{enumerate}\item Suppose $t\ge1$. Then $t\le t^2$. \item $t\le t^3$.\end{enumerate}",
             "proved",
         ),
-        (r"Let $t\ge0$. (a) Under $t\ge1$, we have $t\le t^2$. (b) We have $t\le t^3$.", "proved"),
+        (r"Let $t\ge0$. (a) Assume $t\ge1$. Put $s=t^2$. Then $t\le s$. (b) Also, $t\le t^3$.", "proved"),
         (r"Under \ref{assump:envelope}, $A(x)\ge0$. Under \ref{assump:poly-lip}, $A(x)\le C(1+\|x\|^r)$.", "proved"),
         (r"Let $s,t\ge0$. Assume $s\le t$. Then $s^2\le t^2$. Assume $t\le s$. Then $s^2\le t^2$.", "proved"),
         (

@@ -8,7 +8,7 @@ from checks.paper.record import published
 from theory.verdict import weakest
 
 TRUE = [
-    r"Let $0<s<t$. Then $s^2<t^2$.",
+    r"Let $0<a<b$. Then $a^2<b^2$.",
     r"As $t\to\infty$, $\frac{t}{1+t}=1+O(1/t)$.",
     r"For every $t\in\mathbb{R}\setminus\{0\}$, $|t|>0$.",
     r"For all $a,b\ge0$, $\sqrt{ab}\le\frac{a+b}{2}$.",
