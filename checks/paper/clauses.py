@@ -28,7 +28,7 @@ _LASTS = "throughout|^(in|for) the (rest|remainder) of|in (what follows|the sequ
 _ASSUMES = r"assum(e|ed|ing)|suppose|in force|restrict|speciali[sz]e|only consider|consider only|henceforth|now on"
 _GOES_ON = re.compile(
     r"(then|hence|thus|therefore|consequently|moreover|furthermore|also|finally|equivalently|indeed|similarly|"
-    r"in (particular|addition|fact)|.*\b(also|further|in addition)) "
+    r"if(?= §)|in (particular|addition|fact)|.*\b(also|further|in addition)) "
 )
 _ITEM = re.compile(r"(\( )?([ivx]+|[a-h1-9]) \) ")
 _PIECE = re.compile(r"\$[^$]*\$|#\d+|ref:[\w:-]+|[A-Za-z]+|[,.]")
