@@ -131,7 +131,7 @@ def test_each_part_of_a_result_has_its_own_hypotheses(paper, words, wrong):
 def test_hypothesis_in_plain_words_needs_review(paper):
     words = ("We also need", "In what follows all drifts are bounded by one. We also need")
     assert verify(paper.edit(words, lemma(r"We have $\|b(x)\|\le1$.")), ["lem:new"]).claims[0].verdict == "undetermined"
-    assert verify(paper.edit(("We now define the exact", words[1] + " the exact")), ["eq:tamed-drift"]).problems
+    assert verify(paper.edit(("We now define the exact", words[1] + " the exact"))).problems
 
 
 @pytest.mark.parametrize(
