@@ -9,7 +9,7 @@ from itertools import groupby
 from checks.formulas.lexer import RELATIONS, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.parser import parse
 from checks.formulas.ranges import as_range, pieces, subjects
-from checks.formulas.scope import GENERIC, Passage, defined_by
+from checks.formulas.scope import ANEW, GENERIC, RESULTS, Passage, defined_by
 from checks.formulas.sentences import Clause, Formula, Role, Sentence
 from checks.formulas.text import Text
 
@@ -45,30 +45,49 @@ _CLOSES = re.compile(
 # Words that may restrict a line or deny it, unless they lead to a formula that we read. A case may have a description.
 _DENIES = "if|when|whenever|unless|except|even|not|no|cannot|never|only|or|whether|outside|contradict\\w*|contrary"
 _RESTRICTS = (
-    "for|on|at|in|inside|within|near|close|beyond|away|"
-    "where|while|once|provided|large|small|otherwise|else|opposite|other|"
-    "conversely|remaining|rest|left with|cases?|regions?|without|symmetry|may|would|false|fails?|exclude|rule out|"
-    r"wrong|incorrect|invalid|impossible|absurd|decreas(e|ing)|shrink\w*|"
-    r"solv\w+|suppos\w+|assum(e|ing)|let|fix|take|choos\w+|pick|consider|restrict\w*|¶ (implies|forces|means)"
+    r"inside|within|near|close|beyond|away|while|once|provided|large|small|otherwise|else|opposite|conversely|regions?|"
+    r"without|symmetry|would|false|fails?|exclude|wrong|impossible|absurd|decreas(e|ing)|suppos\w+|assum(e|ed|ing)|"
+    r"restrict\w*|wlog|normali[sz]\w+|rescal\w+|unit|ball"
+)
+# Words that only assert a line or give its reason. We cannot list those that may do more.
+_PLAIN = (
+    "a an the this these it its we and but that which is are be by from of to with as since because then hence thus "
+    "therefore so also moreover furthermore consequently indeed similarly clearly now next first second finally here "
+    "there again further above before preceding previous last both sides side left right hand s have has get obtain "
+    "find see conclude deduce note observe recall compute calculate check verify show prove use apply expand holds "
+    "follows gives give yields yield implies imply shows proves becomes leads equals completes using applying "
+    "expanding multiplying dividing adding subtracting summing rearranging simplifying squaring integrating taking "
+    "combining collecting inequality inequalities identity estimate estimates bound bounds expansion formula "
+    "computation calculation algebra square squares term terms expectation expectations norms denominator numerator "
+    "claim result proof lemma proposition theorem definition assumption claimed desired required direct directly "
+    "simple easy easily elementary immediate immediately straightforward positive nonnegative convexity monotonicity "
+    "linearity invariance define set put write "
+    "cauchy schwarz young jensen taylor"
 )
 _IDLE = re.compile(
     r"\b(in (particular|addition|fact|turn|other words|ref:\S+|the (first|second|last) (step|line))|as in|"
-    r"for (example|instance)|where (we|the (first|second|last) \w+)( have)? use[ds]?|for (all|every|each|any)(?= §))"
+    r"for (example|instance)|where (we|the (first|second|last) \w+)( have)? use[ds]?|for (all|every|each|any)(?= §)|"
+    r"one(?= (has|gets|obtains|finds|sees))|(?<=by )(\S+ ){1,5}(?=inequality|formula|theorem|lemma))"
 )
 _UNSURE = ("words that may have closed the case",)
 _WIDENS = re.compile(
     r"\b(combin\w+|collect\w+|putting|summ\w+ up|summary|always|everywhere|overall|finally|conclu\w+|proves?|"
-    r"either|both|regardless|now|next|for (all|every|each|any) §)"
+    r"either|both|regardless|arbitrary|together|now|next|for (all|every|each|any) §)"
 )
 _LINKS = "then|hence|thus|therefore|so|also|moreover|furthermore|consequently|indeed|similarly|clearly"
 _GOES_ON = re.compile(
-    rf"(, )?({_LINKS}|by|since|because|using|applying|multiplying|dividing|here|and|in (particular|this case)|it follows|"
-    r"we (have|get|obtain)|let|set|write|put|define|fix|.*\b(gives?|yields?|implies)) "
+    rf"(, )?({_LINKS}|by|since|because|using|applying|multiplying|dividing|here|and|in (particular|this case)|"
+    r"it follows|we (have|get|obtain)|let|set|write|put|define|fix|.*\b(gives?|yields?|implies)) "
 )
 _LEADS = re.compile(rf"(({_LINKS}|now|next|first|finally|and|but|while|whereas|note|that|,|;) )*")
 _PASSING = re.compile(r"\b(if|when|whenever|provided|for( all| every| each| any)?)( that)? $")
 _JOINS = re.compile(r"(while|whereas|but|;|otherwise|(, )?and (if|when|for|otherwise|[#])|, and|and(?= [^¶§])) ")
 _CONDITIONS = (Role.CASE, Role.EVERY)
+
+
+def may_restrict(word: str) -> bool:
+    """Even alone, as a word that a published proof has gained."""
+    return bool(re.fullmatch(f"{_DENIES}|{_RESTRICTS}", word))
 
 
 def _role(formula: Formula, words: str, before: Role | None, found: list[Clause]) -> Role | None:
@@ -96,8 +115,9 @@ def _marks(sentence: Sentence) -> str:
 def _hedges(before: str, after: str, found: list[Clause], number: int) -> Iterator[Clause]:
     """For the words that nothing accounts for, before and after the sentence's last case."""
     roles = {clause.role for clause in found}
-    restricts = rf"{_DENIES}|{_RESTRICTS}" + r"|be|satisfy\w*|such|with|denote" * (Role.LET in roles)
-    if re.search(rf"\b({_DENIES})\b", before) or re.search(rf"(?<!\S)({restricts})(?!\S)", _IDLE.sub("", after)):
+    words = {*re.findall(r"(?<!\S)[^\W\d_]+(?!\S)", _IDLE.sub("", after))}
+    limits = r"¶ implies|(is|are) that #|§ (is |are )?(positive|nonnegative)" + r"|\b(be|with)\b" * (Role.LET in roles)
+    if re.search(rf"\b({_DENIES})\b", before) or words - {*_PLAIN.split()} or re.search(limits, after):
         yield Clause(Role.DOUBT, _HEDGED, number)
     elif not roles & {*_CONDITIONS} and (_WIDENS.search(after) or not (Role.LET in roles or _GOES_ON.match(after))):
         yield Clause(Role.DOUBT, _UNSURE, number)
@@ -129,9 +149,13 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
             stray = not _LEADS.fullmatch(_PASSING.sub("", words)) or (
                 _PASSING.match(words) is not None and after.endswith("¶ ") and not roles
             )
-            found += [Clause(Role.DOUBT, _UNSURE, number)] * (passing and stray and not as_published)
+            aside = Role.CLAIM not in roles and re.search(r"(?<![,:] )(?<!that )(?<!have )\b(for|if|when) $", words)
+            doubt = Clause(Role.DOUBT, _HEDGED if aside else _UNSURE, number)
+            found += [doubt] * (passing and stray and not as_published)
             before += "or " * (Role.CASE in roles and words.removeprefix(", ").startswith("and "))
         passing &= role is not Role.CLAIM
+        if words.endswith("fix ") and role and not as_published:
+            found += [Clause(Role.IS, ("fixed", *name), number) for name in subjects(item.tokens)]
         if _SMALL.search(words) and (name := name_at(item.tokens, 0)):
             found.append(Clause(Role.IS, ("small", *item.tokens[: name[1]]), number))
             words = re.sub(rf"(for (all |every )?)?{_SMALL.pattern}", "", words)
@@ -145,6 +169,7 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
         after = re.sub(rf"(in |for )?(the |these )?({_CLOSES.pattern})", "", after)
     if not as_published:
         found += _hedges(before, after, found, number)
+        found += [Clause(Role.CITES, (label,), number) for label in re.findall(r"ref:(\S+)", _marks(sentence))]
         # After "it is clear if t ≤ 1", the next line is in the other case.
         found += [Clause(Role.DOUBT, _HEDGED, number + 1)] * (passing and not later)
     return found + later
@@ -179,22 +204,32 @@ def _heads(clause: Clause) -> Iterator[str]:
         )
 
 
+def _is_ranged_again(clause: Clause, result: Passage) -> bool:
+    """Whether two parts of the result give one variable different ranges."""
+    first = min((c.sentence for c in result.clauses if c.role is Role.CLAIM), default=0)
+    ranges = [c for c in result.clauses if c.role in (Role.EVERY, Role.LET) and subjects(c.tokens)]
+    return clause in ranges and any(
+        c.tokens != clause.tokens and max(c.sentence, clause.sentence) > first and {*_heads(c)} & {*_heads(clause)}
+        for c in ranges
+    )
+
+
 def _inherited(result: Passage) -> Iterator[Clause]:
     """What the result assumes. If its parts assume different things, a line may belong to any of them."""
     others = {c.sentence for c in result.clauses if c.role is Role.INSTEAD}
     claiming = {c.sentence for c in result.clauses if c.role is Role.CLAIM}
-    first, ranged = min(claiming, default=0), set[str]()
+    first = min(claiming, default=0)
+    has_parts = any(c.tokens == (ANEW,) and c.sentence > first for c in result.clauses)
     for c in (c for c in result.clauses if c.role in _INHERITED and c.sentence not in others):
         if c.tokens[0] in ("says", "uniform", "only", "depends"):
             continue
-        partial = c.role is Role.IF or (c.role is Role.GIVEN and c.sentence > first)
-        if c.role in (Role.EVERY, Role.LET) and c.sentence > first and (again := ranged & {*_heads(c)}):
-            yield Clause(Role.DOUBT, (f"which range of {min(again)} is meant",), -1)
-        elif partial and len(claiming) > 1 and c.sentence <= max(claiming) and not _defines(c):
+        partial = c.role is Role.IF or (c.role is Role.GIVEN and (c.sentence > first or has_parts))
+        if again := _is_ranged_again(c, result):
+            yield from (Clause(Role.LET, name, c.sentence - _EARLIER) for name in subjects(c.tokens))
+        if again or (partial and len(claiming) > 1 and c.sentence <= max(claiming) and not _defines(c)):
             yield replace(c, role=Role.CASE, sentence=c.sentence - _EARLIER)
             yield Clause(Role.DOUBT, _UNSURE, -1)
             continue
-        ranged |= {*_heads(c)} if c.role in (Role.EVERY, Role.LET) else set()
         yield replace(c, sentence=c.sentence - _EARLIER)
 
 
@@ -213,6 +248,13 @@ def _narrows(clause: Clause, known: set[str], variables: set[str]) -> bool:
     return bool(new and not new.parameters and (own <= variables or (own <= known and not [*names(clause.tokens)][1:])))
 
 
+def _rests_on_assumptions(text: Text, citation: Clause) -> bool:
+    with suppress(Unreadable):
+        _, cited = text.at(citation.tokens[0])
+        return cited.kind == "assumption" or (cited.kind in RESULTS and Role.CITES in (c.role for c in cited.clauses))
+    return False
+
+
 def with_definitions(text: Text, proof: Passage) -> Passage:
     """After the hypotheses of what it proves, and with its definitions told from its claims."""
     result = next((p for p in text.passages if proof.name == f"proof:{p.name}"), Passage("", "", "", ()))
@@ -222,7 +264,10 @@ def with_definitions(text: Text, proof: Passage) -> Passage:
         given = list(_inherited(result))
     except Unreadable:
         given = [Clause(Role.UNREAD, ("assumes",), -1)]
-    for clause in (*given, *proof.clauses):
+    # A result that cites nothing may take for granted what its proof cites.
+    silent, granted = all(c.role is not Role.CITES for c in given), Clause(Role.DOUBT, ("what the proof cites",), -1)
+    given += [granted for c in proof.clauses if silent and c.role is Role.CITES and _rests_on_assumptions(text, c)]
+    for clause in (*given, *(c for c in proof.clauses if c.role is not Role.CITES)):
         try:
             if clause.role is Role.CLAIM and (tokens := _as_definition(clause.tokens, known)):
                 clause = replace(clause, role=Role.LET, tokens=tokens)
@@ -257,7 +302,7 @@ def at_line(proof: Passage, claim: Clause) -> Iterator[tuple[Passage, bool]]:
     """
     earlier = [c for c in proof.clauses if c.sentence <= claim.sentence and c.role is not Role.CLAIM]
     closed = max((c.sentence for c in earlier if c.role is Role.CASE and not c.tokens), default=0)
-    earlier = [c for c in earlier if not (0 <= c.sentence < closed and (c.role is Role.CASE or _is_hedge(c)))]
+    earlier = [c for c in earlier if not (0 <= c.sentence < closed and (c.role is Role.CASE or is_hedge(c)))]
     kept = [
         c
         for c in earlier
@@ -283,7 +328,7 @@ def at_line(proof: Passage, claim: Clause) -> Iterator[tuple[Passage, bool]]:
         with suppress(Unreadable):
             again |= {n.key for piece in pieces(claim.tokens)[1:] if subjects(piece) for n in names(piece)} - {"η"}
         return not (
-            any(_is_hedge(c) and c.sentence >= since for c in earlier)
+            any(is_hedge(c) and c.sentence >= since for c in earlier)
             or (again & _keys(chosen) and since < claim.sentence)
             or (chosen and is_used(chosen, last))
         )
@@ -304,7 +349,7 @@ def at_line(proof: Passage, claim: Clause) -> Iterator[tuple[Passage, bool]]:
         yield replace(proof, clauses=(*kept, *doubts, *conditions, claim)), is_open([*chosen])
 
 
-def _is_hedge(clause: Clause) -> bool:
+def is_hedge(clause: Clause) -> bool:
     return clause.role is Role.DOUBT and clause.tokens[:1] in (_HEDGED, _UNSURE)
 
 
