@@ -248,7 +248,7 @@ class Scope:
                 self.declare(found.subjects[0], None, firmly=False, usual=True)
                 return
             if role in (Role.LET, Role.EVERY):
-                self._declare_ends(item.tokens, found.subjects, role)
+                self._declare_ends(item, found.subjects, role)
             firmly = role in (Role.LET, Role.EVERY) or bool(found.word) or ":" in item.tokens
             for name in found.subjects:  # "η" and "η ≤ 1" are still positive, and "a random vector ξ" is any
                 usual = (found.symbol is None and name not in sorted_) or found.is_upper_bound
@@ -268,11 +268,11 @@ class Scope:
             self._infer(item.tokens)
             self.items.append(item)
 
-    def _declare_ends(self, tokens: Tokens, own: Sequence[Tokens], role: Role) -> None:
+    def _declare_ends(self, item: Item, own: Sequence[Tokens], role: Role) -> None:
         """In "let 0 < s < t" the t is new too. After "for all", we do not know what may depend on it."""
-        sides = parts(tuple("," if token in RELATIONS else token for token in tokens))
+        sides = parts(tuple("," if token in RELATIONS else token for token in item.tokens))
         for side, name in ((side, bare(side)) for side in sides if side not in own):
-            if name is None or GENERIC.fullmatch(name.key) or name.key in self.meanings:
+            if name is None or GENERIC.fullmatch(name.key) or name.key in {*self.meanings, *item.own}:
                 continue
             usual = self.notation.get(name.key, Custom()).meaning
             if name.key not in self.notation or getattr(usual, "sort", None) is Sort.VECTOR:

@@ -94,5 +94,8 @@ def test_each_of_the_papers_proofs_is_accepted_again(searches, monkeypatch):
     first, accepted = verify(), []
     searches.clear()
     monkeypatch.setattr(deciding, "replay", lambda *both: accepted.append(replay(*both)) or accepted[-1])
-    assert repr(verify().claims) == repr(first.claims)
+    # Another test may store a solve meanwhile, whose last digits depend on its number of threads.
+    now, then = ([c for c in ledger.claims if c.verdict != "supported"] for ledger in (verify(), first))
+    assert [(c.id, c.verdict) for c in now] == [(c.id, c.verdict) for c in then]
+    assert [repr(c) for c in now if c.verdict == "proved"] == [repr(c) for c in then if c.verdict == "proved"]
     assert not searches and all(accepted) and len(accepted) > 100

@@ -39,7 +39,11 @@ class Witness:
 
         used = {a.op for value in self.values.values() for t in value for a in t.free}
         path = {name.rstrip("₁") if self.dim == 1 else name: (t,) for name, t in self.path.items()}
-        parts = [f"{name} = {text(value)}" for name, value in {**self.values, **path}.items()]
+        parts = [
+            f"{name} = {text(value).replace('∙i', name.rpartition('_')[2])}"  # A_η is a function of η
+            for name, value in {**self.values, **path}.items()
+            if text(value) != f"∙{name}"
+        ]
         sources = {"∙W": "W is −3, 0 or 1 with probability 1/6, 1/3 or 1/2", "∙S": "S is ±1 with equal probability"}
         sources |= {"∙Z": "Z is standard normal", "∙Z′": "Z′ is standard normal"}
         moves = any(t.free for t in self.path.values())
