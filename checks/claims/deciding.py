@@ -64,9 +64,9 @@ def tex(tokens: Tokens) -> str:
 
 
 def text_of(paper: Paper) -> Text:
-    passages = []
+    passages, numbered = [], [e for e in paper.entries.values() if e.number and e.parent]
     for entry in (e for e in paper.entries.values() if e.clauses):
-        headings = {e.name: e.heading for e in paper.entries.values() if e.parent == entry.name and e.number}
+        headings = {e.name: e.heading for e in numbered if e.parent == entry.name}
         numbers = [c.sentence // PER_SENTENCE * (entry.kind == "section") for c in entry.clauses]
         for number in dict.fromkeys(numbers):
             clauses = tuple(c for c, n in zip(entry.clauses, numbers, strict=True) if n == number)

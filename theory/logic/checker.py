@@ -139,6 +139,15 @@ def _combination(claim: Relation, rule: Combine, premises: tuple[Relation, ...])
     _require(not total([*parts, vanishing]), "the combination does not cancel")
 
 
+@lru_cache(maxsize=50_000)
+def _application(claim: Relation, rule: Apply, premises: tuple[Relation, ...]) -> tuple[Term, ...]:
+    """The variables for all of whose values the premises must hold."""
+    instance = FACTS[rule.fact].instance(*rule.args)
+    _require(instance.conditions == premises, "a side condition is not shown")
+    _require(instance.conclusion == claim, "that is not what the fact says")
+    return instance.every
+
+
 class _Checker:
     def __init__(self, statement: Statement) -> None:
         self.statement = statement
@@ -168,14 +177,9 @@ class _Checker:
                 assumed = (first - {on}) | (second - {on.negated()})
             case Combine():
                 _combination(claim, step.rule, tuple(premises))
-            case Apply(fact, args):
-                instance = FACTS[fact].instance(*args)
-                _require(list(instance.conditions) == premises, "a side condition is not shown")
-                _require(instance.conclusion == claim, "that is not what the fact says")
-                _require(
-                    all(v.atom in v.free - held for v in instance.every),
-                    f"a side condition of {FACTS[fact].name} is not shown everywhere",
-                )
+            case Apply():
+                for v in _application(claim, step.rule, tuple(premises)):
+                    _require(v.atom in v.free - held, "a side condition is not shown everywhere")
             case Specialise(values):
                 _require(not held & values.keys(), "the premise holds only for one value of that")
                 _require([premise.at(values) for premise in premises] == [claim], "that is no instance of the premise")

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
 
+from theory.logic.lazy import lazy
 from theory.logic.terms import CHANCE, OMEGA, Atom, Number, Term, bind, scalar, substitute, term
 
 
@@ -20,7 +20,7 @@ class Kind(StrEnum):
     GIBBS = "Gibbs"  # a law, and the function x ↦ βb(x) that is the gradient of its log-density
 
 
-_INEQUALITIES = (Kind.NONNEGATIVE, Kind.POSITIVE)
+_NEGATED = {Kind.NONNEGATIVE: Kind.POSITIVE, Kind.POSITIVE: Kind.NONNEGATIVE}
 
 
 @dataclass(frozen=True)
@@ -28,23 +28,30 @@ class Relation:
     kind: Kind
     args: tuple[Term, ...]
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @lazy
+    def _hash(self) -> int:
+        return hash((self.kind, self.args))
+
     @property
     def term(self) -> Term:
         return self.args[0]
 
-    @cached_property
+    @lazy
     def free(self) -> frozenset[Atom]:
         return frozenset().union(*(arg.free for arg in self.args))
 
     @property
     def is_inequality(self) -> bool:
-        return self.kind in _INEQUALITIES
+        return self.kind in _NEGATED
 
     def at(self, values: Mapping[Atom, Term]) -> "Relation":
         return Relation(self.kind, tuple(substitute(arg, values) for arg in self.args))
 
     def negated(self) -> "Relation":
-        return {Kind.NONNEGATIVE: less, Kind.POSITIVE: at_most}[self.kind](self.term, 0)
+        return Relation(_NEGATED[self.kind], (scalar(-self.term),))
 
 
 def at_most(small: Term | Number, large: Term | Number) -> Relation:
@@ -76,7 +83,7 @@ class Hypothesis:
     conditions: tuple[Relation, ...] = ()
     source: str = ""
 
-    @cached_property
+    @lazy
     def free(self) -> frozenset[Atom]:
         return self.relation.free.union(*(c.free for c in self.conditions)) - self.every
 
@@ -103,7 +110,7 @@ class Statement:
     constants: tuple[Constant, ...] = ()
     varying: frozenset[Atom] = frozenset()
 
-    @cached_property
+    @lazy
     def free(self) -> frozenset[Atom]:
         return frozenset().union(*(c.free for c in self.conclusions), *(h.free for h in self.hypotheses))
 

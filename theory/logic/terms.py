@@ -8,10 +8,11 @@ anything; so is 1/t. A mean is extended linearly to integrands that have none, a
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import StrEnum
 from fractions import Fraction
-from functools import cache, cached_property, reduce
+from functools import cache, lru_cache, reduce
 from operator import mul
 
 from theory.errors import Undecided
+from theory.logic.lazy import lazy
 
 MAX_MONOMIALS, MAX_POWER = 4000, 64
 POWER, NORM, DOT, APPLY, OUTER, TRACE, HINGE, GROUP, MEAN, BIND = "^ ‖‖ · @ ⊗ tr() ₊ () E[] ↦".split()  # noqa: SIM905
@@ -39,6 +40,7 @@ class Atom:
         free = frozenset().union(*(arg.free for arg in args)) if args else frozenset({self})
         self.free: frozenset[Atom] = free - args[0].free if op == BIND else free
         self.term = Term([(((self, 1),), 1)])
+        self.within: tuple[Atom, ...] = (*dict.fromkeys([a for arg in self.args for a in within(arg)]), self)
 
     def __repr__(self) -> str:
         return self.key
@@ -79,10 +81,10 @@ class Term:
         return len(self._sums)
 
     def __iter__(self) -> Iterator["Term"]:
-        return (Term([item]) for item in self.items())
+        return (_of({m: c}) for m, c in self._sums.items())
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Term) and self._sums == other._sums
+        return self is other or (isinstance(other, Term) and self._sums == other._sums)
 
     def __hash__(self) -> int:
         return self._hash
@@ -100,10 +102,12 @@ class Term:
             raise Undecided(f"a formula expands to more than the limit of {MAX_MONOMIALS} terms")
         if self is ONE or other is ONE:
             return other if self is ONE else self
+        if len(first) < 2 or len(second) < 2:  # then no two summands meet
+            return _of({_times(m, n): c * d for m, c in first.items() for n, d in second.items()})
         return Term([(_times(m, n), c * d) for m, c in first.items() for n, d in second.items()])
 
     def __neg__(self) -> "Term":
-        return Term([(m, -c) for m, c in self.items()])
+        return _of({m: -c for m, c in self._sums.items()})
 
     def __sub__(self, other: "Term | Number") -> "Term":
         return self + -other
@@ -129,11 +133,11 @@ class Term:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    @cached_property
+    @lazy
     def _hash(self) -> int:
-        return hash(frozenset(self.items()))
+        return hash(frozenset(self._sums.items()))
 
-    @cached_property
+    @lazy
     def key(self) -> str:
         return "+".join(f"{c}" + "".join(f"*{a.key}^{n}" for a, n in m) for m, c in sorted(self.items(), key=_order))
 
@@ -141,7 +145,7 @@ class Term:
     def number(self) -> Number | None:
         return None if len(self._sums) > 1 else self._sums.get(()) if self._sums else 0
 
-    @cached_property
+    @lazy
     def atoms(self) -> tuple[Atom, ...]:
         return tuple(dict.fromkeys(a for monomial in self._sums for a, _ in monomial))
 
@@ -150,11 +154,11 @@ class Term:
         """The atom that the term is, if it is one."""
         return self.atoms[0] if len(self.atoms) == 1 and self == self.atoms[0].term else None
 
-    @cached_property
+    @lazy
     def free(self) -> frozenset[Atom]:
         return frozenset().union(*(a.free for a in self.atoms))
 
-    @cached_property
+    @lazy
     def sort(self) -> Sort | None:
         """None for 0, which has every sort."""
         found = {*map(_sorts, self._sums)}
@@ -163,6 +167,13 @@ class Term:
         if len(sorts := found.pop()) > 1 or found:
             raise IllSorted("it combines numbers, vectors and matrices in a way that has no meaning")
         return sorts[0] if sorts else Sort.NUMBER
+
+
+def _of(sums: dict[Monomial, Number]) -> Term:
+    """No coefficient may be 0."""
+    found = Term.__new__(Term)
+    found._sums = sums
+    return found
 
 
 @cache
@@ -185,6 +196,11 @@ def total(terms: Iterable[Term]) -> Term:
 
 def product(terms: Iterable[Term]) -> Term:
     return reduce(mul, terms, ONE)
+
+
+def within(t: Term) -> Iterable[Atom]:
+    """Its atoms at every depth, inner ones first."""
+    return dict.fromkeys([inner for a in t.atoms for inner in a.within])
 
 
 @cache
@@ -276,6 +292,7 @@ def trace(matrix: Term) -> Term:
     return _linear(lambda a: dot(*a.args) if a.op == OUTER else symbol(TRACE, a.term), matrix, Sort.MATRIX)
 
 
+@lru_cache(maxsize=20_000)
 def norm(t: Term) -> Term:
     """The absolute value, the Euclidean norm or the operator norm."""
     if t.sort not in (None, Sort.NUMBER, Sort.VECTOR, Sort.MATRIX):
@@ -340,11 +357,3 @@ def substitute(t: Term, values: Mapping[Atom, Term]) -> Term:
         return rebuilt(a, [substitute(arg, used) for arg in a.args])
 
     return mapped(t, image) if t.free & values.keys() else t
-
-
-def within(t: Term) -> Iterator[Atom]:
-    """Its atoms at every depth, inner ones first."""
-    for a in t.atoms:
-        for arg in a.args:
-            yield from within(arg)
-        yield a
