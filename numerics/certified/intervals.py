@@ -15,6 +15,7 @@ Interval = tuple[arb, arb]
 
 INF = arb.pos_inf()
 _0, _1 = arb(0), arb(1)
+_BOTTOM, _TOP = arb(-(2**40)), arb(2**40)  # for exp, to keep exponents machine-sized
 ZERO, ONE, WHOLE = (_0, _0), (_1, _1), (-INF, INF)
 
 
@@ -30,7 +31,7 @@ def ends(ball: arb) -> Interval:
 
 
 def exact(value: Fraction) -> Interval:
-    return ends(arb(fmpq(value.numerator, value.denominator)))
+    return ends(arb(fmpq(value.numerator, value.denominator))) if value else ZERO
 
 
 def decimal(ball: arb, digits: int = 9, *, up: bool = False) -> str:
@@ -50,7 +51,7 @@ def rounded(ball: arb, digits: int, *, up: bool) -> sp.Expr:
 
 
 def add(a: Interval, b: Interval) -> Interval:
-    return _outwards(a[0] + b[0], a[1] + b[1])
+    return b if a is ZERO else a if b is ZERO else _outwards(a[0] + b[0], a[1] + b[1])
 
 
 def negate(a: Interval) -> Interval:
@@ -62,12 +63,20 @@ def _times(x: arb, y: arb) -> arb:
 
 
 def multiply(a: Interval, b: Interval) -> Interval:
+    if a is ZERO or b is ZERO:
+        return ZERO
     (a0, a1), (b0, b1) = a, b
     if a0 >= _0:
-        return _outwards(_times(a0 if b0 >= _0 else a1, b0), _times(a1 if b1 >= _0 else a0, b1))
-    if a1 <= _0:
-        return _outwards(_times(a0 if b1 >= _0 else a1, b1), _times(a1 if b0 >= _0 else a0, b0))
-    return hull(multiply((a0, _0), b), multiply((_0, a1), b))
+        x, y, u, v = a0 if b0 >= _0 else a1, b0, a1 if b1 >= _0 else a0, b1
+    elif a1 <= _0:
+        x, y, u, v = a0 if b1 >= _0 else a1, b1, a1 if b0 >= _0 else a0, b0
+    elif b0 >= _0 or b1 <= _0:
+        return multiply(b, a)
+    else:
+        return hull(multiply((a0, _0), b), multiply((_0, a1), b))
+    if (low := x * y).is_finite() and (high := u * v).is_finite():
+        return low.lower(), high.upper()
+    return _outwards(_times(x, y), _times(u, v))
 
 
 def hull(a: Interval, b: Interval) -> Interval:
@@ -112,9 +121,8 @@ def power(a: Interval, p: fmpq) -> Interval:
 
 
 def exp(a: Interval) -> Interval:
-    floor = arb(-(2**40))  # keeps exponents machine-sized
-    low = min(a[0], -floor).exp() if a[0] > floor else _0
-    low, high = _outwards(low, max(a[1], floor).exp() if a[1] < -floor else INF)
+    low = min(a[0], _TOP).exp() if a[0] > _BOTTOM else _0
+    low, high = _outwards(low, max(a[1], _BOTTOM).exp() if a[1] < _TOP else INF)
     return max(low, _0), high
 
 

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from numerics.certified import intervals as iv
 from numerics.certified.intervals import ONE, WHOLE, ZERO, Interval
@@ -17,7 +17,7 @@ Dual = tuple[Interval, Gradient]
 
 
 def _scaled(gradient: Gradient, factor: Interval) -> Gradient:
-    return gradient and tuple(iv.multiply(part, factor) for part in gradient)
+    return gradient and tuple([iv.multiply(part, factor) for part in gradient])
 
 
 def _summed(a: Gradient, b: Gradient) -> Gradient:
@@ -47,7 +47,7 @@ def _unary(op: str, a: Dual, p: Any) -> Dual:
         broken = value[0] != value[1]
     elif op == "power":
         value = iv.power(x, p)
-        slope = iv.multiply(iv.exact(Fraction(int(p.p), int(p.q))), iv.power(x, p - 1)) if gradient else None
+        slope = iv.multiply(iv.ends(arb(p)), iv.power(x, p - 1)) if gradient else None
         broken = x[0] < 0 and (p.q != 1 or (p < 0 and x[1] > 0))
     else:
         function, derivative = iv.FUNCTIONS[op]

@@ -23,15 +23,17 @@ def _visits(within: Array, leaving: Array) -> Array:
         inner = _visits(within[b, b], within[b, a].sum(axis=1) + leaving[b])
         entering, exits = within[a, b] @ inner, inner @ within[b, a]
         outer = _visits(within[a, a] + entering @ within[b, a], leaving[a] + entering @ leaving[b])
-        across = outer @ entering
-        return np.block([[outer, across], [exits @ outer, inner + exits @ across]])
-    table = np.hstack([within, leaving[:, None], np.eye(n)])
+        found = np.empty((n, n))
+        found[a, a], found[a, b], found[b, a] = outer, outer @ entering, exits @ outer
+        found[b, b] = inner + exits @ found[a, b]
+        return found
+    table, ways_out = np.hstack([within, leaving[:, None], np.eye(n)]), (np.arange(2 * n + 1) <= n) * 1.0
     for i, row in enumerate(table):
         row[i] = 0
-        row /= row[: n + 1].sum()
-        column = table[:, i, None].copy()
+        row /= row @ ways_out
+        through = table[:, i, None] * row
         table[:, i] = 0
-        table += column * row
+        table += through
     return table[:, n + 1 :]
 
 

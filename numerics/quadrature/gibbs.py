@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,7 +19,7 @@ from theory.model.derivatives import derivative
 from theory.model.expressions import Formula
 from theory.model.kernel import Kernel
 from theory.model.sphere import sphere_average
-from theory.model.symbols import ETA, R
+from theory.model.symbols import ETA, G, R
 
 COARSE, FINE = 12, 20
 RESOLVED = 1e-3  # the largest relative error that still counts as an answer
@@ -159,7 +159,15 @@ def refined(
 
 
 def gibbs_expectation(kernel: Kernel, observable: Formula) -> Estimate:
-    view, (expr,) = centred(kernel, [h for _, h in kernel.observables(observable)])
+    ((_, h),) = kernel.observables(observable)
+    if not h.has(ETA, G):  # then all kernels of one potential share it
+        kernel = replace(kernel, envelope=sp.S.Zero, eta=sp.S.One, alpha=sp.S.One, sigma=sp.S.Zero, thresholds=None)
+    return _expectation(kernel, h)
+
+
+@lru_cache(maxsize=64)
+def _expectation(kernel: Kernel, h: sp.Expr) -> Estimate:
+    view, (expr,) = centred(kernel, [h])
     require_mean(view, expr)
     return refined(view, [expr], lambda rule: rule.values(expr))
 

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 _T = TypeVar("_T")
 
 
-class lazy(Generic[_T]):  # noqa: N801
+class lazy(Generic[_T]):
     def __init__(self, compute: Callable[[Any], _T]) -> None:
         self.compute, self.name = compute, compute.__name__
 

@@ -83,6 +83,9 @@ class Hypothesis:
     conditions: tuple[Relation, ...] = ()
     source: str = ""
 
+    def __hash__(self) -> int:
+        return self.relation._hash
+
     @lazy
     def free(self) -> frozenset[Atom]:
         return self.relation.free.union(*(c.free for c in self.conditions)) - self.every

@@ -124,6 +124,8 @@ class Term:
     def __pow__(self, exponent: "Term | Number") -> "Term":
         exponent = term(exponent)
         base, n = scalar(self).number, scalar(exponent).number
+        if n == 1 and not base:
+            return self
         if n is not None and n.denominator == 1 and -MAX_POWER <= n <= MAX_POWER:
             if base and max(abs(base.numerator), base.denominator).bit_length() <= 4096:
                 return self if base in (1, -1) and n % 2 else term(Fraction(base) ** int(n))

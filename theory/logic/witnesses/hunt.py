@@ -139,6 +139,11 @@ def _allows(given: Hypothesis, values: tuple[tuple[str, Value], ...], dim: int, 
     return _is_plausible(given, Model(dict(values), dim, {law.term: law for law in laws}))
 
 
+@lru_cache(maxsize=20_000)
+def _value(t: Term, values: tuple[tuple[str, Value], ...], dim: int, laws: tuple[Relation, ...]) -> Value:
+    return Model(dict(values), dim, {law.term: law for law in laws}).value(t)
+
+
 class _Hunt:
     def __init__(self, statement: Statement, catalogue: Catalogue) -> None:
         self.statement, self.random, self.laws = statement, Random(0), laws_of(statement)
@@ -164,7 +169,6 @@ class _Hunt:
             used = {a.term for t in h.relation.args for a in tm.within(t)}
             names |= _names(*(r for law, r in self.laws.items() if law in used), without=self.moving)
         self.equations = {h: names for h, names in self.needs.items() if h.relation.kind is Kind.ZERO}
-        self.ranges = {h: names for h, names in self.needs.items() if h.relation.kind is Kind.NONNEGATIVE}
         self.on_path = {
             h: None
             for h in self.needs
@@ -175,6 +179,7 @@ class _Hunt:
         }
         self.symbols = self.wanted | {name: a for names in self.needs.values() for name, a in names.items()}
         self.domains = {name: self._domain(name, a, catalogue) for name, a in self.symbols.items()}
+        self.solved = {(n, k): [*self._solved(n, k)] for n in self.symbols for k in (Kind.ZERO, Kind.NONNEGATIVE)}
         self.on_a_line = any(arg.sort is Sort.VECTOR for a in self.symbols.values() for arg in a.args)
 
     def _ends(self, a: Atom) -> list[Term]:
@@ -203,14 +208,18 @@ class _Hunt:
 
     def _tight(self, name: str, values: Mapping[str, Value], dim: int, kind: Kind) -> Iterator[Value]:
         """Where a hypothesis of this kind equates the variable to something known, or ends its range there."""
+        for others, rest in self.solved[name, kind]:
+            if all(other in values for other in others):
+                with suppress(Undecided):
+                    yield _value(rest, tuple((n, values[n]) for n in others), dim, (*self.laws.values(),))
+
+    def _solved(self, name: str, kind: Kind) -> Iterator[tuple[list[str], Term]]:
         own = self.symbols[name].term
-        for h, names in (self.equations if kind is Kind.ZERO else self.ranges).items():
-            if names.keys() - values.keys() != {name} or h.free & self.moving:
-                continue
-            for side in (1, -1) if not own.atoms[0].args and h.relation.term.sort is own.sort else ():
-                if not own.free & (rest := own - h.relation.term * side).free:
-                    with suppress(Undecided):
-                        yield Model(values, dim, self.laws).value(rest)
+        for h, names in self.needs.items():
+            if h.relation.kind is kind and name in names and not h.free & self.moving:
+                for side in (1, -1) if not own.atoms[0].args and h.relation.term.sort is own.sort else ():
+                    if not own.free & (rest := own - h.relation.term * side).free:
+                        yield [other for other in names if other != name], rest
 
     def _candidates(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
         if solved := next(self._tight(name, values, dim, Kind.ZERO), None):
@@ -237,6 +246,8 @@ class _Hunt:
                 ),
             )
             order += sorted(first, key=lambda n: (not self.symbols[n].args, n not in self.wanted))
+        last = {h: max(names, key=order.index) for h, names in self.needs.items() if names}
+        due = {name: {h: self.needs[h] for h in last if last[h] == name} for name in order}
 
         def extended(values: dict[str, Value]) -> dict[str, Value] | set[str]:
             """A model, or the names that are to blame. Going straight back to one of those saves most of the search."""
@@ -248,9 +259,8 @@ class _Hunt:
             if not plainest and (
                 name in self.wanted or self.symbols[name].args or self.symbols[name] in self.exponents
             ):
-                domain = sorted(domain, key=lambda v: self.random.random() * (3 + domain.index(v)))
-            ready = {*values, name}
-            checks = {h: names for h, names in self.needs.items() if name in names and names.keys() <= ready}
+                domain = [v for k, v in sorted(enumerate(domain, 3), key=lambda kv: self.random.random() * kv[0])]
+            checks = due[name]
             for value in domain if budget > 0 else ():
                 budget, trial = budget - 1, values | {name: value}
                 found = next(
