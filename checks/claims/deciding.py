@@ -22,7 +22,7 @@ from theory.logic.checker import Choose, Given, Theorem
 from theory.logic.judge import judge
 from theory.logic.printing import abbreviations, show_constants, show_hypothesis, show_proof, show_relation
 from theory.logic.search.prover import BUDGET, prove
-from theory.logic.statements import Relation, Statement
+from theory.logic.statements import Relation, Statement, at_most
 from theory.logic.terms import within
 from theory.stability import drift_outline, residuals
 from theory.verdict import Verdict
@@ -168,7 +168,7 @@ def is_contradictory(text: Text, passage: Passage, claim: Clause) -> bool:
         cases = [
             h for h in statement.hypotheses if h.relation.is_inequality and not h.every and h.source == passage.heading
         ]
-        return any(_holds(replace(statement, conclusions=(h.relation.negated(),))) for h in cases[-1:])
+        return bool(cases) and _holds(replace(statement, conclusions=(at_most(1, 0),)))
     return False
 
 
