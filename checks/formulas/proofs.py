@@ -8,7 +8,7 @@ from itertools import groupby
 
 from checks.formulas.lexer import RELATIONS, Tokens, Unreadable, bare, name_at, names, parts
 from checks.formulas.parser import parse
-from checks.formulas.ranges import as_range, pieces, subjects
+from checks.formulas.ranges import ARROWS, as_range, pieces, subjects
 from checks.formulas.scope import ANEW, GENERIC, RESULTS, Passage, defined_by
 from checks.formulas.sentences import Clause, Formula, Role, Sentence
 from checks.formulas.text import Text
@@ -34,7 +34,8 @@ _CUES = {
     Role.EXISTS: r"\b(there (exists?|is|are)|for some)( an?| some)?( positive)?( constants?| numbers?)? $",
 }
 _REASON = re.compile(
-    r"\b(since|because|as|us(ing|es?|ed)|by|then|hence|so|thus|therefore|gives?|have|get|obtain|yields?) $"
+    r"\b(since|because|as|us(ing|es?|ed)|by|then|hence|so|thus|therefore|gives?|have|get|obtain|yields?|"
+    r"(note|observe|recall|follows|shows|see) that|(clearly|indeed|consequently)( ,)?) $"
 )
 _HEDGED = ("the case that the words describe",)
 _SMALL = re.compile(r"(sufficiently small|small enough) $")
@@ -83,6 +84,7 @@ _LEADS = re.compile(rf"(({_LINKS}|now|next|first|finally|and|but|while|whereas|n
 _PASSING = re.compile(r"\b(if|when|whenever|provided|for( all| every| each| any)?)( that)? $")
 _JOINS = re.compile(r"(while|whereas|but|;|otherwise|(, )?and (if|when|for|otherwise|[#])|, and|and(?= [^¶§])) ")
 _CONDITIONS = (Role.CASE, Role.EVERY)
+_SAID = Role.GIVEN  # of a formula that the text asserts, as a reason or in passing
 
 
 def may_restrict(word: str) -> bool:
@@ -97,15 +99,24 @@ def _role(formula: Formula, words: str, before: Role | None, found: list[Clause]
         return Role.CASE if cued is Role.CASE and "case" not in words else Role.CLAIM if asserts else None
     is_range = bool(subjects(formula.tokens))
     if not cued and (re.fullmatch("(, )?and ", words) or (words == ", " and is_range and before is not Role.CASE)):
-        cued = before if before not in (Role.CLAIM, Role.DOUBT) else None
+        cued = before if before not in (Role.CLAIM, Role.DOUBT, _SAID) else None
     if cued is Role.LET and not {"=", ":=", r"\in", r"\sim", r"\downarrow"} & {*formula.tokens}:
         after_claim = any(clause.role is Role.CLAIM for clause in found)
         cued = None if after_claim else Role.LET if is_range else Role.CASE
     if cued is Role.EVERY and not is_range and formula.relates:
         cued = Role.CASE
-    if not cued and formula.relates and not _REASON.search(words):
+    if not cued and formula.relates and not (_REASON.search(words) or (words == "and " and before is _SAID)):
         return Role.DOUBT
     return cued if formula.relates or cued is Role.EXISTS else None
+
+
+def _is_asserted(formula: Formula, words: str, role: Role | None) -> bool:
+    """In the text. After "as" or "using", a limit or a variable's value only says how a line is obtained."""
+    if formula.display or not formula.relates or role not in (None, Role.DOUBT):
+        return False
+    left, *right = parts(formula.tokens, "=")
+    chooses = (right and bare(left)) or {*ARROWS} & {*formula.tokens}
+    return not (chooses and re.search(r"\b(as|us(ing|es?|ed)|by|with|at|taking|letting) $", words))
 
 
 def _marks(sentence: Sentence) -> str:
@@ -124,11 +135,12 @@ def _hedges(before: str, after: str, found: list[Clause], number: int) -> Iterat
 
 
 def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False) -> list[Clause]:
-    """A formula in the text that is neither a reason nor a condition that we recognise is a doubt.
+    """A formula in the text is claimed, unless it is a condition. If no word asserts it, it is a doubt too.
 
     So are words that may restrict a line. We have read those that were published, and they do not.
     """
     found: list[Clause] = []
+    said: list[Clause] = []
     later: list[Clause] = []
     words, role, before, after, passing = "", None, "", "", False
     for at, item in enumerate(sentence):
@@ -143,7 +155,10 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
             role = _role(item, words, role, found)
         except Unreadable:  # a set that we do not know
             role = Role.DOUBT
+        if _is_asserted(item, words, role):
+            said.append(Clause(Role.CLAIM, item.tokens, number, "", item.line))
         if role in _CONDITIONS and words not in ("and ", ", ", ", and "):
+            before += "or " * bool(said and roles & {*_CONDITIONS})  # each formula may have a case of its own
             passing = bool(_PASSING.search(words))  # "if" or "for" holds on only in the line that it leads to
             # It may belong to a reason, as in "since it grows for t ≥ 1", or be a second case beside the first.
             stray = not _LEADS.fullmatch(_PASSING.sub("", words)) or (
@@ -162,7 +177,7 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
         found += [Clause(role, (*_HEDGED * (role is Role.DOUBT), *item.tokens), number, item.display)] if role else []
         after += (re.sub(_CUES[role], "", words) if role in _CUES else words) + _marks([item])
         before, after = (before + after, "") if role is Role.CASE else (before, after)
-        words = ""
+        role, words = role or (_SAID if item.relates and words != "as " else None), ""
     after += words
     if not any(c.role is Role.CASE for c in found) and _CLOSES.search(after):
         found.insert(0, Clause(Role.CASE, (), number))
@@ -172,7 +187,7 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
         found += [Clause(Role.CITES, (label,), number) for label in re.findall(r"ref:(\S+)", _marks(sentence))]
         # After "it is clear if t ≤ 1", the next line is in the other case.
         found += [Clause(Role.DOUBT, _HEDGED, number + 1)] * (passing and not later)
-    return found + later
+    return found + said + later
 
 
 def _as_definition(tokens: Tokens, known: Container[str]) -> Tokens | None:
@@ -269,7 +284,7 @@ def with_definitions(text: Text, proof: Passage) -> Passage:
     given += [granted for c in proof.clauses if silent and c.role is Role.CITES and _rests_on_assumptions(text, c)]
     for clause in (*given, *(c for c in proof.clauses if c.role is not Role.CITES)):
         try:
-            if clause.role is Role.CLAIM and (tokens := _as_definition(clause.tokens, known)):
+            if clause.role is Role.CLAIM and clause.display and (tokens := _as_definition(clause.tokens, known)):
                 clause = replace(clause, role=Role.LET, tokens=tokens)
             own = {*_heads(clause)}
             if clause.role is Role.IF or _narrows(clause, known, variables):

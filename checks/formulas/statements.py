@@ -229,6 +229,9 @@ class _Builder(Premises):
         }
         if not (limits := self._stated_limits(self._here) or usual or earlier):
             raise Unreadable("it does not say in which limit the remainder is taken")
+        moving = frozenset().union(*(v.free for v in limits))
+        if any(part.free and not part.free & moving for part in scale * a.args[0]):
+            raise Unreadable("a remainder is in another variable than the limit")
         self._in_limits(limits)
         if a.op == BIG_O:
             return size * self._constant(Name("C"))
@@ -345,6 +348,12 @@ class _Builder(Premises):
     def statement(self) -> Statement:
         self._assume()
         said = set(self.constants)
+        if (
+            self.claim.tokens[0] == r"\sup"
+            and (side := parse(pieces(self.claim.tokens)[0]).sides[0]).rule == "supremum"
+        ):
+            # Its range comes first, or the standing text would narrow it.
+            self.scope.assume(self.passage, [Clause(Role.EVERY, side.children[0], self.claim.sentence)], own=self.own)
         self._read_hypotheses()
         # Claims about one constant that is said to exist are one claim.
         shared = any(c.role is Role.EXISTS for c in self._here) and self.passage.kind != "proof"

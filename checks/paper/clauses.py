@@ -100,7 +100,8 @@ def _may_assume(sentence: Sentence) -> bool:
 
 def _doubt_digest(block: str, clause: Clause) -> str:
     """Of a formula in a proof's text. We have read the published ones, and they restrict nothing."""
-    return _digest(block, [Formula(clause.tokens)], "?") if clause.role is Role.DOUBT and clause.tokens[1:] else ""
+    inline = clause.role in (Role.DOUBT, Role.CLAIM) and clause.tokens[1:] and not clause.display
+    return _digest(block, [Formula(clause.tokens)], "?") if inline else ""
 
 
 def published_digests(name: str, block: Block, displays: Sequence[Formula]) -> Iterator[str]:

@@ -29,6 +29,10 @@ _SAME = {
     r"these": "this",
     r"an?|the|that|which|then|hence|thus|therefore|consequently|moreover|furthermore|indeed|also|finally|now|next": "",
 }
+# Among hypotheses, "and hence" turns one that is assumed into one that is claimed.
+_INFERS = re.compile(
+    r"(?:let|assume|suppose|if|there) (?:(?!then ).)* and (?:, )?(?:hence|thus|therefore|consequently|in particular) "
+)
 _PATTERNS = [
     (re.compile(rf"(?<!\S)(?:{old})(?!\S)" if "(?=" not in old else rf"(?<!\S)(?:{old})"), new)
     for old, new in _SAME.items()
@@ -54,7 +58,8 @@ def _plain(words: str) -> str:
 def gist(text: str) -> str:
     """Of words with formulas between dollars."""
     parts = text.split("$")
-    return " ".join(" ".join(f"$ {part} $" if i % 2 else _plain(part) for i, part in enumerate(parts)).split())
+    words = " ".join(f"$ {part} $" if i % 2 else _plain(part) for i, part in enumerate(parts)).split()
+    return " ".join(words + ["hence"] * bool(_INFERS.match(text)))
 
 
 @cache

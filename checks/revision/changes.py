@@ -9,6 +9,7 @@ from enum import StrEnum
 
 from checks.claims import CHECKS
 from checks.formulas.lexer import Unreadable
+from checks.formulas.sentences import Role
 from checks.manuscript import Place
 from checks.paper.clauses import assumes_in_words
 from checks.paper.entries import Paper
@@ -20,7 +21,7 @@ from checks.revision.baseline import Baseline, cell_fault, faults, published_bas
 from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key
 from checks.revision.reading import Revision
 from checks.revision.word_diff import word_diff
-from checks.revision.wording import is_interpreted, readers
+from checks.revision.wording import is_interpreted, is_negated, readers
 from theory.verdict import Verdict
 
 
@@ -146,7 +147,7 @@ class _Comparison:
                     else replace(change, status=Status.NOTED, downstream=())
                 )
         elif not old and new.kind == "proof" and all(d.verdict for d in self.displays.values() if d.parent == name):
-            yield replace(self.review(name, "it is new, and its lines were checked."), status=Status.NOTED)
+            yield self._new_proof(name)
         elif is_interpreted(name, new):
             if not old or old.words != new.words:
                 yield self._formula(name)
@@ -165,6 +166,13 @@ class _Comparison:
         else:
             yield from self._text(name, new, old)
             yield from self._numbers(name, new, old)
+
+    def _new_proof(self, name: str) -> Change:
+        inline = any(clause.role is Role.CLAIM and not clause.display for clause in self.paper[name].clauses)
+        results = self.results.get(f"{name.removeprefix('proof:')}/proof", ())
+        if inline and all(result.verdict is Verdict.UNDETERMINED for result in results):
+            return self.review(name, "it is new, and not every formula in its text is checked.")
+        return replace(self.review(name, "it is new, and its lines were checked."), status=Status.NOTED)
 
     def _formula(self, name: str) -> Change:
         if claim := self.undecided(name):
@@ -190,6 +198,7 @@ class _Comparison:
                 assumes = name != "front" and any(
                     assumes_in_words(s.text) or re.search("constants .*depend", s.text) for s in sentences[k:m]
                 )
+                assumes |= name != "front" and is_negated(new.marks[k:m], old.marks[i:j])
                 if only_words and new.kind == "section" and name not in self.claiming and not assumes:
                     change = replace(change, status=Status.NOTED)
                 yield change

@@ -9,13 +9,14 @@ from checks.claims.deciding import text_of
 from checks.formulas.lexer import Unreadable
 from checks.formulas.sentences import Role
 from checks.formulas.statements import statements_of
+from checks.formulas.text import RESULTS
 from checks.paper.entries import Paper
 from checks.paper.glosses import GLOSSES
 from checks.paper.record import published
 from checks.revision.baseline import published_baseline
 from checks.revision.fallback import today
 from checks.revision.fingerprints import MARK, Fingerprint, Version, mark
-from checks.revision.wording import changed_words, quoted
+from checks.revision.wording import changed_words, is_interpreted, quoted
 from theory.errors import Undecided
 from theory.logic.statements import Kind, less
 
@@ -33,8 +34,34 @@ _SYNONYMS = (
     "define set put write|choose pick|choosing picking|satisfies obeys fulfils fulfills|satisfy obey fulfil fulfill",
     "increasing enlarging|decreasing shrinking reducing|necessary needed|elementary simple basic|result claim proof",
     "argument reasoning|repeats mirrors|standard usual classical|vanishes disappears|key main|rest remainder",
-    "changes modifications",
+    "changes modifications|assumptions hypotheses conditions|assumption hypothesis condition|denotes designates",
 )
+_PHRASES = {
+    " ".join(map(mark, old.split())): " ".join(map(mark, new.split()))
+    for old, new in (
+        ("non negative", "nonnegative"),
+        ("stands for", "denotes"),
+        ("reduces to", "becomes"),
+        ("simplifies to", "becomes"),
+        ("is of", "has"),
+        ("admits", "has"),
+        ("possesses", "has"),
+        ("suppose further", "suppose"),
+        ("assume further", "assume"),
+        ("by virtue of", "by"),
+        ("in view of", "by"),
+        ("thanks to", "by"),
+        ("according to", "by"),
+        ("as a consequence", "consequently"),
+        ("as a result", "consequently"),
+        ("arrive at", "obtain"),
+        ("leads to", "gives"),
+        (r"\longrightarrow", r"\to"),
+        (r"\Longrightarrow", r"\Rightarrow"),
+        (r"\int _ { \mathbb{R} ^ { d } }", r"\int"),
+    )
+}
+_INFERS = {mark(word) for word in ("hence", "thus", "therefore", "consequently", "so", "in")}
 _PLAIN = {mark(word): "" for word in _IDLE.split()} | {
     mark(word): mark(same.split()[0]) for same in "|".join(_SYNONYMS).split("|") for word in same.split()
 }
@@ -42,18 +69,22 @@ _PLAIN = {mark(word): "" for word in _IDLE.split()} | {
 _UNMODELLED = {mark(word) for word in ("deterministic", "unbiased", "measurable", "surely", "tamed")}
 
 
-def _plain(marks: str) -> list[str]:
-    found, in_math = [], False
-    for word in re.findall("." * MARK, marks.replace(mark("non") + mark("negative"), mark("nonnegative"))):
+def _plain(marks: str, kind: str) -> list[str]:
+    found, in_math = [""], False
+    words = " ".join(re.findall("." * MARK, marks))
+    for old, new in _PHRASES.items():
+        words = words.replace(old, new)
+    for word in words.split():
         in_math ^= word == mark("$")
-        found.append(word if in_math else _PLAIN.get(word, word))
+        infers = word in _INFERS and found[-1] == mark("and") and kind not in ("proof", "section")
+        found.append(word if in_math or infers or kind == "equation" else _PLAIN.get(word, word))
     return [*filter(None, found)]
 
 
 def _has_the_same_words(now: Fingerprint, then: Fingerprint) -> bool:
     pairs = zip(now.words, then.words, now.marks, then.marks, strict=True)
     return (len(now.words), now.refs, now.stated) == (len(then.words), then.refs, then.stated) and all(
-        new == old or _plain(ours) == _plain(theirs) for new, old, ours, theirs in pairs
+        new == old or _plain(ours, now.kind) == _plain(theirs, now.kind) for new, old, ours, theirs in pairs
     )
 
 
@@ -84,9 +115,31 @@ def _states_the_same(name: str, paper: Paper, restored: Paper, version: Version)
         return False
 
 
+def _is_the_same_formula(name: str, paper: Paper, now: Fingerprint, then: Fingerprint) -> bool:
+    """Of a display that no check judges: it is only set otherwise, or its block reads as the same statements."""
+    if _has_the_same_words(now, then):
+        return True
+    parent = now.parent or ""
+    if parent != then.parent or paper[parent].kind not in ("assumption", *RESULTS):
+        return False
+    own = [clause for clause in paper[parent].clauses if clause.display == name]
+    if not own or any(c.role not in (Role.CLAIM, Role.GIVEN) or c.tokens != paper[name].formula for c in own):
+        return False
+    clauses = tuple(replace(c, tokens=published()[name].formula) if c in own else c for c in paper[parent].clauses)
+    restored = replace(paper, entries={**paper.entries, parent: replace(paper[parent], clauses=clauses)})
+    try:
+        return [*_asserted(paper, parent)] == [*_asserted(restored, parent)] != []
+    except (Unreadable, Undecided):
+        return False
+
+
 def without_copy_edits(paper: Paper, version: Version) -> tuple[Paper, Version]:
     for name, then in published_baseline().blocks.items():
         now = version.prints.get(name)
+        changed = now and now.kind == then.kind == "equation" and now.words != then.words and not paper[name].unread
+        if now and changed and not is_interpreted(name, now) and _is_the_same_formula(name, paper, now, then):
+            same = replace(then, label=now.label, parent=now.parent)
+            version = replace(version, prints={**version.prints, name: same})
         if not now or now.kind != then.kind or now.kind in ("equation", "experiment", "table", "figure"):
             continue
         if now.words == then.words or not then.marks or paper[name].unread:

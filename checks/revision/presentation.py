@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from checks.formulas.lexer import bare
+from checks.formulas.lexer import Tokens, bare, name_at
 from checks.manuscript import Block, Manuscript, Table
 from checks.paper.mends import COMPUTED_CELLS, COVERS_EXPERIMENTS
 from checks.paper.record import published
 from checks.revision.fingerprints import MARK, Fingerprint, digest, mark
 
 Prints = Mapping[str, Fingerprint]
+_SEQUENCES = {"X", "Y", "U", "B", "z", r"\xi"}  # whose index counts
 _ADDED = [
     tuple(re.sub(r"~\\ref\{(.*)\}", r" ref:\1", re.sub("([,.]|(?<=hard)-)", r" \1 ", s)).split())
     for s in (COMPUTED_CELLS, COVERS_EXPERIMENTS)
@@ -56,6 +57,58 @@ def renamed_symbols(manuscript: Manuscript, names: Mapping[str, str], then: Prin
         ):
             found.setdefault(new, old)
     return found
+
+
+def _units(tokens: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
+    """Each letter with its accent, and its index. Any other token stands alone."""
+    at = 0
+    while at < len(tokens):
+        found = name_at(tokens, at)
+        end, index = at + (4 if found and not bare(tokens[at : at + 1]) else 1), found[0].index if found else ()
+        yield tokens[at:end], index
+        at = end + len(index) + 3 * bool(index)
+
+
+def _starts(tokens: Sequence[str], part: Sequence[str]) -> list[int]:
+    return [i for i, token in enumerate(tokens) if token == part[0] and [*tokens[i : i + len(part)]] == [*part]]
+
+
+def _as_renaming(new: tuple[Tokens, Tokens], old: tuple[Tokens, Tokens]) -> tuple[Tokens, Tokens] | None:
+    """What the two names begin with. An index may change only where it is a tag, and no variable or count."""
+    (stem, index), (was, had) = new, old
+    if not bare(stem) or not bare(was) or bool(index) != bool(had):
+        return None
+    if not index:
+        return (stem, was) if was[1:] else None
+    if index == had:  # and so for Q_{η_j} with Q_η
+        return (*stem, "_", "{", index[0]), (*was, "_", "{", index[0])
+    tags = all(re.fullmatch(r"[0-9A-Zb*]", "".join(own)) for own in (index, had))
+    pair = (*stem, "_", "{", *index, "}"), (*was, "_", "{", *had, "}")
+    return pair if tags and not {stem[0], was[0]} & _SEQUENCES else None
+
+
+def renamed_names(blocks: Sequence[Block], names: Mapping[str, str], then: Prints) -> dict[Tokens, Tokens]:
+    """As `renamed_symbols`, for a name such as L_A or Ā, whose letter has other uses too."""
+    found: dict[Tokens, Tokens] = {}
+    for block in blocks:
+        entry = published().entries.get(names.get(block.name, ""))
+        if not entry or not entry.formula or entry.formula == block.tokens:
+            continue
+        ours, theirs = [*_units(block.tokens)], [*_units(entry.formula)]
+        pairs = zip(ours, theirs, strict=True) if len(ours) == len(theirs) else ()
+        for new, old in filter(None, (_as_renaming(*pair) for pair in pairs if pair[0] != pair[1])):
+            taken = any(_starts(_marks(b), [*map(mark, new)]) for b in then.values())
+            if not (taken or old in found.values() or any(_starts(b.tokens, old) for b in blocks)):
+                found.setdefault(new, old)
+    return found
+
+
+def with_names(block: Block, renamed: Mapping[Tokens, Tokens]) -> Block:
+    for new, old in renamed.items():
+        in_math = [*_in_math(block)]
+        for at in reversed([at for at in _starts(block.tokens, new) if in_math[at]]):
+            block = _spliced(block, at, at + len(new), old)
+    return block
 
 
 def _is_formula(marks: list[str], at: int) -> bool:
@@ -137,6 +190,10 @@ def as_displayed(parent: Block, children: list[Block], name: str, then: Prints) 
     return [parent, *children]
 
 
+def _spelled(start: Tokens) -> str:
+    return "".join(start).removesuffix("}").replace("_{", "_") if "_" in start else "".join(start)
+
+
 def as_presented(manuscript: Manuscript, names: Mapping[str, str], then: Prints) -> tuple[Manuscript, dict[str, str]]:
     """Also returns the symbols that were renamed."""
     symbols = renamed_symbols(manuscript, names, then)
@@ -145,6 +202,9 @@ def as_presented(manuscript: Manuscript, names: Mapping[str, str], then: Prints)
     blocks = [
         without_errata(with_symbols(b, then.get(names.get(b.name, "")), symbols, indices)) for b in manuscript.blocks
     ]
+    longer = renamed_names(blocks, names, then)
+    blocks = [with_names(block, longer) for block in blocks]
+    symbols |= {_spelled(new): _spelled(old) for new, old in longer.items()}
     for parent in [block for block in blocks if block.kind != "equation"]:
         children = [b for b in blocks if b.parent == parent.name and b.kind == "equation"]
         if (found := as_displayed(parent, children[:], names.get(parent.name, ""), then)) != [parent, *children]:

@@ -6,7 +6,7 @@ the author has vouched that the words mean the same.
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from checks.claims import CHECKS
 from checks.claims.registry import Check
@@ -28,6 +28,7 @@ _PROTOCOL = {
     )
     for word in words.split()
 }
+_NEGATIONS = [mark(word) for word in ("not", "no", "never", "cannot", "without", "neither")]
 _NARROWING = {
     mark(word)
     for words in (
@@ -60,6 +61,13 @@ def _words(block: Fingerprint) -> Counter[str]:
 def changed_words(now: Fingerprint, then: Fingerprint) -> Counter[str]:
     old, new = _words(then), _words(now)
     return (old - new) + (new - old)
+
+
+def is_negated(now: Sequence[str], then: Sequence[str]) -> bool:
+    """Whether sentences have gained or lost a "not", and little else."""
+    new, old = (Counter(re.findall("." * MARK, "".join(marks))) for marks in (now, then))
+    flipped = sum(new[word] - old[word] for word in _NEGATIONS) % 2
+    return bool(flipped and now and then) and ((old - new) + (new - old)).total() <= _FEW_WORDS
 
 
 def _differs(now: Fingerprint, then: Fingerprint) -> bool:

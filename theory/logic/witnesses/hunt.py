@@ -55,6 +55,7 @@ _RANDOM: list[Value] = [
     (term(1),),
     (SKEWED / 9 + _HALF,),
     (SKEWED - 2,),
+    (4 - 3 * SKEWED - 2 * SKEWED**2,),  # lopsided, with no third moment
 ]
 _RANDOM_VECTORS: list[Value] = [(SKEWED, SKEWED**2 - 2), (SKEWED + 3, SKEWED**2 + 2), (COIN, SKEWED)]
 _FUNCTIONS: list[Value] = [(t,) for t in (tm.ZERO, tm.ONE, -POINT, POINT, POINT**2, -(POINT**3))]
@@ -219,8 +220,8 @@ class _Hunt:
         ends = (v for v in self._tight(name, values, dim, Kind.NONNEGATIVE) if v[0].number is not None)
         return list(dict.fromkeys([*usual[:1], *(v for v in ends if v not in usual), *usual]))
 
-    def model(self, plainest: bool) -> tuple[dict[str, Value], int] | None:
-        dim, budget = 1 if self.on_a_line or plainest else self.random.choice((1, 2)), _NODES
+    def model(self, plainest: bool, in_plane: bool) -> tuple[dict[str, Value], int] | None:
+        dim, budget = 2 if in_plane else 1 if self.on_a_line or plainest else self.random.choice((1, 2)), _NODES
         order: list[str] = []
         while left := [
             [n for n in names if n not in order]
@@ -317,7 +318,9 @@ def hunt(statement: Statement, catalogue: Catalogue, models: int = 60, paths: in
     search, replays, seen = _Hunt(statement, catalogue), 0, set()
     precision, ctx.prec = ctx.prec, _BITS
     try:
-        for found in filter(None, (search.model(plainest=not i) for i in range(models if search.goals else 0))):
+        # A lost factor d does not show on a line.
+        count = (models + models // 10 * search.on_a_line) * bool(search.goals)
+        for found in filter(None, (search.model(plainest=not i, in_plane=i >= models) for i in range(count))):
             if (key := (found[1], *(found[0][name] for name in search.wanted))) in seen:
                 continue
             seen.add(key)

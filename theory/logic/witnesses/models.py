@@ -80,6 +80,9 @@ class Model:
             return (a.term,) if a.sort is Sort.NUMBER else tuple(symbol(f"{a.op}{'₁₂'[i]}") for i in range(self.dim))
         for _ in range(a.op.count("∇")):
             body = tuple(map(_derivative, body))
+        points = [arg for arg in a.args if arg.sort is Sort.VECTOR]
+        if self.dim > 1 and a.sort is Sort.VECTOR and "∇" not in a.op and len(points) == 1 and _is_linear(body):
+            return tuple(_derivative(body[0]) * t for t in self.value(points[0]))
         formals: dict[str, Value | None] = {}
         for formal, sort in ((POINT, Sort.VECTOR), (INDEX, Sort.NUMBER)):
             if a.args and any(formal.free & t.free for t in body):
@@ -167,6 +170,11 @@ class Model:
             return -shift / slope, -1 / slope
         self.conditions.append(less(slope * slope, 1))
         return shift / (1 - slope), tm.total(c * c for c in noise) / (1 - slope * slope)
+
+
+def _is_linear(body: Value) -> bool:
+    """A multiple of x is a function in any dimension."""
+    return not body[1:] and [monomial for monomial, _ in body[0].items()] == [((POINT.atoms[0], 1),)]
 
 
 def _size(t: Term) -> Term:
