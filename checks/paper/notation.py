@@ -90,7 +90,7 @@ _ENVELOPES = _values(
 _GRADIENTS = (_X, _X**3)
 
 CATALOGUE: Catalogue = {
-    "b": _values(-(_X**3), -_X, 1 - _X**3, -(_X**5), 0, _X - _X**3),
+    "b": _values(-(_X**3), -_X, 1 - _X**3, -(_X**5), 0, _X - _X**3, 1 - _X),
     "A": _ENVELOPES,
     "Ā": _ENVELOPES,
     "A_η": _values(0, 1, 3 * _X**2, INDEX, ONE / INDEX, -1),

@@ -56,6 +56,17 @@ def test_slip_in_a_proof_is_found_by_reading(paper, id, slip, mended):
     assert verify(paper.edit((slip, mended)), [id]).claims[0].verdict != "refuted"
 
 
+@pytest.mark.parametrize(
+    "label, old, new",
+    [
+        ("lem:hybrid-step-control", r"  \le \eta\|b(x)\|", r"\le\eta^2\|b(x)\|"),  # after a case that it excludes
+        ("thm:sg-stationary-error-decomposition", r"(x,U)" "\n" r"  +\sqrt{2", r"(x,U)/2+\sqrt{2"),  # only with noise
+    ],
+)
+def test_false_line_has_a_witness(paper, label, old, new):
+    assert verify(paper.edit((old, new)), [f"{label}/proof"]).claims[0].verdict == "refuted"
+
+
 def test_drift_theorem_passes_when_pasted(paper):
     after = "Before stating the weak consistency result"
     ledger = verify(paper.edit((after, f"{erratum_text()}\n{after}")))

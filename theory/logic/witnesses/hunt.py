@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 from math import prod
 from random import Random
 
@@ -31,7 +31,7 @@ from theory.logic.witnesses.models import (
     is_symbol,
     name_of,
 )
-from theory.logic.witnesses.replay import PATH, Witness, laws_of, replay
+from theory.logic.witnesses.replay import PATH, Unmet, Witness, laws_of, replay
 
 Catalogue = Mapping[str, Sequence[Value]]  # values worth trying for a symbol
 _HALF, _BITS, _FAR, _HUGE = Fraction(1, 2), 1500, 10**60, 10**5
@@ -181,6 +181,7 @@ class _Hunt:
         self.symbols = self.wanted | {name: a for names in self.needs.values() for name, a in names.items()}
         self.domains = {name: self._domain(name, a, catalogue) for name, a in self.symbols.items()}
         self.solved = {(n, k): [*self._solved(n, k)] for n in self.symbols for k in (Kind.ZERO, Kind.NONNEGATIVE)}
+        self.unshown: set[tuple[object, ...]] = set()  # functions with which a hypothesis on a range was not proved
         self.on_a_line = any(arg.sort is Sort.VECTOR for a in self.symbols.values() for arg in a.args)
 
     def _ends(self, a: Atom) -> list[Term]:
@@ -276,8 +277,13 @@ class _Hunt:
         return (found, dim) if isinstance(found, dict) else None
 
     def _meets(self, given: Hypothesis, values: Mapping[str, Value], dim: int) -> bool:
+        if self.unshown and self.functions(given, values) in self.unshown:
+            return False
         own = tuple((name, values[name]) for name in self.needs[given])
         return given in self.on_path or _allows(given, own, dim, (*self.laws.values(),))
+
+    def functions(self, given: Hypothesis, values: Mapping[str, Value]) -> tuple[object, ...]:
+        return given, *(values[name] for name, a in self.needs[given].items() if a.args)
 
     def _is_equated(self, name: str, order: Sequence[str]) -> bool:
         return any(name in names and names.keys() - {name, *order} for names in self.equations.values())
@@ -335,10 +341,14 @@ def hunt(statement: Statement, catalogue: Catalogue, models: int = 60, paths: in
                 continue
             seen.add(key)
             with suppress(Undecided):
-                for guess, _ in zip(search.witnesses(*found, paths), range(2), strict=False):
+                for guess in islice(search.witnesses(*found, paths), 2):
                     replays += 1
-                    with suppress(Undecided):
+                    try:
                         return replay(statement, guess)
+                    except Undecided as why:
+                        if isinstance(why, Unmet) and why.given and why.given.conditions:
+                            search.unshown.add(search.functions(why.given, found[0]))
+                            break
             if replays >= 2 * _REPLAYS:
                 break
     finally:

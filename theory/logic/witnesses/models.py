@@ -151,24 +151,33 @@ class Model:
         inner = self.given({variable.atoms[0].op: (centre + variance ** Fraction(1, 2) * _STATE,)})
         return tuple(_averaged(c, _STATE) for c in inner.value(body))
 
-    def normal_law(self, law: Term) -> tuple[Term, Term] | None:
-        """The mean and variance, if the drift or the step is affine and the noise is normal."""
+    def affine_law(self, law: Term) -> list[Term] | None:
+        """If the drift or the step is affine: its slope, its shift, and its weight on each source of chance.
+
+        The law then exists and has all moments, on the condition that the slope draws the state in.
+        """
         if law not in self.laws or self.dim > 1:
             raise Undecided("nothing says what that law is")
         x, body = self.laws[law].args[1].atoms[0].args
         body = body.atoms[0].args[1] if self.laws[law].kind is Kind.INVARIANT else body
         moved = self.given({x.atoms[0].op: (_STATE,)}).number(body)
         chance = frozenset().union(*(t.free for t in (_STATE, NORMAL, OTHER_NORMAL, *FINITE)))
-        parts = dict.fromkeys((_STATE, ONE, NORMAL, OTHER_NORMAL), ZERO)
+        parts = dict.fromkeys((_STATE, ONE, NORMAL, OTHER_NORMAL, *FINITE), ZERO)
         for c, rest in tm.split(moved, lambda a: bool(a.free & chance)):
             if rest not in parts:
                 return None
             parts[rest] += c
-        slope, shift, *noise = parts.values()
+        slope = parts[_STATE]
+        self.conditions.append(less(slope, 0) if self.laws[law].kind is Kind.GIBBS else less(slope * slope, 1))
+        return [*parts.values()]
+
+    def normal_law(self, law: Term) -> tuple[Term, Term] | None:
+        """Its mean and variance, if it is affine and the noise is normal."""
+        if not (parts := self.affine_law(law)) or any(parts[-len(FINITE) :]):
+            return None
+        slope, shift, *noise = parts
         if self.laws[law].kind is Kind.GIBBS:
-            self.conditions.append(less(slope, 0))
             return -shift / slope, -1 / slope
-        self.conditions.append(less(slope * slope, 1))
         return shift / (1 - slope), tm.total(c * c for c in noise) / (1 - slope * slope)
 
 

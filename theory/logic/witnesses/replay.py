@@ -51,6 +51,12 @@ class Witness:
         return (", ".join(parts) + ", for all large s" * moves + where).replace("∙", "") or "any values"
 
 
+class Unmet(Undecided):
+    def __init__(self, given: Hypothesis | None = None) -> None:
+        super().__init__("we cannot show that it meets the hypotheses")
+        self.given = given
+
+
 def laws_of(statement: Statement) -> dict[Term, Relation]:
     given = (h.relation for h in statement.hypotheses)
     return {relation.term: relation for relation in given if relation.kind in (Kind.INVARIANT, Kind.GIBBS)}
@@ -166,11 +172,11 @@ class _Replay:
         if relation.kind in (Kind.INVARIANT, Kind.GIBBS):
             # A kernel that we cannot solve has an invariant law, or else the statement that it has one is false.
             exists = Relation(Kind.HAS_INVARIANT_LAW, relation.args[1:]) in self.statement.conclusions
-            return model.laws[relation.term] == relation and (bool(model.normal_law(relation.term)) or exists)
+            return model.laws[relation.term] == relation and (bool(model.affine_law(relation.term)) or exists)
         variable, body = relation.args[-1].atoms[0].args
         if relation.kind is Kind.NORMAL:
             return model.value(body) == (NORMAL, OTHER_NORMAL)[: model.dim]
-        if relation.kind is Kind.INTEGRABLE and relation.term != tm.CHANCE and not model.normal_law(relation.term):
+        if relation.kind is Kind.INTEGRABLE and relation.term != tm.CHANCE and not model.affine_law(relation.term):
             return False
         inner = model if variable == tm.OMEGA else model.given({variable.atoms[0].op: (models.POINT,)})
         moving = models.POINT.free | NORMAL.free | OTHER_NORMAL.free
@@ -206,6 +212,7 @@ def replay(statement: Statement, witness: Witness) -> Witness:
         raise Undecided("what the constants may depend on must stay fixed")
     if not run.breaks():
         raise Undecided("the conclusion holds there")
-    if not all(map(run.meets, statement.hypotheses)) or not all(map(run.is_true, dict.fromkeys(run.model.conditions))):
-        raise Undecided("we cannot show that it meets the hypotheses")
+    unmet = next((given for given in statement.hypotheses if not run.meets(given)), None)
+    if unmet or not all(map(run.is_true, dict.fromkeys(run.model.conditions))):
+        raise Unmet(unmet)
     return witness
