@@ -10,6 +10,7 @@ import sympy as sp
 from numpy.typing import NDArray
 from sympy.printing.numpy import NumPyPrinter
 
+from theory.errors import Undecided
 from theory.model.rewriting import without_overflow
 
 Array = NDArray[np.float64]
@@ -35,6 +36,8 @@ class _Printer(NumPyPrinter):  # type: ignore[misc]
 @lru_cache(maxsize=512)
 def vectorised(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Array]:
     """Overflow gives inf or NaN silently; callers look for them."""
+    if expr.has(sp.zoo, sp.Derivative):
+        raise Undecided("a formula that we derived has no value in floating point")
     printer = _Printer({"fully_qualified_modules": False})
     names = {"erf": np.vectorize(math.erf, otypes=[float]), "heaviside": np.heaviside}
     function = sp.lambdify(symbols, without_overflow(expr), [names, "numpy"], printer, cse=True)

@@ -81,7 +81,7 @@ def isolated_value(kernel: Kernel, expr: sp.Expr) -> dict[str, str] | None:
     rays = _on_rays(kernel, expr)
     for point in piecewise.suspects(rays):
         slope = limit(piecewise.sides(piecewise.signed_slopes(kernel), point)[0], R)
-        value = expr.xreplace({X: point, R: point, GRAD: abs(slope), G: abs(slope), ETA: kernel.eta})
+        value = piecewise.value_at(expr, {X: point, R: point, GRAD: abs(slope), G: abs(slope), ETA: kernel.eta})
         if value.is_finite and not any(is_zero(value - limit(side, R)) for side in piecewise.sides(rays, point)):
             return _place(kernel, point)
     return None

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import sympy as sp
@@ -203,7 +203,8 @@ def gibbs_quantile(kernel: Kernel, observable: Formula, probability: float) -> E
 
     def cut(function: Callable[..., Array], ends: dict[float, float], level: float) -> float:
         """The ends keep their values: NumPy may round a single number otherwise than an array."""
-        return float(brentq(lambda r: ends.get(r, float(function(r))) - level, *ends, xtol=1e-300, disp=False))
+        gap = partial(np.nan_to_num, nan=0)  # it has no value at a kink, which is then the crossing
+        return float(brentq(lambda r: gap(ends.get(r, function(r)) - level), *ends, xtol=1e-300, disp=False))
 
     def mass_below(level: float, order: int) -> float:
         cuts = [

@@ -131,7 +131,7 @@ def _centre(kernel: Kernel) -> sp.Expr:
     view = radial_view(kernel)
 
     def height(x: sp.Expr) -> sp.Expr:
-        value = (kernel.beta * kernel.potential).xreplace({X: x}).evalf(30, maxn=1000)
+        value = piecewise.value_at(kernel.beta * kernel.potential, {X: x}).evalf(30, maxn=1000)
         return value if value.is_real else sp.oo
 
     turns = np.concatenate([side * view.critical for side in view.sides])

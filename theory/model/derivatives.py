@@ -12,7 +12,14 @@ from theory.model.symbols import R
 
 def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """The derivative away from kinks."""
-    return expr.diff(symbol).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    found = expr.diff(symbol).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    if not (found.has(sp.Piecewise, sp.re, sp.im) or any(d.expr.func is sp.sign for d in found.atoms(sp.Derivative))):
+        return found
+    # SymPy is not sure that a kink's argument is real. Between kinks a sign is a constant.
+    signed = expr.replace(sp.Abs, lambda u: u * sp.sign(u, evaluate=False))
+    hidden = {step: sp.Dummy(real=True) for step in signed.atoms(sp.sign, sp.Heaviside)}
+    found = signed.xreplace(hidden).diff(symbol)
+    return found.xreplace({name: step for step, name in hidden.items()})
 
 
 def _of_mixture(terms: list[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:

@@ -186,4 +186,5 @@ def _probe(what: str, expr: sp.Expr, *, signed: bool) -> None:
             mixed = expr.has(GRAD, G) and len(point) > 1  # the probe need not be a reachable state
             if not mixed and (not value.is_real or (value < 0 and not signed)):
                 where = ", ".join(f"{s} = {v}" for s, v in point.items()) or "every point"
-                raise InputError(f"{what}: {'negative' if value.is_real else 'not real'} at {where}")
+                fault = "negative" if value.is_real else "not real"
+                raise InputError(f"{what}: {'infinite in floating point' if value.is_infinite else fault} at {where}")

@@ -17,6 +17,15 @@ _MAX_FORMULAS = 64
 Branch = tuple[sp.Expr, sp.Expr, sp.Expr]  # from, to, and the formula between them
 
 
+def value_at(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """NaN where it has none. At a pole SymPy may also raise, or give a range."""
+    try:
+        value = expr.xreplace(point)
+    except (ValueError, TypeError):
+        return sp.nan
+    return sp.nan if value.has(sp.zoo, sp.AccumBounds) else value
+
+
 def _rationalised(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The function of a new r > 0 in which roots of r, or else its exponentials, are whole powers; and the old r."""
     rates = {e: e.exp / R for e in expr.atoms(sp.exp) if e.has(R)}

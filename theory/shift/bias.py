@@ -15,7 +15,7 @@ from theory.errors import Undecided
 from theory.model.asymptotics import eventually, limit
 from theory.model.derivatives import derivative
 from theory.model.kernel import Geometry, Kernel
-from theory.model.piecewise import drift_jumps
+from theory.model.piecewise import drift_jumps, value_at
 from theory.model.rewriting import translated
 from theory.model.sphere import sphere_average
 from theory.model.symbols import ETA, GRAD, F, G, R, X
@@ -41,7 +41,7 @@ def centred(kernel: Kernel, observable: sp.Expr) -> tuple[Kernel, sp.Expr, sp.Ex
     sums = [e for e in (potential, *potential.atoms(sp.Add)) if e.has(X) and e.is_polynomial(X)]
     polynomials = [sp.Poly(e, X).all_coeffs() for e in sorted(sums, key=sp.default_sort_key)]
     centres = [sp.S.Zero, *(-c[1] / (c[0] * (len(c) - 1)) for c in polynomials if c[1:])]
-    heights = {c: height for c in centres if (height := potential.subs(X, c).evalf()).is_real}
+    heights = {c: height for c in centres if (height := value_at(potential, {X: c}).evalf()).is_real}
     centre = min(heights, key=heights.__getitem__, default=sp.S.Zero)
 
     def moved(expr: sp.Expr) -> sp.Expr:

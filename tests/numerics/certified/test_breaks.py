@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 from support import ratios
 
 from checks import assumptions
-from numerics import drift_bound, step_bound
+from numerics import drift_bound, regimes, step_bound
 from numerics.certified import intervals
 from numerics.certified.charts import HalfLine
 from numerics.certified.maximiser import Piece, maximise
+from numerics.functions import vectorised
 from theory import InputError, Kernel, Regression
 from theory.model.expressions import read_expression
-from theory.model.symbols import R
+from theory.model.symbols import R, X
 
 
 def kernel(potential, envelope="0", eta="0.1", **options):
@@ -116,3 +117,14 @@ def test_functions_enclose_their_values_and_slopes(name, start, width):
     assert float(low) - 1e-12 <= values.min() < float(low) + 0.01 and values.max() <= float(high) * (1 + 1e-12) + 1e-12
     steps = np.diff(values) * 40
     assert (float(least) * width - 1e-9 <= steps).all() and (steps <= float(most) * width + 1e-9).all()
+
+
+@pytest.mark.parametrize("potential", ["x^4/4", "x^2/2 + min(2, abs(1/(x-2)))", "x^4/4 + abs(log(abs(x)))"])
+def test_pole_inside_a_kink_is_no_crash(potential):
+    kernel = Kernel.read(potential, envelope="3x^2 + min(1, abs(1/(x-2))) + sign(x-5) + 1", eta="0.05")
+    assert not any(claim.verdict.holds for claim in assumptions(kernel) if claim.number == "3.3")
+    x = np.linspace(-8, 8, 400_000)
+    f = vectorised(kernel.potential, X)(x)
+    order = np.argsort(slopes := np.abs(np.gradient(f, x)))
+    median = slopes[order][np.searchsorted(np.cumsum(np.exp(-f)[order]) / np.exp(-f).sum(), 0.5)]
+    assert regimes(kernel).scales[0].gradient == pytest.approx(median, rel=1e-3)

@@ -325,7 +325,9 @@ class _Hunt:
         if a.op in self.catalogue and not self.catalogue[a.op][0][1:]:
             return [PATH, *(value[0] for value in self.catalogue[a.op])]
         found = [*_PATHS, *(e + step for e in self._ends(a) for step in (0, 1 / PATH, -1 / PATH))]
-        found = sorted(dict.fromkeys(found), key=lambda t: (bool(t.free) and not self.constants, bool(t)))
+        # Far out, the replay could not compare a power with one whose exponent is a constant.
+        far_first = self.constants and not self.constants.keys() & self.exponents
+        found = sorted(dict.fromkeys(found), key=lambda t: (bool(t.free) and not far_first, bool(t)))
         return [t for t in found if not t.free or a.op[0] != "∙"]
 
 
