@@ -273,7 +273,7 @@ class Reader:
             and isinstance(self.meaning(following.name), Function)
         ):
             f, wrappers = self._following(factors)
-            return Function(lambda args: tm.trace(_gradient(_gradient(f)).at(args)), 1), wrappers
+            return Function(lambda args: _laplacian(f, args), 1), wrappers
         found = self.meaning(name)
         if isinstance(found, Term) and found.sort is Sort.LAW and following and following.rule == "group":
             x = self.value(STATE)
@@ -374,21 +374,27 @@ def _unwrapped(node: Node) -> tuple[Node, list[Node]]:
     return node, []
 
 
-def _radial_gradient(f: Function, x: "Term | Function") -> Term:
-    """Of a sum of powers ‖y‖^s. For s > 1 it is right at 0 too."""
+def _radial(f: Function, x: "Term | Function", *, twice: bool = False) -> Term:
+    """The gradient or the Laplacian of a sum of powers ‖y‖^s. For s > 1 or s ≥ 2 it is right at 0 too."""
     y, found = symbol("y#", sort=Sort.VECTOR), tm.ZERO
     for scale, rest in tm.split(tm.scalar(f.at([y])), lambda a: bool(a.free & y.free)):
         for a, n in (pair for monomial, _ in rest.items() for pair in monomial):
             base, s = a.args if a.op == tm.POWER else (a.term, tm.ONE)
             if base != tm.norm(y) or len(rest.atoms) > 1 or s.free & y.free or not isinstance(x, Term):
                 raise Unreadable("we do not differentiate that")
-            found += scale * s * n * tm.norm(x) ** (s * n - 2) * x
+            found += scale * s * n * tm.norm(x) ** (s * n - 2) * (s * n + facts.DIMENSION - 2 if twice else x)
     return found
+
+
+def _laplacian(f: Function, args: Sequence[Term | Function]) -> Term:
+    if len(args) != 1:
+        raise Unreadable("a Laplacian takes one argument")
+    return tm.trace(_gradient(_gradient(f)).at(args)) if f.primitive else _radial(f, args[0], twice=True)
 
 
 def _gradient(f: Function) -> Function:
     if not f.primitive and f.arity == 1:
-        return Function(lambda args: _radial_gradient(f, *args), 1)
+        return Function(lambda args: _radial(f, *args), 1)
     if not f.primitive or f.primitive[1] not in (Sort.NUMBER, Sort.VECTOR):
         raise Unreadable("we do not differentiate that")
     name, sort = f"∇{f.primitive[0]}", Sort.VECTOR if f.primitive[1] is Sort.NUMBER else Sort.MATRIX

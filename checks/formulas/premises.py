@@ -102,6 +102,7 @@ class Premises:
         self.hypotheses: list[Hypothesis] = []
         self.conclusions: list[Relation] = []
         self.limits: list[Atom] = []
+        self.unbounded: list[Atom] = []  # what tends to infinity
         self.clauses = self._in_force()
         self.before = text.passages[:position]
 
@@ -116,6 +117,9 @@ class Premises:
         if claim.tokens[:3] == (r"\sup", "_", "{"):
             again |= {*subjects(parse(pieces(claim.tokens)[0]).sides[0].children[0])}
         mentioned = {name.key for name in names(claim.tokens)}
+        for c in reversed(every) if self.passage.kind == "proof" else ():  # and what those names are defined by
+            if c.role is Role.LET and "=" in c.tokens and {n.key for n in [*names(c.tokens)][:1]} & mentioned:
+                mentioned |= {name.key for name in names(c.tokens)}
 
         anew = {name for c in here if c.role is Role.EVERY and not _caps(c) for name in subjects(c.tokens)}
         everywhere = ("x",) in anew and any(claim.sentence > n for n in claiming)

@@ -83,6 +83,7 @@ _GOES_ON = re.compile(
 _LEADS = re.compile(rf"(({_LINKS}|now|next|first|finally|and|but|while|whereas|note|that|,|;) )*")
 _PASSING = re.compile(r"\b(if|when|whenever|provided|for( all| every| each| any)?)( that)? $")
 _JOINS = re.compile(r"(while|whereas|but|;|otherwise|(, )?and (if|when|for|otherwise|[#])|, and|and(?= [^¶§])) ")
+_OPENS = ("if", "when", "on")  # a sentence whose last formula is what holds in that case
 _CONDITIONS = (Role.CASE, Role.EVERY)
 _SAID = Role.GIVEN  # of a formula that the text asserts, as a reason or in passing
 
@@ -152,7 +153,8 @@ def proof_clauses(sentence: Sentence, number: int, *, as_published: bool = False
             words += f"{item} "
             continue
         try:
-            role = _role(item, words, role, found)
+            follows = role is Role.CASE and words == ", " and at == len(sentence) - 1 and sentence[0] in _OPENS
+            role = None if follows and not item.display else _role(item, words, role, found)
         except Unreadable:  # a set that we do not know
             role = Role.DOUBT
         if _is_asserted(item, words, role):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import product
 
 from checks.formulas.lexer import Name, Tokens, Unreadable, names
 from checks.formulas.meaning import BIG_O, LITTLE_O, STATE, FiniteLaw, Meaning, Symbol, has_remainder
@@ -271,6 +272,7 @@ class _Builder(Premises):
         if limit not in near:
             raise Unreadable("we read limits at 0 and at infinity only")
         self.hypotheses += map(Hypothesis, near[limit])
+        self.unbounded += [variable] * (limit[1] == r"\infty")
 
     def _varying(self, free: frozenset[Atom]) -> frozenset[Atom]:
         """Constants may depend on structural parameters, and on what is fixed before they are said to exist."""
@@ -416,6 +418,13 @@ class _Builder(Premises):
             self.constants[a] = Constant(a, large=False)
             self.hypotheses = [h for h in self.hypotheses if h.free != {a}]
         self.hypotheses = [h for h in self.hypotheses if not self._is_overruled(h)]
+        for a, given in product(self.unbounded, self.hypotheses):
+            if (
+                given.relation.is_inequality
+                and not given.every
+                and dict(given.relation.term.items()).get(((a, 1),), 0) < 0
+            ):
+                raise Unreadable("a variable that tends to infinity may be bounded")
         earlier = [
             c
             for c in self.passage.clauses

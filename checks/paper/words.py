@@ -31,7 +31,7 @@ _SAME = {
 }
 # Among hypotheses, "and hence" turns one that is assumed into one that is claimed.
 _INFERS = re.compile(
-    r"(?:let|assume|suppose|if|there) (?:(?!then ).)* and (?:, )?(?:hence|thus|therefore|consequently|in particular) "
+    r"(?:let|assume|suppose|if) (?:(?!then ).)* and (?:, )?(?:hence|thus|therefore|consequently|in particular) "
 )
 _PATTERNS = [
     (re.compile(rf"(?<!\S)(?:{old})(?!\S)" if "(?=" not in old else rf"(?<!\S)(?:{old})"), new)

@@ -21,7 +21,7 @@ from checks.revision.baseline import Baseline, cell_fault, faults, published_bas
 from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key
 from checks.revision.reading import Revision
 from checks.revision.word_diff import word_diff
-from checks.revision.wording import is_interpreted, is_negated, readers
+from checks.revision.wording import is_interpreted, is_negated, now_infers, readers
 from theory.verdict import Verdict
 
 
@@ -202,6 +202,8 @@ class _Comparison:
                 if only_words and new.kind == "section" and name not in self.claiming and not assumes:
                     change = replace(change, status=Status.NOTED)
                 yield change
+        if new.words == old.words and now_infers(new, old):
+            yield self.review(name, "it now infers something that it assumed.")
         if new.words == old.words and (new.refs, new.kind) != (old.refs, old.kind):
             yield self.review(name, "it refers to something else." if new.kind == old.kind else f"it was a {old.kind}.")
 

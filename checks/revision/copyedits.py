@@ -16,7 +16,7 @@ from checks.paper.record import published
 from checks.revision.baseline import published_baseline
 from checks.revision.fallback import today
 from checks.revision.fingerprints import MARK, Fingerprint, Version, mark
-from checks.revision.wording import changed_words, is_interpreted, quoted
+from checks.revision.wording import changed_words, is_interpreted, now_infers, quoted
 from theory.errors import Undecided
 from theory.logic.statements import Kind, less
 
@@ -56,6 +56,8 @@ _PHRASES = {
         ("as a result", "consequently"),
         ("arrive at", "obtain"),
         ("leads to", "gives"),
+        (r", \forall", ","),
+        (r", \mathrm{for all}", ","),
         (r"\longrightarrow", r"\to"),
         (r"\Longrightarrow", r"\Rightarrow"),
         (r"\int _ { \mathbb{R} ^ { d } }", r"\int"),
@@ -142,7 +144,7 @@ def without_copy_edits(paper: Paper, version: Version) -> tuple[Paper, Version]:
             version = replace(version, prints={**version.prints, name: same})
         if not now or now.kind != then.kind or now.kind in ("equation", "experiment", "table", "figure"):
             continue
-        if now.words == then.words or not then.marks or paper[name].unread:
+        if now.words == then.words or not then.marks or paper[name].unread or now_infers(now, then):
             continue
         ours, theirs = ([entry.name for entry in p.displays(name)] for p in (paper, published()))
         phrases = (words for c in CHECKS.values() for block, words in (*c.says, *c.provided) if block == name)

@@ -4,14 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from checks.formulas.lexer import Tokens, bare, name_at
 from checks.manuscript import Block, Manuscript, Table
+from checks.paper.entries import Entry
 from checks.paper.mends import COMPUTED_CELLS, COVERS_EXPERIMENTS
 from checks.paper.record import published
 from checks.revision.fingerprints import MARK, Fingerprint, digest, mark
 
 Prints = Mapping[str, Fingerprint]
+Unit = tuple[Tokens, Tokens]  # a letter with its accent, and its index
 _SEQUENCES = {"X", "Y", "U", "B", "z", r"\xi"}  # whose index counts
 _ADDED = [
     tuple(re.sub(r"~\\ref\{(.*)\}", r" ref:\1", re.sub("([,.]|(?<=hard)-)", r" \1 ", s)).split())
@@ -59,8 +62,8 @@ def renamed_symbols(manuscript: Manuscript, names: Mapping[str, str], then: Prin
     return found
 
 
-def _units(tokens: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
-    """Each letter with its accent, and its index. Any other token stands alone."""
+def _units(tokens: Tokens) -> Iterator[Unit]:
+    """A token that is no letter stands alone."""
     at = 0
     while at < len(tokens):
         found = name_at(tokens, at)
@@ -73,7 +76,7 @@ def _starts(tokens: Sequence[str], part: Sequence[str]) -> list[int]:
     return [i for i, token in enumerate(tokens) if token == part[0] and [*tokens[i : i + len(part)]] == [*part]]
 
 
-def _as_renaming(new: tuple[Tokens, Tokens], old: tuple[Tokens, Tokens]) -> tuple[Tokens, Tokens] | None:
+def _as_renaming(new: Unit, old: Unit) -> tuple[Tokens, Tokens] | None:
     """What the two names begin with. An index may change only where it is a tag, and no variable or count."""
     (stem, index), (was, had) = new, old
     if not bare(stem) or not bare(was) or bool(index) != bool(had):
@@ -87,16 +90,24 @@ def _as_renaming(new: tuple[Tokens, Tokens], old: tuple[Tokens, Tokens]) -> tupl
     return pair if tags and not {stem[0], was[0]} & _SEQUENCES else None
 
 
+def _exchanged(block: Block, entry: Entry) -> Iterator[tuple[Unit, Unit]]:
+    """Where a display differs from the published one, or a formula in the text does in one name."""
+    inline, ends = block.kind != "equation", _starts(block.tokens, ["$"])
+    ours = [block.tokens[a + 1 : b] for a, b in zip(ends[::2], ends[1::2], strict=False)] if inline else [block.tokens]
+    theirs = [c.tokens for c in entry.clauses if not c.display] if inline else [entry.formula]
+    for new, old in product([t for t in ours if t not in theirs], [t for t in theirs if t not in ours]):
+        first, second = [*_units(new)], [*_units(old)]
+        pairs = dict.fromkeys(pair for pair in zip(first, second, strict=False) if pair[0] != pair[1])
+        if len(first) == len(second) and (not inline or len(pairs) == 1 < len(first)):
+            yield from pairs
+
+
 def renamed_names(blocks: Sequence[Block], names: Mapping[str, str], then: Prints) -> dict[Tokens, Tokens]:
     """As `renamed_symbols`, for a name such as L_A or Ā, whose letter has other uses too."""
     found: dict[Tokens, Tokens] = {}
     for block in blocks:
         entry = published().entries.get(names.get(block.name, ""))
-        if not entry or not entry.formula or entry.formula == block.tokens:
-            continue
-        ours, theirs = [*_units(block.tokens)], [*_units(entry.formula)]
-        pairs = zip(ours, theirs, strict=True) if len(ours) == len(theirs) else ()
-        for new, old in filter(None, (_as_renaming(*pair) for pair in pairs if pair[0] != pair[1])):
+        for new, old in filter(None, (_as_renaming(*pair) for pair in _exchanged(block, entry))) if entry else ():
             taken = any(_starts(_marks(b), [*map(mark, new)]) for b in then.values())
             if not (taken or old in found.values() or any(_starts(b.tokens, old) for b in blocks)):
                 found.setdefault(new, old)

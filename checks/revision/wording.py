@@ -29,6 +29,7 @@ _PROTOCOL = {
     for word in words.split()
 }
 _NEGATIONS = [mark(word) for word in ("not", "no", "never", "cannot", "without", "neither")]
+_INFERS = ("hence", "thus", "therefore", "consequently")
 _NARROWING = {
     mark(word)
     for words in (
@@ -68,6 +69,12 @@ def is_negated(now: Sequence[str], then: Sequence[str]) -> bool:
     new, old = (Counter(re.findall("." * MARK, "".join(marks))) for marks in (now, then))
     flipped = sum(new[word] - old[word] for word in _NEGATIONS) % 2
     return bool(flipped and now and then) and ((old - new) + (new - old)).total() <= _FEW_WORDS
+
+
+def now_infers(now: Fingerprint, then: Fingerprint) -> bool:
+    """Whether an assumption has gained a "hence", and so claims what it used to assume."""
+    gained = _words(now) - _words(then)
+    return now.kind == "assumption" and bool(then.marks) and any(mark(word) in gained for word in _INFERS)
 
 
 def _differs(now: Fingerprint, then: Fingerprint) -> bool:

@@ -217,6 +217,8 @@ class _Hunt:
         if solved := next(self._tight(name, values, dim, Kind.ZERO), None):
             return [solved]
         usual = [v for v in self.domains[name] if len(v) <= dim]
+        # In the plane the second normal source is the noise's own, and an oracle is independent of that.
+        usual = [v for v in usual if dim < 2 or not v[0].free & OTHER_NORMAL.free]
         ends = (v for v in self._tight(name, values, dim, Kind.NONNEGATIVE) if v[0].number is not None)
         return list(dict.fromkeys([*usual[:1], *(v for v in ends if v not in usual), *usual]))
 
