@@ -102,7 +102,7 @@ class Premises:
         self.hypotheses: list[Hypothesis] = []
         self.conclusions: list[Relation] = []
         self.limits: list[Atom] = []
-        self.unbounded: list[Atom] = []  # what tends to infinity
+        self.tending: list[tuple[Atom, int]] = []  # up or down
         self.clauses = self._in_force()
         self.before = text.passages[:position]
 

@@ -231,9 +231,9 @@ class _Builder(Premises):
         if not (limits := self._stated_limits(self._here) or usual or earlier):
             raise Unreadable("it does not say in which limit the remainder is taken")
         moving = frozenset().union(*(v.free for v in limits))
-        if any(part.free and not part.free & moving for part in scale * a.args[0]):
+        if any(part.atoms and not part.free & moving for part in scale * a.args[0]):
             raise Unreadable("a remainder is in another variable than the limit")
-        self._in_limits(limits)
+        self._in_limits(limits if self.lenient else {**usual, **limits})
         if a.op == BIG_O:
             return size * self._constant(Name("C"))
         margin = symbol("δ′")
@@ -272,7 +272,7 @@ class _Builder(Premises):
         if limit not in near:
             raise Unreadable("we read limits at 0 and at infinity only")
         self.hypotheses += map(Hypothesis, near[limit])
-        self.unbounded += [variable] * (limit[1] == r"\infty")
+        self.tending.append((variable, 1 if limit[1] == r"\infty" else -1))
 
     def _varying(self, free: frozenset[Atom]) -> frozenset[Atom]:
         """Constants may depend on structural parameters, and on what is fixed before they are said to exist."""
@@ -418,13 +418,10 @@ class _Builder(Premises):
             self.constants[a] = Constant(a, large=False)
             self.hypotheses = [h for h in self.hypotheses if h.free != {a}]
         self.hypotheses = [h for h in self.hypotheses if not self._is_overruled(h)]
-        for a, given in product(self.unbounded, self.hypotheses):
-            if (
-                given.relation.is_inequality
-                and not given.every
-                and dict(given.relation.term.items()).get(((a, 1),), 0) < 0
-            ):
-                raise Unreadable("a variable that tends to infinity may be bounded")
+        for (a, way), given in product(self.tending, self.hypotheses):
+            slopes = dict(given.relation.term.items()) if given.relation.is_inequality and not given.every else {}
+            if slopes.pop(((a, 1),), 0) * way < 0 and slopes:  # or else the claim would hold for want of values
+                raise Unreadable("a variable may be bounded away from its limit")
         earlier = [
             c
             for c in self.passage.clauses

@@ -38,7 +38,8 @@ def _digest(block: str, sentence: Sentence, gloss: str) -> str:
     free = [int(n) for n in re.findall(r"#(\d+)", gloss)]
     words = gist_as_published(spelled(sentence).removeprefix("equivalently "))
     fixed = [formula.tokens for n, formula in enumerate(formulas(sentence), start=1) if n not in free]
-    return hashlib.sha256(f"{block}\n{gloss}\n{words}\n{fixed}".encode()).hexdigest()[:10]
+    shown = str(fixed).replace("longrightarrow", "to")
+    return hashlib.sha256(f"{block}\n{gloss}\n{words}\n{shown}".encode()).hexdigest()[:10]
 
 
 def _spliced(text: str, slots: Sequence[Formula]) -> Formula:

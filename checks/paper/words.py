@@ -10,7 +10,7 @@ from checks.paper.mends import MENDS
 
 _KINDS = "assumption|condition|hypothesis|definition|lemma|proposition|theorem|corollary|equation|remark|section|table"
 _SAME = {
-    r"\( (?:see |cf |e g |also |for example |for instance )*cite \) |(?:(?:see|cf|e g|also) )*cite": "",
+    r"\( (?:see |cf |e g |also |for example |for instance )*cite \)|(?:(?:see|cf|e g|also) )*cite": "",
     rf"(?:{_KINDS})s? (?=ref)|we (?=assume|suppose|define|set|write)": "",
     r"for (?:every|each|any)": "for all",
     r"there (?:exists?|is|are)(?: some)?": "there exist",

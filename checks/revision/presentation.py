@@ -15,6 +15,8 @@ from checks.revision.fingerprints import MARK, Fingerprint, digest, mark
 
 Prints = Mapping[str, Fingerprint]
 Unit = tuple[Tokens, Tokens]  # a letter with its accent, and its index
+_RESERVED = ("O", "o", "I", "E", "∇", "Var", "tr")
+_STANDARD = {(("I",), ("d",)), (("C",), ("c",)), ((r"\delta",), ("x",))}  # which no sentence introduces
 _SEQUENCES = {"X", "Y", "U", "B", "z", r"\xi"}  # whose index counts
 _ADDED = [
     tuple(re.sub(r"~\\ref\{(.*)\}", r" ref:\1", re.sub("([,.]|(?<=hard)-)", r" \1 ", s)).split())
@@ -31,6 +33,12 @@ def _in_math(block: Block) -> Iterator[bool]:
 
 def _marks(block: Fingerprint) -> list[str]:
     return re.findall("." * MARK, "".join(block.marks))
+
+
+def _is_a_choice(new: str, old: str) -> bool:
+    """A letter such as the O of O(·) means what it does to every reader, and can change only its font."""
+    now, then = bare((new,)), bare((old,))
+    return bool(now and then and (then.key not in _RESERVED or now.key.split()[-1] == then.key))
 
 
 def renamed_symbols(manuscript: Manuscript, names: Mapping[str, str], then: Prints) -> dict[str, str]:
@@ -50,14 +58,7 @@ def renamed_symbols(manuscript: Manuscript, names: Mapping[str, str], then: Prin
             for marks in blocks
             for i, m in enumerate(marks)
         )
-        if (
-            count > 1
-            and old not in present
-            and bare((new,))
-            and bare((old,))
-            and not clashes
-            and old not in found.values()
-        ):
+        if count > 1 and old not in present and _is_a_choice(new, old) and not clashes and old not in found.values():
             found.setdefault(new, old)
     return found
 
@@ -79,7 +80,7 @@ def _starts(tokens: Sequence[str], part: Sequence[str]) -> list[int]:
 def _as_renaming(new: Unit, old: Unit) -> tuple[Tokens, Tokens] | None:
     """What the two names begin with. An index may change only where it is a tag, and no variable or count."""
     (stem, index), (was, had) = new, old
-    if not bare(stem) or not bare(was) or bool(index) != bool(had):
+    if not bare(stem) or not bare(was) or bool(index) != bool(had) or (was, had) in _STANDARD:
         return None
     if not index:
         return (stem, was) if was[1:] else None
@@ -119,7 +120,7 @@ def with_names(block: Block, renamed: Mapping[Tokens, Tokens]) -> Block:
         in_math = [*_in_math(block)]
         for at in reversed([at for at in _starts(block.tokens, new) if in_math[at]]):
             block = _spliced(block, at, at + len(new), old)
-    return block
+    return _with_cells(block, renamed)
 
 
 def _is_formula(marks: list[str], at: int) -> bool:
@@ -138,14 +139,20 @@ def with_symbols(
         kept = token not in symbols or not math or (*map(mark, tokens[-3:]), mark(token)) in contexts
         tokens.append(token if kept or (mark(token) in own and mark(symbols[token]) not in own) else symbols[token])
 
-    def plain(text: str) -> str:
-        return " ".join(symbols.get(token, token) for token in text.split(" "))
+    return replace(_with_cells(block, {(new,): (old,) for new, old in symbols.items()}), tokens=tuple(tokens))
 
-    table = block.table and Table(
-        tuple(map(plain, block.table.columns)),
-        tuple(tuple(replace(c, text=plain(c.text)) for c in row) for row in block.table.rows),
-    )
-    return replace(block, tokens=tuple(tokens), table=table)
+
+def _with_cells(block: Block, renamed: Mapping[Tokens, Tokens]) -> Block:
+    texts = {" ".join(new): " ".join(old) for new, old in renamed.items()}
+    pattern = re.compile(rf"(?<!\S)({'|'.join(map(re.escape, texts))})(?!\S)")
+
+    def plain(text: str) -> str:
+        return pattern.sub(lambda found: texts[found[0]], text)
+
+    if not block.table or not texts:
+        return block
+    rows = tuple(tuple(replace(c, text=plain(c.text)) for c in row) for row in block.table.rows)
+    return replace(block, table=Table(tuple(map(plain, block.table.columns)), rows))
 
 
 def _spliced(block: Block, start: int, stop: int, tokens: tuple[str, ...]) -> Block:

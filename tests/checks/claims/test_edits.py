@@ -151,3 +151,73 @@ def test_block_that_reads_as_published_needs_no_review(paper, old, new, is_free)
 def test_rewording_of_a_proof_does_not_hide_its_slip(paper):
     path = paper.edit((r"\(A_\eta^{c_s,1}\), write", r"\(A_\eta^{c_s,1}\), we abbreviate"))
     assert verify(path, ["prop:hybrid-moment-stability/proof"]).claims[0].verdict == "refuted"
+
+
+@pytest.mark.parametrize("remainder", [r"\eta^2", r"\lambda\eta", r"\lambda^2+\mu^2", r"\E g^3"])
+def test_remainder_in_another_variable_hides_no_wrong_sign(paper, remainder):
+    old, new = r"=-\lambda\operatorname{Var}(g)+O(\lambda^2)", rf"=\lambda\operatorname{{Var}}(g)+O({remainder})"
+    assert not verify(paper.edit((old, new)), ["2.1"]).claims[0].verdict.holds
+
+
+@pytest.mark.parametrize(
+    "words, verdict",
+    [
+        (r"Under \ref{assump:envelope}, \[\sup_{\eta>0}\eta\|b^T_\eta(x)\|\le C(1+\|x\|).\]", "refuted"),
+        (r"Under \ref{assump:envelope}, as $\eta\to\infty$, \[\eta b^T_\eta(x)=O(1).\]", "undetermined"),
+        (r"As $q\downarrow0$, \[1/q=O(1).\]", "undetermined"),
+        (r"For all $x$, \[\Lgen V_2(x)=2\langle x,b(x)\rangle+2d/\beta.\]", "proved"),
+        (r"For all $x$, \[\Delta V_2(x)=2.\]", "refuted"),
+        (
+            r"Assume all integrals are finite. Then \[\E\langle\xi,\zeta(x,U)\rangle^2=\E\|\zeta(x,U)\|^2.\]",
+            "undetermined",
+        ),
+    ],
+)
+def test_new_lemma_keeps_its_own_range_and_dimension(paper, words, verdict):
+    assert verify(paper.edit(lemma(words)), ["lem:new"]).claims[0].verdict == verdict
+
+
+def test_supremum_over_all_steps_is_not_proved(paper):
+    path = paper.edit((r"\sup_{0<\eta\le\eta_0}\int \|x\|^q", r"\sup_{\eta>0}\int \|x\|^q"))
+    assert not verify(path, ["thm:invariant-measure"]).claims[0].verdict.holds
+
+
+@pytest.mark.parametrize(
+    "proof, verdict, passes",
+    [
+        (r"Since $1+t\ge1$, \[t\le1+t^2.\]", "proved", True),
+        (r"Put $s=t^2$. Then $s\ge0$, and so \[t\le1+t^2.\]", "proved", True),
+        (r"If $t>1$, $t\le t^2$. In all cases \[t\le1+t^2.\]", "proved", True),
+        (r"Since $1+t\le1$, \[t\le1+t^2.\]", "refuted", False),
+        (r"If $t\le1$ then $t^2\le t$, while if $t>1$ then $t\le t^2$. So \[t\le1+t^2.\]", "undetermined", False),
+        (r"Since $t\le t^2$, it is clear.", None, False),
+    ],
+)
+def test_formula_in_the_text_of_a_new_proof_is_judged(paper, proof, verdict, passes):
+    old, new = lemma(r"For all $t\ge0$, \[t\le1+t^2.\]")
+    new = new.replace(r"\end{lemma}", rf"\end{{lemma}}\begin{{proof}}{proof}\end{{proof}}")
+    ledger = verify(paper.edit((old, new)), ["lem:new"])
+    assert (not ledger.problems) == passes
+    assert verdict in (None, ledger.claims[-1].verdict)
+
+
+@pytest.mark.parametrize(
+    "old, new, is_free",
+    [
+        ("L_A", "M_A", True),
+        ("c_S", "c_T", True),
+        (r"\bar A", r"\widehat A", True),
+        (r"\longrightarrow", r"\to", True),
+        (r"b_0-m\|x\|^{r+2}", r"-m\|x\|^{r+2}+b_0", True),
+        ("Young's inequality,", r"Young's inequality (see \cite{Mao2015}),", True),
+        ("Y_0", "Y_1", False),
+        ("+O", "+o", False),
+        ("I_d", r"\Sigma_d", False),
+        (r"\le b_0-m", r"<b_0-m", False),
+        ("continuous and has", "continuous and hence has", False),
+        (r"\(L>0\) and", r"\(L>0\) and hence", False),
+        ("is not recomputed", "is recomputed", False),
+    ],
+)
+def test_change_of_notation_passes_and_one_of_meaning_does_not(paper, old, new, is_free):
+    assert bool(verify(paper.edit((old, new))).problems) != is_free
