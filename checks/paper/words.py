@@ -10,7 +10,7 @@ from checks.paper.mends import MENDS
 
 _KINDS = "assumption|condition|hypothesis|definition|lemma|proposition|theorem|corollary|equation|remark|section|table"
 _SAME = {
-    r"\( (?:see |cf |e g |also |for example |for instance )*cite \) |(?:(?:see|cf|e g|also) )*cite": "",
+    r"\( (?:see |cf |e g |also |for example |for instance )*cite \)|(?:(?:see|cf|e g|also) )*cite": "",
     rf"(?:{_KINDS})s? (?=ref)|we (?=assume|suppose|define|set|write)": "",
     r"for (?:every|each|any)": "for all",
     r"there (?:exists?|is|are)(?: some)?": "there exist",
@@ -31,7 +31,7 @@ _SAME = {
 }
 # Among hypotheses, "and hence" turns one that is assumed into one that is claimed.
 _INFERS = re.compile(
-    r"(?:let|assume|suppose|if|there) (?:(?!then ).)* and (?:, )?(?:hence|thus|therefore|consequently|in particular) "
+    r"(?:let|assume|suppose|if) (?:(?!then ).)* and (?:, )?(?:hence|thus|therefore|consequently|in particular) "
 )
 _PATTERNS = [
     (re.compile(rf"(?<!\S)(?:{old})(?!\S)" if "(?=" not in old else rf"(?<!\S)(?:{old})"), new)
