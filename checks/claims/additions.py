@@ -6,6 +6,7 @@ from functools import partial
 from checks.claims.proofs import by_lines
 from checks.claims.registry import CHECKS, Check
 from checks.claims.statements import by_statement
+from checks.formulas.sentences import Role
 from checks.formulas.text import RESULTS
 from checks.paper.entries import Paper
 from checks.results import Kind, Weight
@@ -17,7 +18,7 @@ def _found(paper: Paper) -> Iterator[Check]:
         if entry.kind in RESULTS and name not in CHECKS:
             run, said = partial(by_statement, block=name), "It is new in this revision."
             yield Check(name, run, said, name, (name,), logical=True)
-        elif entry.kind == "proof" and name in displayed:
+        elif entry.kind == "proof" and (name in displayed or any(c.role is Role.CLAIM for c in entry.clauses)):
             result, run, said = (
                 name.removeprefix("proof:"),
                 partial(by_lines, block=name),

@@ -41,13 +41,15 @@ def by_lines(paper: Paper, block: str) -> Result:
     ]
     if len(left) == len(lines) and not any(found.read for _, found in judged):
         summary, evidence = (
-            f"We read none of its {len(lines)} displayed lines.",
+            f"We read none of its {len(lines)} displayed lines." if lines else "We read none of its formulas.",
             {"lines": len(lines), "not checked": left},
         )
         return Result(Verdict.UNDETERMINED, summary, "not read", evidence, displays=displays)
     count = (
         f"{len(lines) - len(left)} of its {len(lines)} displayed lines are checked"
         + f"; not {', '.join(left)}" * bool(left)
+        if lines
+        else f"{sum(found.read for _, found in judged)} of the {len(judged)} formulas in its text are checked"
     )
     evidence = {"lines": len(lines), "not checked": left}
     scope = "each line follows from the result's hypotheses and the open case; the words between are not checked"

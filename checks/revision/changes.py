@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from enum import StrEnum
 
-from checks.claims import CHECKS
+from checks.claims import CHECKS, checks_of
 from checks.formulas.lexer import Unreadable
 from checks.formulas.sentences import Role
 from checks.manuscript import Place
@@ -159,6 +159,8 @@ class _Comparison:
             if added[0].id == name:
                 change = self.review(name, f"it is new, and {added[0].verdict}. {added[0].summary}")
                 yield change if added[0].verdict is Verdict.UNDETERMINED else replace(change, status=Status.NOTED)
+        elif not old and {name, new.parent} & (checks_of(self.paper).keys() - CHECKS.keys()):
+            return  # its check was not selected
         elif not old:
             prose = new.kind in ("section", "figure") and not any(s.startswith(MATH) for s in new.text)
             change = self.review(name, "it is new, and no check reads it.")

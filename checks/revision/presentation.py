@@ -12,6 +12,7 @@ from checks.paper.entries import Entry
 from checks.paper.mends import COMPUTED_CELLS, COVERS_EXPERIMENTS
 from checks.paper.record import published
 from checks.revision.fingerprints import MARK, Fingerprint, digest, mark
+from checks.revision.spellings import MAY_MEAN, respelt
 
 Prints = Mapping[str, Fingerprint]
 Unit = tuple[Tokens, Tokens]  # a letter with its accent, and its index
@@ -37,7 +38,7 @@ def _marks(block: Fingerprint) -> list[str]:
 
 def _is_a_choice(new: str, old: str) -> bool:
     """A letter such as the O of O(·) means what it does to every reader, and can change only its font."""
-    now, then = bare((new,)), bare((old,))
+    now, then = bare((new,)), MAY_MEAN.get(new) != old and bare((old,))
     return bool(now and then and (then.key not in _RESERVED or now.key.split()[-1] == then.key))
 
 
@@ -220,6 +221,7 @@ def as_presented(manuscript: Manuscript, names: Mapping[str, str], then: Prints)
     blocks = [
         without_errata(with_symbols(b, then.get(names.get(b.name, "")), symbols, indices)) for b in manuscript.blocks
     ]
+    blocks = [respelt(b, _marks(old) if (old := then.get(names.get(b.name, ""))) else []) for b in blocks]
     longer = renamed_names(blocks, names, then)
     blocks = [with_names(block, longer) for block in blocks]
     symbols |= {_spelled(new): _spelled(old) for new, old in longer.items()}

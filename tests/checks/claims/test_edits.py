@@ -159,6 +159,22 @@ def test_block_that_reads_as_published_needs_no_review(paper, old, new, is_free)
     assert bool(verify(paper.edit((old, new)), ["lem:effective-linear"]).problems) != is_free
 
 
+@pytest.mark.parametrize(
+    "old, new",
+    [(r"\mid x", r"\,|\,x"), (r"\,\mathrm{d}", r"\,d"), (r"^\top", r"^{\mathsf T}"), (r"\eqref{", r"Eq.~\eqref{")],
+)
+def test_habit_of_typesetting_is_no_change(paper, old, new):
+    assert not verify(paper.edit((old, new))).changes
+
+
+@pytest.mark.parametrize("line, verdict", [(r"2t\le1+t^2", "proved"), (r"t\le t^2", "refuted")])
+def test_proof_without_a_display_is_judged(paper, line, verdict):
+    old, new = lemma(r"For all $t\ge0$, $t\le1+t^2$.")
+    proof = rf"\end{{lemma}} \begin{{proof}} We have ${line}$. \end{{proof}}"
+    ledger = verify(paper.edit((old, new.replace(r"\end{lemma}", proof))), ["lem:new/proof"])
+    assert (ledger.claims[0].verdict, len(ledger.problems)) == (verdict, verdict == "refuted")
+
+
 def test_rewording_of_a_proof_does_not_hide_its_slip(paper):
     path = paper.edit((r"\(A_\eta^{c_s,1}\), write", r"\(A_\eta^{c_s,1}\), we abbreviate"))
     assert verify(path, ["prop:hybrid-moment-stability/proof"]).claims[0].verdict == "refuted"
