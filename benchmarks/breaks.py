@@ -36,7 +36,7 @@ BREAKS = [
     ("theory/logic/checker.py", "part.weight > 0 and ", "", CHECKER),
     ("theory/logic/checker.py", "(second - {on.negated()})", "(second - second)", CHECKER),
     ("theory/logic/checker.py", "not any(checker.open[step] for step in last)", "True", CHECKER),
-    ("theory/logic/checker.py", "list(instance.conditions) == premises", "True", CHECKER),
+    ("theory/logic/checker.py", "instance.conditions == premises", "True", CHECKER),
     ("theory/logic/checker.py", "not total([*parts, vanishing])", "True", CHECKER),
     (
         "theory/logic/facts.py",
@@ -46,7 +46,7 @@ BREAKS = [
     ),
     (
         "theory/logic/witnesses/replay.py",
-        "not all(map(run.meets, statement.hypotheses))",
+        "not run.meets(given)",
         "False",
         "tests/theory/logic/test_witnesses.py",
     ),
@@ -57,7 +57,7 @@ BREAKS = [
     ("theory/shift/vector.py", "xi.dot(xi) - a**2", "xi.dot(xi)", SHIFT + "general_moments"),
     ("theory/shift/vector.py", "form(j) / NORM).items()", "form(j) / NORM**2).items()", DERIVATIONS + "shrinkage"),
     ("theory/shift/moments.py", "n**2 * s**2 / 2", "n * s**2 / 2", SHIFT + "is_the_next_term"),
-    ("theory/shift/moments.py", "n, (0, 1)) * edge", "n, (0, 2)) * edge", SHIFT + "is_the_next_term"),
+    ("theory/shift/moments.py", "None, n, (0, 1))", "None, n, (0, 2))", SHIFT + "is_the_next_term"),
     ("theory/stability/step_bounds.py", "(*ends[1:], far)", "(*ends[1:],)", BOUNDS + "step_constant"),
     (
         "theory/stability/step_bounds.py",
@@ -168,8 +168,8 @@ BREAKS = [
     ("numerics/certified/intervals.py", "high.upper() if", "high.lower() if", DERIVATIONS + "interval_products"),
     (
         "numerics/certified/intervals.py",
-        "_times(a0 if b0 >= _0 else a1, b0)",
-        "_times(a0, b0)",
+        "a0 if b0 >= _0 else a1, b0, a1",
+        "a0, b0, a1",
         DERIVATIONS + "interval_products",
     ),
     (
