@@ -256,7 +256,10 @@ def test_constant_may_depend_on_a_dimension_that_is_fixed():
 
 
 def test_checker_imports_no_solver():
-    trusted = {"theory.errors", *(f"theory.logic.{name}" for name in ("terms", "statements", "facts", "checker"))}
+    trusted = {
+        "theory.errors",
+        *(f"theory.logic.{name}" for name in ("lazy", "terms", "statements", "facts", "checker")),
+    }
     graph = grimp.build_graph("theory", include_external_packages=True, cache_dir=None)
     imported = {module for name in trusted for module in graph.find_modules_directly_imported_by(name)}
     assert imported - sys.stdlib_module_names == trusted - {"theory.logic.checker"}
