@@ -77,7 +77,7 @@ BREAKS = [
         "theory/stability/drift_inequality.py",
         "* 2 ** (q - 3)",
         "* 2 ** (q - 4)",
-        STATEMENTS + "'published and poly-increment'",
+        BOUNDS + "increment_constant",
     ),
     (
         "theory/stability/drift_inequality.py",
@@ -95,7 +95,7 @@ BREAKS = [
     (
         "theory/stability/energy_floor.py",
         "sp.Integer(degree),",
-        "Floor(sp.Integer(degree - 1),",
+        "sp.Integer(degree - 1),",
         STATIONARY + "floor",
     ),
     ("theory/stability/energy_floor.py", "degree = max(", "degree = min(", STATIONARY + "floor"),
@@ -240,9 +240,10 @@ BREAKS = [
 def run_tests(arguments: str, file: str = "", text: str = "") -> int | None:
     """Pytest's exit status in a copy of the tree where `file` holds `text`, or None after a time-out."""
     with tempfile.TemporaryDirectory() as folder:
-        for part in ("theory", "numerics", "checks", "tests"):
+        for part in ("theory", "numerics", "checks", "tests", "docs"):
             shutil.copytree(ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("__pycache__"))
-        shutil.copy(ROOT / "pyproject.toml", folder)
+        for name in ("pyproject.toml", "README.md"):
+            shutil.copy(ROOT / name, folder)
         with Path(folder, "tests", "conftest.py").open("a", encoding="utf-8") as conftest:
             conftest.write(NO_SHRINKING)
         if file:

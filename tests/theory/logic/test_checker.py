@@ -155,6 +155,12 @@ def specialised_case():
     return alone(Step(other.claim, Cases(on), (special(Step(on, Assume()), A, -A), other)))
 
 
+def first_case_in_the_second():
+    """Both cases may not assume a ≥ 0."""
+    on = at_most(0, A)
+    return alone(Step(on, Cases(on), (Step(on, Assume()), Step(on, Assume()))))
+
+
 def specialised_choice():
     return alone(special(chosen(C, -1, B), B, A), constants=[C], varying=[A])
 
@@ -227,6 +233,7 @@ FALLACIES = {
     taylor_for_the_norm: "no function of the statement",
     specialised_hypothesis: "only for one value",
     specialised_case: "only for one value",
+    first_case_in_the_second: "left open",
     specialised_choice: "only for one value",
     mean_of_one_outcome: "not shown everywhere",
     mean_in_one_case: "not shown everywhere",

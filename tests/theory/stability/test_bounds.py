@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ratios
 
+from numerics import increment_bound
 from numerics.quadrature.radial import radial_view
 from theory import Kernel
 from theory.model.symbols import ETA, R
@@ -69,3 +70,8 @@ def test_far_field_of_a_bounded_drift():
     assert radial_view(kernel).far_fields[0].rate(2) == 0
     needed = (moment_rate(kernel, kernel.rays[0], 2) + (1 + R**2) / 4).subs(ETA, kernel.eta)
     assert float(needed.subs(R, 100)) == pytest.approx(1651.64, abs=0.005)
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 6])
+def test_increment_constant_is_at_least_the_certified_one(q):
+    assert drift_inequality.increment_constant(sp.Integer(q)) >= increment_bound(q).lower
