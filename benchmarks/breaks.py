@@ -76,7 +76,7 @@ BREAKS = [
     (
         "theory/stability/drift_inequality.py",
         "* 2 ** (q - 3)",
-        "* 2 ** (q - 4)",
+        "* 2 ** (q - 5)",
         BOUNDS + "increment_constant",
     ),
     (
@@ -165,7 +165,7 @@ BREAKS = [
         "8 + 2 * self.offset**4",
         DERIVATIONS + "worst_case",
     ),
-    ("numerics/certified/intervals.py", "high.upper() if", "high.lower() if", DERIVATIONS + "interval_products"),
+    ("numerics/certified/intervals.py", "high.upper() if", "high.lower() if", DERIVATIONS + "rounded_outwards"),
     (
         "numerics/certified/intervals.py",
         "a0 if b0 >= _0 else a1, b0, a1",

@@ -128,3 +128,10 @@ def test_pole_inside_a_kink_is_no_crash(potential):
     order = np.argsort(slopes := np.abs(np.gradient(f, x)))
     median = slopes[order][np.searchsorted(np.cumsum(np.exp(-f)[order]) / np.exp(-f).sum(), 0.5)]
     assert regimes(kernel).scales[0].gradient == pytest.approx(median, rel=1e-3)
+
+
+@pytest.mark.parametrize("operation, exactly", [(intervals.add, fmpq.__add__), (intervals.multiply, fmpq.__mul__)])
+def test_results_are_rounded_outwards(operation, exactly):
+    a, b = (arb(1) / 3).mid(), (arb(1) / 7000).mid()
+    low, high = operation((a, a), (b, b))
+    assert low.fmpq() < exactly(a.fmpq(), b.fmpq()) < high.fmpq()
