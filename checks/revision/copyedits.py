@@ -102,6 +102,13 @@ def _asserted(paper: Paper, name: str) -> Iterator[object]:
             yield given, claimed, {replace(c, either_way=False) for c in s.constants}, s.varying
 
 
+def _asserts_the_same(name: str, paper: Paper, restored: Paper) -> bool:
+    try:
+        return [*_asserted(paper, name)] == [*_asserted(restored, name)] != []
+    except (Unreadable, Undecided):
+        return False
+
+
 def _states_the_same(name: str, paper: Paper, restored: Paper, version: Version) -> bool:
     """Whether it reads as the same statements, and keeps the sentences that are no part of them."""
     now, then = version.prints[name], published_baseline().blocks[name]
@@ -111,10 +118,7 @@ def _states_the_same(name: str, paper: Paper, restored: Paper, version: Version)
     ours, theirs = ([replace(clause, line=0) for clause in p[name].clauses] for p in (paper, restored))
     if ours == theirs and all(clause.role not in (Role.DOUBT, Role.UNREAD) for clause in ours):
         return True
-    try:
-        return [*_asserted(paper, name)] == [*_asserted(restored, name)] != []
-    except (Unreadable, Undecided):
-        return False
+    return _asserts_the_same(name, paper, restored)
 
 
 def _is_the_same_formula(name: str, paper: Paper, now: Fingerprint, then: Fingerprint) -> bool:
@@ -129,10 +133,7 @@ def _is_the_same_formula(name: str, paper: Paper, now: Fingerprint, then: Finger
         return False
     clauses = tuple(replace(c, tokens=published()[name].formula) if c in own else c for c in paper[parent].clauses)
     restored = replace(paper, entries={**paper.entries, parent: replace(paper[parent], clauses=clauses)})
-    try:
-        return [*_asserted(paper, parent)] == [*_asserted(restored, parent)] != []
-    except (Unreadable, Undecided):
-        return False
+    return _asserts_the_same(parent, paper, restored)
 
 
 def without_copy_edits(paper: Paper, version: Version) -> tuple[Paper, Version]:

@@ -19,8 +19,6 @@ def respelt(block: Block, marks: Sequence[str]) -> Block:
         if (before, own, after) not in published and (before, mark(MAY_MEAN[tokens[i]]), after) in published:
             tokens[i] = MAY_MEAN[tokens[i]]
     dropped = {k for i in range(len(tokens) - 2) if _abbreviates(tokens[i : i + 3]) for k in (i, i + 1)}
-    if not dropped:
-        return replace(block, tokens=tuple(tokens))
     kept = [i for i in range(len(tokens)) if i not in dropped]
     return replace(
         block,

@@ -134,7 +134,7 @@ def _after(kernel: Term) -> Term:
 
 def long_run(prover: Prover, goal: Term) -> None:
     """For moments along a chain or under an invariant law, and for the existence of one."""
-    atoms, order = list(dict.fromkeys(tm.within(goal))), symbol("q")
+    atoms, order = list(tm.within(goal)), symbol("q")
     laws = {claim.term: claim.args[1] for claim in prover.predicates if claim.kind is Kind.INVARIANT}
     chains = [a for a in atoms if a.op == "⟳"]
     integrals = [a.term for a in atoms if a.term in laws]

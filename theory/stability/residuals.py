@@ -69,7 +69,7 @@ def _taylor(prover: Prover, f: str, step: Term) -> tuple[Term, Step]:
 
 def one_step_residual(prover: Prover, goal: Term) -> None:
     """For a goal with E f(x + Δ), in which f has a Hessian."""
-    for a in dict.fromkeys(tm.within(goal)):
+    for a in tm.within(goal):
         moved = tm.opened(a)[0].atom if a.op == tm.MEAN and a.args[0] == CHANCE else None
         if not moved or len(moved.args) != 1 or moved.op != "u_H" or not _WEIGHT.free <= prover.search.statement.free:
             continue

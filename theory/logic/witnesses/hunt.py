@@ -55,7 +55,7 @@ _RANDOM: list[Value] = [
     (term(1),),
     (SKEWED / 9 + _HALF,),
     (SKEWED - 2,),
-    (4 - 3 * SKEWED - 2 * SKEWED**2,),  # lopsided, with no third moment
+    (4 - 3 * SKEWED - 2 * SKEWED**2,),  # lopsided, though its third moment is 0
 ]
 _RANDOM_VECTORS: list[Value] = [(SKEWED, SKEWED**2 - 2), (SKEWED + 3, SKEWED**2 + 2), (COIN, SKEWED)]
 _FUNCTIONS: list[Value] = [(t,) for t in (tm.ZERO, tm.ONE, -POINT, POINT, POINT**2, -(POINT**3))]
