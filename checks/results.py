@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from checks.latex import latex
+from checks.evidence import StoredFormula
 from checks.manuscript import Place
 from checks.paper.tables import Comparison
 from numerics.estimate import Estimate
@@ -91,6 +91,12 @@ class Result:
     kind: Kind = Kind.THEOREM
     vouched: tuple[str, ...] = ()  # reworded blocks that it takes to mean the same, on the author's word
     displays: tuple[Display, ...] = field(default=(), repr=False)  # that it judged, and whose definitions it used
+    added: tuple[str, ...] = ()  # hypotheses that its proof uses, and that the manuscript does not print
+
+    @property
+    def given(self) -> str:
+        """The words that qualify the verdict, as in "proved, given μ > 0". They are empty if nothing is added."""
+        return f"given {'; '.join(self.added)}" if self.added else ""
 
     @property
     def title(self) -> str:
@@ -113,28 +119,19 @@ class Note:
     heading: str = ""
 
 
-@dataclass(frozen=True)
-class Expression:
-    """A formula in evidence, as it is shown."""
-
-    text: str
-    latex: str
-
-    def __str__(self) -> str:
-        return self.text
-
-
-Evidence = Mapping[Any, Comparison | Estimate | Expression]  # with text, numbers and containers
+Evidence = Mapping[Any, Comparison | Estimate | StoredFormula]  # with text, numbers and containers
 
 
 def _as_shown(value: Any) -> Any:
+    if isinstance(value, float | Comparison | Estimate | StoredFormula):
+        return value
     if isinstance(value, sp.Basic):
-        return Expression(str(value), latex(value))
+        return StoredFormula.of(value)
     if isinstance(value, Mapping):
         return as_evidence(value)
     if isinstance(value, list | tuple):
         return (list if isinstance(value, list) else tuple)(map(_as_shown, value))
-    return value if isinstance(value, float | Comparison | Estimate | Expression) else plain(value)
+    return plain(value)
 
 
 def as_evidence(found: Mapping[Any, Any]) -> Evidence:
@@ -154,7 +151,7 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if is_dataclass(value) and not isinstance(value, Place | Expression):
+    if is_dataclass(value) and not isinstance(value, Place | StoredFormula):
         return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
     return str(value)
 

@@ -22,7 +22,7 @@ from theory.logic.checker import Choose, Given, Theorem
 from theory.logic.judge import judge
 from theory.logic.printing import abbreviations, show_constants, show_hypothesis, show_proof, show_relation
 from theory.logic.search.prover import BUDGET, prove
-from theory.logic.statements import Relation, Statement, at_most
+from theory.logic.statements import Hypothesis, Relation, Statement, at_most
 from theory.logic.terms import within
 from theory.stability import drift_outline, residuals
 from theory.verdict import Verdict
@@ -42,6 +42,7 @@ class Outcome:
     verdict: Verdict
     reason: str = ""  # the witness, or why there is no verdict
     hypotheses: tuple[str, ...] = ()  # that the proof uses
+    added: tuple[str, ...] = ()  # those of them that the manuscript does not print
     sources: tuple[str, ...] = ()
     proof: tuple[str, ...] = ()
     facts: tuple[str, ...] = ()
@@ -82,12 +83,22 @@ def _pushed(theorem: Theorem) -> frozenset[tuple[str, bool]]:
     )
 
 
+def _used(theorem: Theorem) -> list[Hypothesis]:
+    indices = {step.rule.index for step in theorem.steps if isinstance(step.rule, Given)}
+    return [theorem.statement.hypotheses[i] for i in sorted(indices)]
+
+
+def added_by(theorem: Theorem) -> tuple[str, ...]:
+    """The hypotheses that the proof uses, and that the manuscript does not print."""
+    return tuple(dict.fromkeys(show_hypothesis(h) for h in _used(theorem) if h.origin.is_added))
+
+
 def _proved(theorem: Theorem) -> Outcome:
-    given = theorem.statement.hypotheses
-    used = [given[i] for i in sorted({step.rule.index for step in theorem.steps if isinstance(step.rule, Given)})]
+    used = _used(theorem)
     return Outcome(
         Verdict.PROVED,
         hypotheses=tuple(show_hypothesis(h) + f" [{h.source}]" * bool(h.source) for h in used),
+        added=added_by(theorem),
         sources=tuple(dict.fromkeys(h.source for h in used if h.source.startswith(("Assumption", "(")))),
         proof=tuple(show_proof(theorem)),
         facts=tuple(dict.fromkeys(fact.name for fact in theorem.facts)),

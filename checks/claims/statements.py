@@ -57,6 +57,7 @@ def as_result(
         "; ".join(filter(None, parts)) or "all values",
         {**details, **(evidence or {})},
         tuple(steps),
+        added=tuple(joined("added")),
     )
 
 
@@ -156,6 +157,7 @@ def by_statement(
         raise Undecided("one part needs a constant to be large, and another needs it to be small")
     printed = [tex(c.tokens) for c in dict.fromkeys(c for c, _ in judged) if c.tokens[0] != r"\exists"]
     headings = dict.fromkeys(paper[c.display].heading for c, _ in judged if c.display and paper[c.display].number)
-    summary = f"The checker accepted a proof of {' and '.join(headings) or 'it'} from the printed hypotheses."
+    added = " and those that we add" if any(found.added for _, found in judged) else ""
+    summary = f"The checker accepted a proof of {' and '.join(headings) or 'it'} from the printed hypotheses{added}."
     result = as_result([found for _, found in judged], summary, scope, {"printed": printed, **(evidence or {})})
     return replace(result, displays=displays_of(judged))

@@ -40,6 +40,8 @@ def _print_findings(claims: Sequence["Result"], *, detailed: bool) -> None:
     groups: dict[tuple[str, str], list[Result]] = {}
     for claim in claims:
         text = f"{claim.summary} {claim.fix}" + f" Scope: {claim.scope}." * detailed
+        if claim.added:
+            text += f" It is {claim.verdict}, {claim.given}."
         if claim.kind == "proof" and claim.verdict == "undetermined" and not claim.review and not detailed:
             text = "Some of the lines are not checked. `tamed explain` says which."
         if claim.waits_for and not detailed:
@@ -47,6 +49,20 @@ def _print_findings(claims: Sequence["Result"], *, detailed: bool) -> None:
         groups.setdefault((claim.verdict, text), []).append(claim)
     for (verdict, text), same in groups.items():
         paragraph(f"{_in_brief(same) if same[1:] else _name(same[0])}: {text}", label=verdict, indent=INDENT)
+
+
+def _print_holding(claims: Sequence["Result"]) -> None:
+    """List the claims that hold, by verdict and kind. One that rests on added hypotheses gets a line of its own."""
+    from checks.results import Kind
+    from theory.verdict import Verdict
+
+    for verdict in (verdict for verdict in Verdict if verdict.holds):
+        for kind in Kind:
+            alike = [claim for claim in claims if (claim.verdict, claim.kind) == (verdict, kind)]
+            for given in sorted(dict.fromkeys(claim.given for claim in alike), key=bool):
+                names = _in_brief([claim for claim in alike if claim.given == given])
+                text = f"{names}, {given}" if given else f"{kind.caption}: {names}"
+                paragraph(text, label=verdict, indent=INDENT)
 
 
 def _print_changes(ledger: "Ledger") -> None:
@@ -69,7 +85,6 @@ def _print_changes(ledger: "Ledger") -> None:
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     from checks.ledger.verdicts import PUBLISHED, findings
     from checks.results import Kind
-    from theory.verdict import Verdict
 
     say(f"tamed: {ledger.source}", bold=True)
     say()
@@ -77,10 +92,8 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
         [*findings(ledger.claims), *(c for c in ledger.claims if c.verdict.holds and detailed)], detailed=detailed
     )
     say()
-    for verdict in Verdict:
-        for kind in Kind if verdict.holds and not detailed else ():
-            if claims := [c for c in ledger.claims if (c.verdict, c.kind) == (verdict, kind)]:
-                paragraph(f"{kind.caption}: {_in_brief(claims)}", label=verdict, indent=INDENT)
+    if not detailed:
+        _print_holding(ledger.claims)
     if vouched := [claim for claim in ledger.claims if claim.vouched]:
         paragraph(
             f"These rest on the author's word for a rewording: {_in_brief(vouched)}", label="vouched", indent=INDENT
@@ -212,6 +225,7 @@ def print_evidence(claim: "Result") -> None:
 
     paragraph(claim.summary, label=claim.verdict, indent=INDENT)
     for label, text in {
+        "given": "; ".join(claim.added),
         "scope": claim.scope,
         "rests on": ", ".join(claim.rests_on),
         "fix": claim.fix,
@@ -277,7 +291,7 @@ def outline(paper: Path, json: Json = False) -> None:
     def covering(name: str, ids: list[str]) -> str:
         heads = list(dict.fromkeys(id.split("/")[0] for id in ids))
         if name in heads:
-            return "checked"
+            return "has a check; `tamed verify` gives its verdict"
         return "by " + ", ".join(heads[:2]) + ", …" * bool(heads[2:]) if ids else "no check"
 
     return columns(

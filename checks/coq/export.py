@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from checks.claims.deciding import OUTLINES, tex, text_of
+from checks.claims.deciding import OUTLINES, added_by, tex, text_of
 from checks.coq.algebra import Library
 from checks.coq.facts import PRELUDE
 from checks.coq.syntax import comment, identifier
@@ -40,6 +40,7 @@ class Exported:
     theorem: str
     file: str
     assumes: list[str]  # textbook facts
+    added: list[str]  # hypotheses that the manuscript does not print
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,9 @@ def _theorems(
         try:
             for statement in statements_of(text, passage, claim):
                 name = _fresh(label, [t.theorem for t in project.theorems])
-                source, assumes = translate(prove(statement, OUTLINES), name, library)
-                project.theorems.append(Exported(passage.name, heading, name, file, assumes))
+                theorem = prove(statement, OUTLINES)
+                source, assumes = translate(theorem, name, library)
+                project.theorems.append(Exported(passage.name, heading, name, file, assumes, [*added_by(theorem)]))
                 yield f"{comment(f'{heading} [{label}], as printed: {tex(claim.tokens)}')}\n{source}"
         except (Unreadable, Undecided) as why:
             project.left_out.append(LeftOut(passage.name, heading, str(why)))

@@ -47,7 +47,10 @@ def translate(theorem: Theorem, name: str, library: Library) -> tuple[str, list[
     def hypothesis(label: str) -> str:
         h = given[label]
         text = syntax.forall(h.every, " -> ".join(map(syntax.relation, (*h.conditions, h.relation))))
-        return comment(f"From the paper [{h.source or 'a range'}]: {show_hypothesis(h)}") + f"\n  {text} ->"
+        origin = f"From the paper [{h.source or 'a range'}]"
+        if h.origin.is_added:
+            origin = f"Added, and not printed in the paper [{h.origin}]"
+        return comment(f"{origin}: {show_hypothesis(h)}") + f"\n  {text} ->"
 
     lines = [
         f"{comment(f'Textbook fact, {fact.name} [{fact.source}]: {inspect.getdoc(fact.instance)}')}\n  {claim} ->"

@@ -398,7 +398,7 @@ class Premises:
                 c for c in conditions if c in linked or c.free & every & frozenset().union(*(d.free for d in linked))
             ]
             free = relation.free.union(*(c.free for c in linked))
-            yield Hypothesis(relation, frozenset(every & free), tuple(linked), item.source)
+            yield Hypothesis(relation, frozenset(every & free), tuple(linked), item.source, item.origin)
 
     @property
     def _let(self) -> set[str]:

@@ -10,6 +10,7 @@ from checks.formulas.meaning import Definition, FiniteLaw, Meaning, Reader, Symb
 from checks.formulas.parser import parse
 from checks.formulas.ranges import as_range, is_region, pieces, subjects
 from checks.formulas.sentences import Clause, Role
+from theory.logic.statements import Origin
 from theory.logic.terms import Atom, Sort, Term, symbol
 
 GENERIC = re.compile(r"[CcK]′*(_.+)?|m")
@@ -62,6 +63,7 @@ class Item:
     display: str = ""
     own: Mapping[str, Meaning] = field(default_factory=dict)  # names that mean something else here
     at_a_point: bool = False  # it may be meant for one x, as "suppose b(x) = 0" is
+    origin: Origin = Origin.PRINTED
 
 
 Standing = tuple[Passage, Sequence[Name]]  # with the names that it introduces
@@ -88,6 +90,14 @@ def _introduced(passage: Passage, notation: Notation) -> Iterator[Name]:
                 except Unreadable:
                     own = list(names(piece))[:1]
                 yield from own or (name for name in names(piece) if notation.get(name.key, Custom()).standing)
+
+
+def _origin(passage: Passage, clause: Clause, *, standing: bool) -> Origin:
+    if clause.supplied:
+        return Origin.RESTATED
+    if standing:
+        return Origin.STANDING if passage.kind else Origin.CONVENTION
+    return Origin.PRINTED
 
 
 class Scope:
@@ -216,6 +226,7 @@ class Scope:
                 clause.role is not Role.IF and clause.role is not Role.EVERY,
                 clause.display,
                 own,
+                origin=_origin(passage, clause, standing=standing),
             )
             self.doubts += clause.tokens[:1] * (clause.role is Role.DOUBT)
             if clause.role is Role.IS:

@@ -32,6 +32,7 @@ class Clause:
     sentence: int
     display: str = ""  # its name, if the formula is displayed
     line: int = 0  # of a claim that is not displayed, from the start of its block
+    supplied: bool = False  # by a gloss, and not printed
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,9 @@ def _no_stronger(result: Result, under: Sequence[Result]) -> Result:
         return replace(result, verdict=Verdict.UNDETERMINED, summary=summary, review=failed.review, waits_for=waits_for)
     vouched = tuple(dict.fromkeys(name for r in (result, *under) for name in r.vouched))
     scope = result.scope + "; rests on a verdict that the author vouches for" * (vouched != result.vouched)
-    return replace(result, verdict=weakest(r.verdict for r in (result, *under)), scope=scope, vouched=vouched)
+    added = tuple(dict.fromkeys(hypothesis for r in (result, *under) for hypothesis in r.added))
+    verdict = weakest(r.verdict for r in (result, *under))
+    return replace(result, verdict=verdict, scope=scope, vouched=vouched, added=added)
 
 
 def decide(

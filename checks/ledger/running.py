@@ -9,6 +9,7 @@ from functools import partial
 from checks import cache
 from checks.claims import checks_of
 from checks.claims.registry import Check
+from checks.evidence import with_expressions
 from checks.formulas.lexer import Unreadable
 from checks.ledger.workers import in_parallel
 from checks.manuscript import Place
@@ -65,7 +66,7 @@ def _located(result: Result, paper: Paper) -> Result:
         summary=summary,
         scope=scope,
         steps=tuple(steps),
-        evidence=evidence,
+        evidence=with_expressions(evidence),
         displays=tuple(replace(d, reason=numbered(d.reason)) for d in result.displays),
     )
 

@@ -65,6 +65,12 @@ def written(text: str, slots: Sequence[Formula] = (), start: int = 0) -> list[Cl
     return [clause for i, sentence in enumerate(found) if sentence for clause in clauses(sentence, start + i)]
 
 
+def _glossed(gloss: str, slots: Sequence[Formula], start: int) -> Iterator[Clause]:
+    """The clauses of a gloss, with those marked whose formula is the gloss's own."""
+    own = {tokenize_math(formula) for formula in re.findall(r"\$([^$#]*)\$", gloss)}
+    return (replace(clause, supplied=clause.tokens in own) for clause in written(gloss, slots, start))
+
+
 def _sentences(block: Block, displays: Sequence[Formula], labels: dict[str, str]) -> Iterator[Sentence]:
     tokens = [f"ref:{labels.get(t[4:], t[4:])}" if t.startswith("ref:") else t for t in block.tokens[block.body :]]
     lines = [(p.line - block.place.line) * (p.file == block.place.file) for p in block.places[block.body :]]
@@ -149,7 +155,7 @@ def read_clauses(
             yield Clause(Role.IS, (ASSUMED,), number)
         try:
             if gloss is not None:
-                yield from written(gloss, slots, number)
+                yield from _glossed(gloss, slots, number)
             elif block.kind == "proof":
                 own = proof_clauses(sentence, number, as_published=is_known)
                 yield from (c for c in own if _doubt_digest(name, c) not in published)

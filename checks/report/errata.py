@@ -26,6 +26,10 @@ def _item(claim: Result) -> tuple[str, str]:
     return claim.heading, f"{claim.summary} {claim.fix and 'Suggestion: ' + claim.fix}"
 
 
+def _added(claim: Result) -> tuple[str, str]:
+    return claim.heading, f"We proved it {claim.given}."
+
+
 def _theorem(ledger: Ledger) -> str:
     if GENERAL_DRIFT in ledger.paper.entries or not any(
         c.id == "repair:bounded-drift" and c.verdict.holds for c in ledger.claims
@@ -42,6 +46,7 @@ def errata(ledger: Ledger) -> str:
     refuted = [c for c in found if c.verdict is Verdict.REFUTED]
     unread = [c for c in found if c.review or c.waits_for]
     open_ = [c for c in found if c.verdict is Verdict.UNDETERMINED and c not in unread and c.kind != "proof"]
+    proved_with_more = [c for c in ledger.claims if c.added and c.verdict.holds and c.kind == "theorem"]
     return (
         "# Comments on *Deterministic Envelopes for Tamed SGLD*\n\nDear authors,\n\n"
         f"We checked {len(ledger.claims)} claims of your paper by computer, and {len(ledger.claims) - len(found)} of "
@@ -54,6 +59,7 @@ def errata(ledger: Ledger) -> str:
         + _section(
             "Not checked in this revision", ((c.heading, "Our checks cannot interpret the new text.") for c in unread)
         )
+        + _section("Hypotheses that our proofs add", map(_added, proved_with_more))
         + _theorem(ledger)
         + _section("Notes that no machine checked", ((note.heading, note.text) for note in ledger.notes))
     )

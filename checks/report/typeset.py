@@ -5,10 +5,12 @@ from collections.abc import Container, Sequence
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+import sympy as sp
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup, escape
 
-from checks.results import Expression, plain
+from checks.latex import latex
+from checks.results import plain
 
 _TOKENS = ("mi", "mn", "mo", "mtext")
 _TAGS = (*_TOKENS, "mfrac", "msqrt", "mroot", "msub", "msup", "msubsup", "mover", "munder", "munderover")
@@ -127,8 +129,8 @@ def prose(text: object) -> Markup:
 
 def value(item: object) -> Markup:
     """A piece of evidence."""
-    if isinstance(item, Expression):
-        return formula(item.latex)
+    if isinstance(item, sp.Basic):
+        return formula(latex(item))
     if isinstance(item, dict):
         return Markup("<br>").join(Markup("{}: {}").format(prose(k), value(v)) for k, v in item.items())
     if isinstance(item, list | tuple):

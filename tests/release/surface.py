@@ -12,6 +12,7 @@ import io
 import json
 import shlex
 import typing
+from collections.abc import Mapping
 
 import typer
 
@@ -98,6 +99,33 @@ def json_keys(command):
     return sorted(keys(json.loads(out.getvalue())))
 
 
+def value_types(claims):
+    """The type of each field of a claim, and of each formula in its evidence, by the nearest well-known class."""
+    import sympy
+
+    def kind(value):
+        known = (sympy.Expr, bool, int, float, str, tuple, list, Mapping, type(None))
+        return next((cls for cls in known if isinstance(value, cls)), type(value)).__name__
+
+    def formulas(value, path):
+        if isinstance(value, Mapping | list | tuple):
+            for item in value.values() if isinstance(value, Mapping) else value:
+                yield from formulas(item, path)
+        if isinstance(value, sympy.Expr):
+            yield path, "Expr"
+        if hasattr(value, "latex"):
+            yield path, "text and latex"
+
+    found = {}
+    for claim in claims:
+        for field in dataclasses.fields(claim):
+            found.setdefault(field.name, set()).add(kind(getattr(claim, field.name)))
+        for key, value in claim.evidence.items():
+            for path, name in formulas(value, f"{claim.id}: {key}"):
+                found.setdefault(path, set()).add(name)
+    return {name: sorted(kinds) for name, kinds in found.items()}
+
+
 def command_flags():
     from checks.cli import app
 
@@ -114,6 +142,7 @@ if __name__ == "__main__":
         "flags": command_flags(),
         "json": {command: json_keys(command) for command in COMMANDS},
         "claims": {claim.id: claim.verdict for claim in verify().claims},
+        "types": value_types(verify().claims),
     }
     lines = {k: ",\n".join(f"{json.dumps(n)}: {json.dumps(v)}" for n, v in part.items()) for k, part in parts.items()}
     print("{" + ",\n".join(f'"{name}": {{\n{body}\n}}' for name, body in lines.items()) + "}")

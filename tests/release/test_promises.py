@@ -45,6 +45,20 @@ def test_results_keep_their_fields(stored):
     assert lost(stored["members"], surface.python_names()[1]) == {}
 
 
+def test_values_keep_their_types(stored):
+    """Which keys a claim's evidence has follows its method. A formula that is still there serves both releases."""
+    claims = {claim.id: claim for claim in verify().claims}
+    now, formulas = surface.value_types(claims.values()), 0
+    for name, kinds in stored["types"].items():
+        id, _, key = name.partition(": ")
+        if not key:
+            assert set(now[name]) <= set(kinds), name
+        elif key in claims[id].evidence:
+            formulas += 1
+            assert now[name] == ["Expr", "text and latex"], name
+    assert formulas >= 8
+
+
 def test_commands_keep_their_flags(stored):
     assert lost(stored["flags"], surface.command_flags()) == {}
 

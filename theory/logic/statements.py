@@ -74,6 +74,21 @@ def holds(kind: Kind, *args: Term) -> Relation:
     return Relation(kind, args)
 
 
+class Origin(StrEnum):
+    """Where a hypothesis comes from."""
+
+    PRINTED = "printed"  # the statement's own words
+    CITED = "cited"  # an assumption, display or result that it cites
+    STANDING = "standing"  # running text that is in force
+    CONVENTION = "convention"  # tamed.toml or the profile
+    RESTATED = "restated"  # a formula that a restatement supplies
+
+    @property
+    def is_added(self) -> bool:
+        """Whether the manuscript does not print it."""
+        return self in (Origin.CONVENTION, Origin.RESTATED)
+
+
 @dataclass(frozen=True)
 class Hypothesis:
     """For all values of `every` that meet `conditions`, the relation holds."""
@@ -82,6 +97,7 @@ class Hypothesis:
     every: frozenset[Atom] = frozenset()
     conditions: tuple[Relation, ...] = ()
     source: str = ""
+    origin: Origin = Origin.PRINTED
 
     def __hash__(self) -> int:
         return self.relation._hash
@@ -120,5 +136,5 @@ class Statement:
     @property
     def key(self) -> str:
         """The same text for the same statement, in any process."""
-        given = [(h.relation, sorted(map(repr, h.every)), h.conditions, h.source) for h in self.hypotheses]
+        given = [(h.relation, sorted(map(repr, h.every)), h.conditions, h.source, h.origin) for h in self.hypotheses]
         return repr((given, self.conclusions, self.constants, sorted(map(repr, self.varying))))

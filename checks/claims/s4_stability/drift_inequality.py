@@ -74,7 +74,7 @@ def invariant_laws(label: str, kernel: str, function: str, paper: Paper) -> Resu
     claim = rf"There exists $\eta_0>0$ such that for every $0<\eta\le\eta_0$, ${kernel}$ has an invariant law."
     (found,) = ours(paper, f"Assume ref:{label}. {claim}")
     if found.verdict.holds:
-        return as_result([found], "The checker accepted a proof from the printed hypotheses.")
+        return as_result([found], "The checker accepted a proof that there is one.")
     (mended,) = ours(paper, f"Assume ref:{label}. Assume ${function}$ is continuous. {claim}")
     summary = (
         f"The proof uses the Feller property: {found.reason}." + " With that, it is proved." * mended.verdict.holds
@@ -105,7 +105,8 @@ def equivalence(paper: Paper) -> Result:
         (by_statement(paper, STABILITY, name) for name in (TRAJECTORY, DRIFT)), key=lambda r: r.verdict.holds
     )
     if parts[0].verdict.holds:
-        return Result(Verdict.PROVED, "Both hold.", parts[0].scope)
+        added = tuple(dict.fromkeys(parts[0].added + parts[1].added))
+        return Result(Verdict.PROVED, "Both hold.", parts[0].scope, added=added)
     if parts[0].verdict is Verdict.REFUTED and parts[1].verdict.holds:
         return replace(parts[0], summary=f"Only one of them holds. {parts[0].summary}")
     return Result(Verdict.UNDETERMINED, "They are not both decided.", "not decided", waits_for=(STABILITY,))

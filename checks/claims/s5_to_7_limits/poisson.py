@@ -3,7 +3,7 @@
 import numpy as np
 
 from checks.claims.catalogue import catalogue
-from checks.claims.registry import check, exercised
+from checks.claims.registry import check, exercised, note
 from checks.claims.statements import by_statement
 from checks.paper.entries import Paper
 from checks.results import Kind, Result
@@ -26,6 +26,14 @@ _TOLERANCE = 1e-8
 def residual_identity(paper: Paper) -> Result:
     """For any kernel, the stationary bias is the mean one-step residual of the Poisson solution."""
     return by_statement(paper, IDENTITY, scope="any kernel, if the integrals are finite")
+
+
+note(
+    IDENTITY,
+    "Please state that u_H is integrable under π_η. Without that, (6.2) can fail though each displayed integral is "
+    "finite. Take d = β = 1, b = −x, u_H = x − sin(2πx)/(2π), and the kernel that moves x to 2x or to 1 with equal "
+    "probability. Then (6.2) reads 0 = −1/(2η).",
+)
 
 
 @check(f"{IDENTITY}/numerical", kind=Kind.INSTANCE)
