@@ -18,6 +18,8 @@ class Kind(StrEnum):
     INVARIANT = "invariant"  # a law, and the kernel x ↦ ω ↦ the next state
     HAS_INVARIANT_LAW = "has an invariant law"  # a kernel
     GIBBS = "Gibbs"  # a law, and the function x ↦ βb(x) that is the gradient of its log-density
+    INTEGER = "an integer"  # a number
+    PROPERTY = "property"  # one named operation, such as independence, with what it is said of
 
 
 _NEGATED = {Kind.NONNEGATIVE: Kind.POSITIVE, Kind.POSITIVE: Kind.NONNEGATIVE}

@@ -16,6 +16,7 @@ from theory.logic.lazy import lazy
 
 MAX_MONOMIALS, MAX_POWER = 4000, 64
 POWER, NORM, DOT, APPLY, OUTER, TRACE, HINGE, GROUP, MEAN, BIND = "^ ‖‖ · @ ⊗ tr() ₊ () E[] ↦".split()  # noqa: SIM905
+NAMED = "\\"  # begins the op of each operation of `operations`
 
 
 class Sort(StrEnum):
@@ -25,6 +26,7 @@ class Sort(StrEnum):
     OUTCOME = "outcome"  # a random variable is a function of one
     LAW = "law"
     FUNCTION = "function"
+    SET = "set"
 
 
 class IllSorted(ValueError):
@@ -331,7 +333,8 @@ _BUILDERS: Mapping[str, Callable[..., Term]] = {
 
 
 def is_operation(a: Atom) -> bool:
-    return a.op in _BUILDERS
+    """Whether its meaning is fixed, as that of a norm or a logarithm is, and not left to a model."""
+    return a.op in _BUILDERS or a.op.startswith(NAMED)
 
 
 def rebuilt(a: Atom, args: Iterable[Term]) -> Term:
