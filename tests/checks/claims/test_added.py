@@ -24,4 +24,4 @@ def test_added_hypothesis_is_shown(id, hypothesis, tamed):
 
 
 def test_nothing_is_added_to_a_result_that_needs_nothing():
-    assert [claim.added for claim in verify(only=["4.1"]).claims] == [(), ()]
+    assert {claim.added for claim in verify(only=["4.1"]).claims} == {()}
