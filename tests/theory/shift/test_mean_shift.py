@@ -70,12 +70,15 @@ def test_symbolic_parameters_specialise(family, a, b):
     )
 
 
-def test_sympy_series_trap_does_not_reach_us():
+def test_sympy_series_still_drops_the_absolute_value():
+    """The term in λ is −g|g|, and SymPy gives −g². If a release mends that, this fails, and `SIZE` can go."""
     g = sp.Symbol("g", real=True)
-    wrong = (g / (1 + LAMBDA * abs(g))).series(LAMBDA, 0, 2).coeff(LAMBDA).subs(g, -1)
-    ours = expand_scalar(1, "discrete({-1: 1/2, 3: 1/2})").coefficients[1]
-    assert ours == -(sp.Rational(-1 + 9, 2) - 1)
-    assert wrong in (-1, 1)  # 1 once SymPy mends it
+    assert (g / (1 + LAMBDA * abs(g))).series(LAMBDA, 0, 2).coeff(LAMBDA) == -(g**2)
+
+
+def test_sympy_series_trap_does_not_reach_us():
+    """With μ = 1, the coefficient is μ|μ| − E[G|G|] = 1 − 4. SymPy's series would give μ² − E G² = 1 − 5."""
+    assert expand_scalar(1, "discrete({-1: 1/2, 3: 1/2})").coefficients[1] == -3
 
 
 def test_gaussian_reference_values():
