@@ -3,7 +3,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 from support import Draft
 
 from checks.cli import main
@@ -16,7 +16,28 @@ settings.register_profile(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+# For `make test-long`. A failure prints the decorator that reproduces it.
+settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, print_blob=True)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--times", type=int, default=10, help="how many times more examples the long profile tries")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Give every property test more examples, and fresh ones, under the long profile.
+
+    A test's own `@settings` take precedence over any profile, so they are replaced here. Multiplying keeps the
+    proportions between cheap tests and costly ones.
+    """
+    if config.getoption("hypothesis_profile") != "long":
+        return
+    # The cases of a parametrized test share one function, which must be changed only once.
+    for test in {item.function for item in items if is_hypothesis_test(item.function)}:
+        own = test._hypothesis_internal_use_settings  # Hypothesis has no public way to change a test's settings
+        examples = own.max_examples * config.getoption("times")
+        test._hypothesis_internal_use_settings = settings(own, max_examples=examples, derandomize=False)
 
 
 @pytest.fixture(scope="session", autouse=True)
