@@ -158,7 +158,8 @@ def test_scalar_expansion_for_a_gaussian_oracle(potential, point, strength, step
 
 @settings(UNSHRUNK, max_examples=10)
 @given(data_sets(dims=[1]), points, strengths, steps, seeds)
-@example(Data(((1, -1), (1, 0), (-1, 1)), batch=2), [1], 0.03, USUAL, 0)
+@example(Data(((1, -1), (1, 0), (-1, 1)), batch=2), [1], 0.03, USUAL, 0)  # the gradients are 9, 2 and 9
+@example(Data(((1, -1), (1, 0), (1, 3)), batch=2), [1], 0.03, USUAL, 0)  # 9, 2 and −7
 def test_scalar_expansion_for_a_mini_batch(data, point, strength, steps, seed):
     x = state(point, data)
     gradients = data.row_gradients(x).ravel()
@@ -230,8 +231,8 @@ def test_small_noise_shrinks_and_rotates_the_step_as_expanded(mean_and_root, noi
     """The shift is −λε² times the coefficient, for G = μ + εξ.
 
     Two remainders are allowed for. That in λ is at most 2λ²E‖G‖³. For that in ε, write r = ‖μ‖ and ρ = ε‖ξ‖/r.
-    By the Gegenbauer series, the ε^k term of ‖G‖ is at most 2rρ^k/(2k − 1). So while ρ ≤ 1/2, the terms of G‖G‖
-    from ε⁴ on sum to less than r²ρ⁴. Only the even ones count, since the noise is symmetric.
+    By the Gegenbauer series, the ε^k term of ‖G‖ is at most 2rρ^k/(2k − 1). The odd terms of G‖G‖ cancel, since the
+    noise is symmetric. While ρ ≤ 1/2, the even ones from ε⁴ on sum to less than r²ρ⁴. Here ρ is about 1/30.
     """
     mean, root = mean_and_root
     mu, covariance = np.array(mean, dtype=float), np.array(root) @ np.array(root).T
