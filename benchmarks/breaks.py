@@ -30,6 +30,10 @@ STATIONARY = "tests/numerics/invariant/test_stationary.py -k "
 STATEMENTS = "tests/checks/claims/test_false_statements.py -k "
 CHECKER = "tests/theory/logic/test_checker.py"
 DERIVATIONS = "tests -k "
+SIMULATED_SHIFT = "tests/properties/test_mean_shift.py -k "
+SIMULATED_STEPS = "tests/properties/test_step_bounds.py -k "
+OCCUPATION = "tests/properties/test_regimes.py -k "
+SOLVED_BIAS = "tests/properties/test_bias.py"
 
 # File, old text, new text, pytest arguments.
 BREAKS = [
@@ -233,6 +237,100 @@ BREAKS = [
         "(self.error or 0) + noise",
         DERIVATIONS + "unit_variance",
     ),
+    # The expansions of the mean shift, against simulated steps.
+    (
+        "theory/shift/scalar.py",
+        "value - mean * length ** (n - 1)",
+        "value - mean**n",
+        SIMULATED_SHIFT + "each_oracle_law",
+    ),
+    ("theory/shift/scalar.py", "bound = gap[top] if", "bound = gap[top] / 2 if", SIMULATED_SHIFT + "each_oracle_law"),
+    (
+        "theory/shift/moments.py",
+        "s * sp.sqrt(2 / sp.pi)",
+        "s * sp.sqrt(1 / sp.pi)",
+        SIMULATED_SHIFT + "gaussian_oracle",
+    ),
+    (
+        "theory/shift/moments.py",
+        "sp.S(v) / (unit * batch)",
+        "sp.S(v) / unit",
+        SIMULATED_SHIFT + "scalar_expansion_for_a_mini_batch",
+    ),
+    ("theory/shift/vector.py", "- MU * NORM**k)", "- MU * NORM)", SIMULATED_SHIFT + "in_lambda"),
+    ("theory/shift/vector.py", "2λ^{order + 1}", "2λ^{order + 2}", SIMULATED_SHIFT + "in_lambda"),
+    ("theory/shift/vector_series.py", "sp.expand(part / 3)", "sp.expand(part / 4)", SIMULATED_SHIFT + "small_noise"),
+    (
+        "theory/shift/vector.py",
+        "q.xreplace(values) * (xi - a * unit)",
+        "q.xreplace(values) * xi",
+        SIMULATED_SHIFT + "small_noise",
+    ),
+    (
+        "numerics/sampling.py",
+        "draw if symbol == G and draw is not None",
+        "draw if draw is not None",
+        SIMULATED_SHIFT + "no_shift",
+    ),
+    # The step bounds, against the steps of chains.
+    ("theory/stability/step_bounds.py", "(*ends[1:], far)", "(*ends[1:],)", SIMULATED_STEPS + "derived"),
+    (
+        "theory/stability/step_bounds.py",
+        "((0, INNER) if with_soft",
+        "((0, 0) if with_soft",
+        SIMULATED_STEPS + "derived",
+    ),
+    ("theory/stability/step_bounds.py", ".subs(a, OUTER))", ".subs(a, 2 * OUTER))", SIMULATED_STEPS + "derived"),
+    (
+        "theory/model/envelopes.py",
+        "return pos(a - outer)",
+        "return pos(a - 2 * outer)",
+        SIMULATED_STEPS + "certified_constant_of_a_localized",
+    ),
+    (
+        "theory/stability/step_bounds.py",
+        "    return scale / denominator",
+        "    return 1.1 * scale / denominator",
+        SIMULATED_STEPS + "global",
+    ),
+    # The regime diagnostics, against the occupation of the regimes.
+    (
+        "numerics/quadrature/regime_diagnostics.py",
+        "_mean(view, 1 / view.kernel.denominator)",
+        "_mean(view, 1 / view.kernel.denominator**2)",
+        OCCUPATION + "gibbs_law",
+    ),
+    (
+        "numerics/quadrature/regime_diagnostics.py",
+        "regime_indicators(view.kernel, drawn=True)",
+        "regime_indicators(view.kernel)",
+        OCCUPATION + "gibbs_law",
+    ),
+    (
+        "numerics/quadrature/regime_diagnostics.py",
+        "for level in (inner, outer))",
+        "for level in (inner, 1.2 * outer))",
+        OCCUPATION + "quadrature_against_the_tamed",
+    ),
+    ("numerics/quadrature/regime_diagnostics.py", "4000, 10, 5000", "4000, 0.2, 5000", OCCUPATION + "sampled_route"),
+    (
+        "numerics/quadrature/regime_diagnostics.py",
+        "values = evaluate(kernel, expr, x, draw)",
+        "values = evaluate(kernel, expr, x)",
+        OCCUPATION + "sampled_route",
+    ),
+    (
+        "numerics/quadrature/regime_diagnostics.py",
+        "values.std() / np.sqrt(len(values))",
+        "values.std()",
+        OCCUPATION + "sampled_route",
+    ),
+    # The bias expansion, against the solver: each coefficient, and a random denominator.
+    ("theory/shift/bias.py", "terms = (beta * first,", "terms = (1.01 * beta * first,", SOLVED_BIAS),
+    ("theory/shift/bias.py", "- beta * phi[1]", "- phi[1]", SOLVED_BIAS),
+    ("theory/shift/bias.py", "laplacian / 2\n", "laplacian / 2.1\n", SOLVED_BIAS),
+    ("theory/shift/bias.py", "beta**2 * f / 2", "beta**2 * f / 2.1", SOLVED_BIAS),
+    ("numerics/quadrature/bias.py", "d.norm * d.cosine * d.values", "d.norm * d.values", SOLVED_BIAS),
 ]
 
 
