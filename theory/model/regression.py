@@ -10,7 +10,7 @@ from typing import Any, Self
 import sympy as sp
 
 from theory.errors import InputError
-from theory.model.expressions import Number, read_number
+from theory.model.expressions import Number, read_integer, read_number
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +31,7 @@ class Regression:
             exact = tuple(tuple(Fraction(value) for value in row) for row in rows)
         except (ValueError, OverflowError, TypeError):
             raise InputError("the data must be finite numbers") from None
-        return cls(exact, read_number(ridge, "ridge"), batch)
+        return cls(exact, read_number(ridge, "ridge"), None if batch is None else read_integer(batch, "batch"))
 
     def __post_init__(self) -> None:
         widths = {len(row) for row in self.rows}

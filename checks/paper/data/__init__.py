@@ -2,6 +2,8 @@
 
 import logging
 from dataclasses import dataclass
+from numbers import Integral
+from os import PathLike
 from pathlib import Path
 
 from checks.paper.data.cells import Fault, numbers
@@ -38,15 +40,21 @@ def read_data(
     ridge: Number = 0,
     batch: int | None = None,
     *,
-    response: str | None = None,
+    response: str | int | None = None,
     header: bool | None = None,
 ) -> Regression:
     """A table with a row for each observation. docs/simulation.md gives the formats.
 
-    `response` is a heading or a column's number; without it the response is headed y, or else last.
+    `response` is a heading or a column's number from 1; without it the response is headed y, or else last.
     `header` says whether the first row names the columns. Whatever is left out or in doubt is logged.
     """
-    rows, reading = read_rows(Path(path), response, header)
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"the data must be the path of a file, not a {type(path).__name__}")
+    if isinstance(response, bool) or not isinstance(response, str | Integral | None):
+        raise InputError(f"response must be a heading or a column's number, not {response!r}")
+    if header not in (True, False, None):
+        raise InputError(f"header must be True, False or None, not {header!r}")
+    rows, reading = read_rows(Path(path), None if response is None else str(response), header)
     logging.getLogger(__name__).log(logging.WARNING if reading.notes else logging.INFO, "%s", reading)
     return Regression.from_rows(rows, ridge, batch)
 

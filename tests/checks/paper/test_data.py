@@ -277,3 +277,25 @@ def test_version(tamed):
     project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     run = tamed("--version")
     assert (run.status, run.out) == (0, f"tamed {project['version']}\n")
+
+
+@pytest.mark.parametrize("response", [1, np.int64(1), "1", "a1"])
+def test_response_by_number_or_heading(tmp_path, response):
+    rows = read_data(saved(tmp_path, HEADED), response=response).rows
+    assert rows == tuple((*rest, first) for first, *rest in ROWS)
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        *(({"response": number}, "a number from 1 to 3") for number in (0, -1, 4)),
+        *(({"response": other}, "a heading or a column's number") for other in (True, 1.5, ["y"])),
+        ({"header": "no"}, "True, False or None"),
+        ({"batch": 1.5}, "whole number"),
+        ({"batch": "all"}, "batch"),
+        ({"path": TABLE}, "path of a file"),
+    ],
+)
+def test_arguments_of_the_wrong_kind(tmp_path, options, cause):
+    with pytest.raises(InputError, match=cause):
+        read_data(**{"path": saved(tmp_path, HEADED)} | options)
