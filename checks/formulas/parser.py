@@ -1,24 +1,27 @@
 """Read a chain of relations into a tree. The whole of it is consumed, or it is `Unreadable`."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lark import Lark, Token, Transformer
+from lark import Lark, Token, Transformer, Tree
 from lark.exceptions import LarkError
 from lark.lexer import Lexer
 
 from checks.formulas.lexer import Name, Tokens, Unreadable, terminals
 
 MAX_TOKENS = 1500
+MAX_NESTING = 50  # so that whatever walks a tree stays within Python's limit on recursion
+_FLAT = ("chain", "add", "negate", "product", "name", "number")  # these rules add no level of nesting
 
 
 @dataclass(frozen=True)
 class Node:
     rule: str  # of grammar.lark
     children: tuple[Any, ...]
+    nesting: int = field(default=0, compare=False, repr=False)  # how many brackets, fractions or powers deep it is
 
     @property
     def nodes(self) -> list["Node"]:
@@ -41,9 +44,29 @@ class Chain:
     relations: tuple[str, ...]
 
 
+def _node(rule: str, children: Sequence[Any]) -> Node:
+    below = max((child.nesting for child in children if isinstance(child, Node)), default=0)
+    nesting = below if rule in _FLAT else below + 1
+    if nesting > MAX_NESTING:
+        raise Unreadable(f"it is nested more deeply than the limit of {MAX_NESTING} levels")
+    return Node(rule, tuple(child.value if isinstance(child, Token) else child for child in children), nesting)
+
+
+def _added(terms: Sequence[Node]) -> Node:
+    """A sum as the sum of its two halves, so that 700 terms make a tree 10 deep and not 700."""
+    if len(terms) == 1:
+        return terms[0]
+    middle = (len(terms) + 1) // 2
+    return _node("add", [_added(terms[:middle]), _added(terms[middle:])])
+
+
 class _Nodes(Transformer[Token, Node]):
-    def __default__(self, data: Any, children: list[Any], meta: Any) -> Node:
-        return Node(str(data), tuple(child.value if isinstance(child, Token) else child for child in children))
+    """The parser calls this as it finishes each rule, so building a tree takes no recursion."""
+
+    def __default__(self, data: Any, children: list[Any], meta: Any) -> Any:
+        if data.startswith("_"):  # Lark's own rule for a repetition, whose children it hands to the parent
+            return Tree(data, children)
+        return _added(children) if data == "sum" else _node(str(data), children)
 
 
 class _Given(Lexer):
@@ -57,7 +80,7 @@ class _Given(Lexer):
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, start="chain", parser="lalr", lexer=_Given)
+    return Lark(grammar, start="chain", parser="lalr", lexer=_Given, transformer=_Nodes())
 
 
 @cache
@@ -65,7 +88,7 @@ def parse(tokens: Tokens) -> Chain:
     if len(tokens) > MAX_TOKENS:
         raise Unreadable(f"it is longer than the limit of {MAX_TOKENS} tokens")
     try:
-        found = _Nodes().transform(_parser().parse(list(terminals(tokens)))).children
-    except (LarkError, RecursionError):
+        found: Any = _parser().parse(list(terminals(tokens))).children  # type: ignore[arg-type]
+    except LarkError:
         raise Unreadable("its syntax is ambiguous, or beyond the grammar") from None
     return Chain(found[::2], found[1::2])

@@ -4,10 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from checks.claims.statements import by_our_words
 from checks.formulas.lexer import Unreadable
 from checks.formulas.meaning import Symbol
+from checks.formulas.parser import MAX_NESTING, MAX_TOKENS
 from checks.formulas.scope import Custom, Scope
 from checks.manuscript import tokenize_math
+from checks.paper.entries import Paper
 from theory.logic.terms import OMEGA, IllSorted, Sort, dot, mean, norm, symbol, term
 
 X, MU = (symbol(name, sort=Sort.VECTOR) for name in "xμ")
@@ -77,3 +80,27 @@ def test_round_trip(formula):
 def test_ambiguous_or_ill_typed_text_is_unreadable(tex):
     with pytest.raises((Unreadable, IllSorted)):
         read(tex)
+
+
+def test_a_sum_as_long_as_the_limit_allows():
+    q, eta = SCALARS["q"], SCALARS[r"\eta"]
+    assert read("+".join(["q"] * 700)) == 700 * q
+    assert read(r"-q+\eta" * (MAX_TOKENS // 4)) == MAX_TOKENS // 4 * (eta - q)
+    with pytest.raises(Unreadable, match=f"limit of {MAX_TOKENS} tokens"):
+        read("+".join(["q"] * (MAX_TOKENS // 2 + 1)))
+
+
+def test_a_long_sum_is_judged_in_a_lemma():
+    terms = "+".join(["t"] * 700)
+    verdicts = [by_our_words(Paper(), rf"For all $t\ge0$, ${terms}={n}t$.", "", "").verdict for n in (700, 699)]
+    assert verdicts == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    "opening, closing",
+    [("(", ")"), (r"\frac{", "}{1}"), ("", r"\cdot1"), (r"\mathbb E[", "]"), ("0" + "+0" * 10 + "-(", ")")],
+)
+def test_nesting_up_to_the_limit(opening, closing):
+    assert read(opening * MAX_NESTING + "q" + closing * MAX_NESTING) == SCALARS["q"]
+    with pytest.raises(Unreadable, match=f"limit of {MAX_NESTING} levels"):
+        read(opening * (MAX_NESTING + 1) + "q" + closing * (MAX_NESTING + 1))
