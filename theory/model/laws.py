@@ -90,8 +90,8 @@ LawLike = Law | str | Mapping[Any, Formula] | Iterable[Formula]
 def _discrete(pairs: list[Any], symbols: Parameters) -> Law:
     symbols.declare_positive(p for _, p in pairs)
     read = [sp.Tuple(symbols.read(value, "law"), symbols.read(p, "law", probability=True)) for value, p in pairs]
-    if any(p.is_negative for _, p in read):
-        raise InputError("law: a probability is negative")
+    for _, p in read:
+        symbols.require(p, "nonnegative", "law: a probability is negative")
     if (total := sp.simplify(sum(p for _, p in read))) != 1:
         raise InputError(f"law: the probabilities sum to {total}, not 1")
     return Law("discrete", tuple(pair for pair in read if pair[1] != 0))
@@ -108,16 +108,17 @@ def _named(family: str, arguments: list[str], symbols: Parameters) -> Law:
     symbols.declare_positive(text for name, text in texts.items() if name not in _REAL)
     values = {name: symbols.read(text, "law", probability=name == "p") for name, text in texts.items()}
     for name, value in values.items():
-        if name == "p" and (value.is_negative or (value - 1).is_positive):
-            raise InputError(f"law: p must be between 0 and 1 in {family}, not {value}")
-        if name not in (*_REAL, "p") and value.is_nonpositive:
-            raise InputError(f"law: {name} must be positive in {family}, not {value}")
-        if name == "n" and value.is_integer is False:
-            raise InputError(f"law: n must be a whole number in {family}, not {value}")
+        if name == "p":
+            for margin in (value, 1 - value):
+                symbols.require(margin, "nonnegative", f"law: p must be between 0 and 1 in {family}", value)
+        elif name not in _REAL:
+            symbols.require(value, "positive", f"law: {name} must be positive in {family}", value)
+        if name == "n":
+            symbols.require(value, "integer", f"law: n must be a whole number in {family}", value)
     law = Law(family, tuple(values.values()))
     match law.call:
-        case "uniform", low, high if (high - low).is_nonpositive:
-            raise InputError("law: uniform(a, b) needs a < b")
+        case "uniform", low, high:
+            symbols.require(high - low, "positive", "law: uniform(a, b) needs a < b")
         case "normal" | "lognormal", _, _ if re.search(r"(\^2|\*\*2|²)$", texts["s"]):
             symbols.notes.add(f"{texts['s']} is read as the standard deviation, not the variance")
         case "exponential", rate:

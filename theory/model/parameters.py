@@ -2,7 +2,8 @@
 
 import keyword
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import sympy as sp
 
@@ -14,12 +15,30 @@ Vector = str | Iterable[Formula]  # "3,4", a list, a NumPy array or a SymPy matr
 Matrix = str | Iterable[Iterable[Formula]]  # "2,1;1,3", or the same
 
 
+Quality = Literal["positive", "nonnegative", "integer"]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What an expansion needs of its input: `value` must have this quality. The message says so to the user."""
+
+    value: sp.Expr
+    quality: Quality
+    message: str
+
+    @property
+    def fails(self) -> bool:
+        """Whether it is known to be false. With symbols in it, it may be neither true nor false yet."""
+        return getattr(self.value, f"is_{self.quality}") is False
+
+
 class Parameters:
     """Every name is a real symbol. One that clashes with the expansion's variable gets the subscript 0."""
 
     def __init__(self, variable: str = "lambda") -> None:
         self.variable = variable
         self.notes: set[str] = set()  # on how the input was read
+        self.conditions: list[Condition] = []  # to be tested again when their symbols get values
         self._positive: set[str] = set()
         self._theirs: dict[str, sp.Symbol] = {}
 
@@ -34,6 +53,14 @@ class Parameters:
         if isinstance(value, sp.Basic):
             self._theirs |= {symbol.name: symbol for symbol in value.free_symbols}
         return expr
+
+    def require(self, value: sp.Expr, quality: Quality, message: str, given: object = None) -> None:
+        """Refuse a value that is known to lack this quality, and quote what was `given`. Keep an open condition."""
+        condition = Condition(value, quality, message)
+        if condition.fails:
+            raise InputError(message if given is None else f"{message}, not {given}")
+        if value.free_symbols:
+            self.conditions.append(condition)
 
     def restore(self, expr: sp.Expr) -> sp.Expr:
         """With the caller's own SymPy symbols, so that `subs` finds them."""
@@ -92,6 +119,7 @@ def read_gaussian(mean: Vector, cov: Matrix | None, parameters: Parameters, limi
         signs = [sigma[i, i] * sigma[j, j] - sigma[i, j] ** 2 for i in range(dim) for j in range(i)]
     else:  # a symmetric matrix has no negative eigenvalue exactly when det(t + Σ) has no negative coefficient
         signs = (-sigma).charpoly().all_coeffs()
-    if any(sp.expand(c).is_negative for c in (*signs, *sigma.diagonal())):
-        raise InputError("the covariance is not positive semidefinite: it has a negative eigenvalue")
+    indefinite = "the covariance is not positive semidefinite: it has a negative eigenvalue"
+    for value in (*signs, *sigma.diagonal()):
+        parameters.require(sp.expand(value), "nonnegative", indefinite)
     return sp.Matrix([parameters.read(value, "mean") for value in components]), sigma

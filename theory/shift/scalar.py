@@ -10,6 +10,7 @@ from theory.model.expressions import Number, read_order
 from theory.model.laws import Law, LawLike
 from theory.model.parameters import Parameters
 from theory.shift.moments import moment, of_mean, pooled, sign
+from theory.shift.substitution import InSymbols
 
 MAX_ORDER = 60
 LAMBDA = sp.Symbol("lambda", positive=True)
@@ -19,7 +20,7 @@ FACTOR = 1 / (1 + LAMBDA * SIZE)
 
 
 @dataclass(frozen=True)
-class Expansion:
+class Expansion(InSymbols):
     """Σ coefficients[k]·λ^k, off by at most remainder_bound·λ^(order+1) for every λ > 0."""
 
     coefficients: dict[int, sp.Expr]
@@ -40,9 +41,11 @@ def factor_coefficients(order: int) -> list[sp.Expr]:
 def expand_scalar(
     order: int, law: LawLike | None = None, *, signed: bool = False, batch: Number | None = None
 ) -> Expansion:
-    """Without a law the result is in moments: of a positive G, or with `signed` of any G.
+    """Expand the mean shift E[G/(1+λ|G|)] − μ/(1+λ|μ|) in powers of λ, up to `order`.
 
+    Without a law the result is in moments: of a positive G, or with `signed` of any G.
     With `batch`, a number or a symbol, the mean Ḡ of so many independent draws takes the place of G.
+    The result lists its `symbols`, and `substitute(B=4)` gives values to them by name.
     """
     order = read_order(order, MAX_ORDER)
     polynomial = sum(c * LAMBDA**k for k, c in enumerate(factor_coefficients(order)))
@@ -54,7 +57,11 @@ def expand_scalar(
     size = symbols.read(batch, "batch")
     if not (size.is_Symbol or (size.is_Integer and size > 0)):
         raise InputError(f"batch must be a positive whole number or a symbol, not {batch}")
+    for quality in ("positive", "integer"):
+        symbols.require(size, quality, "batch must be a positive whole number")
     found, absolute, side, notes = _in_moments(top, size, signed) if read is None else _of_law(top, size, read)
+    if read is not None and read.tail_index.free_symbols:
+        symbols.require(read.tail_index - top, "positive", f"E|G|^{top} is infinite, and order {order} needs it")
     moments = {n: sp.Symbol(f"sbar{n}") if value is None else value for n, value in found.items()}
     if any(found[n] is None for n in range(2, top)):
         notes.append(
@@ -76,6 +83,7 @@ def expand_scalar(
         f"(-λ)^{order + 1} (E h({draw}) - h(μ)), where h(g) = g|g|^{order + 1}/(1+λ|g|)",
         symbols.restore(bound),
         "; ".join(filter(None, notes)),
+        conditions=tuple(symbols.conditions),
     )
 
 

@@ -10,6 +10,7 @@ from theory.errors import InputError
 from theory.model.expressions import read_order
 from theory.model.parameters import Matrix, Parameters, Vector, read_gaussian
 from theory.shift import scalar as scalar_shift
+from theory.shift.substitution import InSymbols
 from theory.shift.vector_series import (
     ACROSS,
     ALONG,
@@ -29,7 +30,7 @@ MU, UNIT, TRANSVERSE, SIGMA = sp.symbols("mu u w Sigma")
 
 
 @dataclass(frozen=True)
-class VectorExpansion:
+class VectorExpansion(InSymbols):
     """Each power has a list: the components if the mean is given, else a single invariant formula."""
 
     coefficients: dict[int, list[sp.Expr]]
@@ -53,8 +54,7 @@ def expand_vector(
         return _gaussian_invariants(order) if gaussian else _moment_invariants(order)
     symbols = Parameters("epsilon")
     mu, sigma = read_gaussian(mean, cov, symbols, MAX_COMPONENTS)
-    if mu.is_zero_matrix:
-        raise InputError("the mean is 0, but the expansion needs μ ≠ 0")
+    symbols.require(mu.dot(mu), "positive", "the mean is 0, but the expansion needs μ ≠ 0")
     if gaussian and cov is None:
         raise InputError("Gaussian noise with a given mean needs a covariance")
     in_mean, in_noise = len(mu.free_symbols), 0 if cov is None else len(sigma.free_symbols)
@@ -81,6 +81,7 @@ def expand_vector(
         {k: tidy(c) for k, c in along.items()},
         {k: [tidy(c) for c in v - along[k] * mu / norm] for k, v in vectors.items()},
         "; ".join(filter(None, notes)),
+        conditions=tuple(symbols.conditions),
     )
 
 
@@ -97,6 +98,7 @@ def expand_vector_in_lambda(order: int) -> VectorExpansion:
         {k: s * (EXPECTATION(along * size**k) - NORM ** (k + 1)) for k, s in signs.items()},
         {k: [s * EXPECTATION(TRANSVERSE * size**k)] for k, s in signs.items()},
         f"r = ‖μ‖, normG = ‖G‖, uG = G·μ/r, w = G − uG·μ/r; the remainder is at most 2λ^{order + 1} E‖G‖^{order + 2}",
+        not_numbers=frozenset({"G", "mu", "normG", "uG", "w"}),
     )
 
 
@@ -113,7 +115,8 @@ def _moment_invariants(order: int) -> VectorExpansion:
     along = {k: _expect(p, variables, moment) for k, (p, _) in terms.items()}
     across = {k: [_expect(q * TRANSVERSE, variables, moment)] for k, (_, q) in terms.items()}
     legend = "r = ‖μ‖, u = μ/r, a = u·ξ, w = ξ − a·u, W = ‖w‖², Mean = expectation"
-    return VectorExpansion({k: [UNIT * along[k] + across[k][0]] for k in terms}, along, across, legend)
+    coefficients = {k: [UNIT * along[k] + across[k][0]] for k in terms}
+    return VectorExpansion(coefficients, along, across, legend, not_numbers=frozenset({"u", "a", "w", "W"}))
 
 
 def _gaussian_invariants(order: int) -> VectorExpansion:
@@ -131,6 +134,7 @@ def _gaussian_invariants(order: int) -> VectorExpansion:
         {k: sp.expand(c) for k, c in combine(lambda j: form(j) / NORM).items()},
         {k: [c] for k, c in across.items()},
         "r = ‖μ‖, sj = μᵀΣ^j μ, trj = tr Σ^j; Sigma**j*mu is the vector Σ^j μ",
+        not_numbers=frozenset({"mu", "Sigma"}),
     )
 
 
