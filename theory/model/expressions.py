@@ -17,6 +17,7 @@ from theory.model.spelling import Node, parse, spelt_out
 MAX_LENGTH = 600
 MAX_DEGREE = 100
 MAX_DIGITS = 1000
+MAX_DECIMALS = 6  # of an exponent
 
 Number = str | SupportsFloat  # of Python, NumPy or SymPy
 Formula = Number  # a SymPy expression has __float__ too
@@ -35,8 +36,8 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         digits = max((len(str(max(abs(n.p), n.q))) for n in base.atoms(sp.Rational)), default=1)
         if abs(exponent) * max(1, digits - 1) > MAX_DIGITS:
             raise InputError(f"a power exceeds the limit of {MAX_DIGITS} digits")
-        if exponent.is_Rational and exponent.q > 10**6:
-            raise InputError("an exponent has more than the limit of 6 decimals")
+        if exponent.is_Rational and exponent.q > 10**MAX_DECIMALS:
+            raise InputError(f"an exponent has more than the limit of {MAX_DECIMALS} decimals")
     return base**exponent
 
 
