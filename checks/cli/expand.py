@@ -34,6 +34,11 @@ def _series(title: str, variable: str, coefficients: dict[int, Any], style: Form
 
 
 def _show(body: str, style: Format, *comments: str) -> None:
+    """Print the coefficients, and then sentences about them, which are comments in LaTeX and in Python."""
+    from checks.report.printing import in_ascii
+
+    if style is Format.python:
+        comments = tuple(map(in_ascii, comments))
     first, *rest = body.split("\n")
     say(first, bold=style is Format.text)
     prefix = {Format.text: "", Format.latex: "% ", Format.python: "# "}[style]
@@ -94,6 +99,7 @@ def vector(
     json: Json = False,
 ) -> None:
     """Powers of ε in E[G‖G‖] − μ‖μ‖, for G = μ + εξ."""
+    from checks.report import invariant_code
     from checks.report.printing import readable, text
     from theory.errors import InputError
     from theory.shift.vector import expand_vector, expand_vector_in_lambda
@@ -102,7 +108,14 @@ def vector(
         raise InputError("--in-lambda is in general moments, so it takes no --mean, --cov or --gaussian")
     found = expand_vector_in_lambda(order) if in_lambda else expand_vector(order, mean, cov, gaussian=gaussian)
     variable, title = ("λ", "E[G/(1+λ‖G‖)] − μ/(1+λ‖μ‖)") if in_lambda else ("ε", "E[G‖G‖] − μ‖μ‖")
-    body = _series(title, variable, found.coefficients, style)
+    if style is not Format.python or mean is not None:
+        body = _series(title, variable, found.coefficients, style)
+    elif in_lambda:
+        body = invariant_code.in_lambda(found.coefficients)
+    elif gaussian:
+        body = invariant_code.gaussian(found.coefficients)
+    else:
+        body = invariant_code.in_moments(found.coefficients)
     if json:
         fields = ("coefficients", "shrinkage", "rotation") if mean else ()
         return emit(found, **{name: readable(getattr(found, name)) for name in fields}, **_formatted(body, style))
@@ -139,6 +152,8 @@ def bias(
         values = f"η = {float(kernel.eta):g}, α = {float(kernel.alpha):g} and σ = {float(kernel.sigma):g}"
         notes.append(f"At {values} these terms sum to {predicted:.6g}.")
         notes.append("For a smooth kernel the rest is of order η^(3α), η^(1+α) and η².")
+        notes.append(f"With equal powers collected, the bias as η → 0 is {printing.bias_series(found)}.")
+    notes += [f"Warning: {warning}." for warning in found.warnings]
     if json:
         emit(found, predicted=predicted, eta=float(kernel.eta), **_formatted(body, style))
     elif style is Format.text:

@@ -1,18 +1,20 @@
 """The coefficients of the stationary bias, by quadrature under the Gibbs law. Each has an error, or is withheld."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import sympy as sp
 
 from numerics.functions import Array
-from numerics.quadrature.draws import draws
+from numerics.quadrature.draws import draws, over_draws
 from numerics.quadrature.gibbs import GibbsRule, gibbs_expectation, gibbs_rule
 from numerics.quadrature.panels import Panels
 from numerics.quadrature.radial import on_rays, radial_view
 from theory.errors import Undecided
 from theory.model.expressions import Formula
+from theory.model.far_field import POSITIVE
 from theory.model.kernel import Kernel
 from theory.model.symbols import GRAD, F, G
 from theory.shift import bias
@@ -22,11 +24,25 @@ _SAFETY = 10  # beside |x|^−0.9 the error is nine times the change from the fi
 _ROUNDING = 1e-14
 _SETTLED = 1e-4  # of the integrand's size. A larger change may be an integral that diverges
 _SHIFT = "mean shift"
+_NEGLIGIBLE = 0.01  # a share of the sum, or of the Gibbs mass, that earns no warning
+
+
+@dataclass(frozen=True)
+class BiasTerm:
+    """coefficient·η^power"""
+
+    power: sp.Expr
+    coefficient: float
+    error: float
 
 
 @dataclass(frozen=True)
 class Bias:
-    """π_η(H) − π(H) is about the sum of each coefficient times its key. One that is None has a reason in `withheld`."""
+    """π_η(H) − π(H) is about the sum of each coefficient times its key. One that is None has a reason in `withheld`.
+
+    At a given α and σ several keys can be one power of η, as η^α, η and ησ² are at α = 1. `series` collects them, so
+    that the bias is its terms plus O(η^remainder_power). The terms rise in power and are not 0: the first one leads.
+    """
 
     coefficients: Mapping[str, float | None]
     errors: Mapping[str, float | None]
@@ -35,12 +51,18 @@ class Bias:
     gibbs: float
     mean_shift_error: float | None = None
     withheld: Mapping[str, str] = field(default_factory=dict)
+    series: tuple[BiasTerm, ...] = ()
+    remainder_power: sp.Expr = sp.S.Zero
+    warnings: tuple[str, ...] = ()  # why the sum is not the bias, at the η of the kernel that was expanded
 
     def predicted(self, kernel: Kernel) -> float:
-        """NaN if a term is withheld."""
-        eta, t = float(kernel.eta), float(kernel.eta**kernel.alpha)
-        terms = zip(bias.ORDERS, (t, t * t, eta, eta * float(kernel.sigma) ** 2), strict=True)
-        return sum(size * (np.nan if (c := self.coefficients[order]) is None else c) for order, size in terms if size)
+        """The sum of the four terms at this kernel's η, α and σ, or NaN if one is withheld. See `warnings` too."""
+        total = 0.0
+        for order, (weight, power) in bias.powers_of_eta(kernel).items():
+            if weight != 0:
+                coefficient = self.coefficients[order]
+                total += float(weight * kernel.eta**power) * (np.nan if coefficient is None else coefficient)
+        return total
 
 
 def _slopes(rule: GibbsRule, envelope: sp.Expr) -> list[Array]:
@@ -150,8 +172,77 @@ def _integrals(rule: GibbsRule, observable: sp.Expr, envelope: sp.Expr) -> dict[
     return found
 
 
+def _collected(expansion: Bias, kernel: Kernel) -> tuple[tuple[BiasTerm, ...], sp.Expr]:
+    """The terms with equal powers of η added up, and the power of the remainder.
+
+    A power is known only if it is below the remainder's and none of its parts is withheld.
+    """
+    remainder, sums = bias.remainder_power(kernel), dict[sp.Expr, BiasTerm]()
+    for order, (weight, power) in bias.powers_of_eta(kernel).items():
+        value, error = expansion.coefficients[order], expansion.errors[order]
+        if weight == 0:
+            continue
+        if value is None or error is None:
+            remainder = min(remainder, power)
+            continue
+        so_far = sums.get(power, BiasTerm(power, 0.0, 0.0))
+        sums[power] = BiasTerm(power, so_far.coefficient + float(weight) * value, so_far.error + float(weight) * error)
+    known = [sums[power] for power in sorted(sums) if power < remainder]
+    return tuple(term for term in known if abs(term.coefficient) > term.error), remainder
+
+
+def _threshold_warnings(kernel: Kernel, observable: sp.Expr, predicted: float) -> list[str]:
+    """Say so if the part of the envelope that the expansion drops matters at the kernel's own η.
+
+    That part changes the drift by some Φ′, and so, to first order, the mean of H by β·Cov(H, Φ).
+    """
+    damping = bias.dropped_damping(kernel)
+    if damping == 0:
+        return []
+    dropped = f"the expansion drops the part of the envelope that depends on η, but at η = {float(kernel.eta):g}"
+    try:
+        # Both envelopes are features, so that panels end at their thresholds.
+        rule = gibbs_rule(radial_view(kernel), [observable, damping.xreplace({G: GRAD})], _RULES[0])
+        with np.errstate(all="ignore"):
+            h, phi = rule.values(observable), _antiderivative(rule, _slopes(rule, damping)[0])
+            covariance = rule.mean((h - rule.mean(h)) * (phi - rule.mean(phi)))
+            rounding = _SAFETY * _ROUNDING * rule.mean(np.abs(h) * (1 + np.abs(phi)))
+            mass = rule.mean(_chance_of_acting(rule, damping))
+    except Undecided as reason:
+        return [f"{dropped} we cannot tell whether that part matters: {reason}"]
+    effect = float(kernel.beta) * covariance if abs(covariance) > rounding else 0.0
+    if mass <= _NEGLIGIBLE and not abs(effect) > _NEGLIGIBLE * abs(predicted):
+        return []
+    return [
+        f"{dropped} that part acts on {100 * mass:.2g}% of the Gibbs mass, and to first order it adds {effect:.2g} to "
+        "the bias. The sum leaves that out; `tamed stationary` does not"
+    ]
+
+
+def _chance_of_acting(rule: GibbsRule, damping: sp.Expr) -> Array:
+    """At each node, the probability over the oracle's draw that the damping is not 0."""
+    acts = sp.Heaviside(sp.Abs(damping, evaluate=False) - _ROUNDING, 0, evaluate=False)
+    kernel, nodes = rule.view.kernel, rule.panels.nodes
+    return np.array([over_draws(kernel, ray, acts, nodes, _RULES[0]) for ray in kernel.rays])
+
+
+def _recurrence_warnings(kernel: Kernel) -> list[str]:
+    """Say so if the chain is known to have no invariant law at the kernel's own η."""
+    with suppress(Undecided):
+        if (kind := radial_view(kernel).tails.recurrence) != POSITIVE:
+            return [
+                f"at η = {float(kernel.eta):g} the chain is {kind}, so it has no stationary bias. "
+                "The sum can only describe a run that has not yet left the bulk of the Gibbs law"
+            ]
+    return []
+
+
 def expand_bias(kernel: Kernel, observable: Formula) -> Bias:
-    """The kernel's own η plays no part."""
+    """Expand the stationary bias π_η(H) − π(H) in powers of the step size, for H = `observable`.
+
+    The kernel is one-dimensional or radial. Its own η plays no part in the coefficients. It does in the `warnings`,
+    which say if the chain has no invariant law at that η, or if a threshold that the expansion drops is in reach.
+    """
     kernel, h, offset = bias.centred(kernel, kernel.observable(observable))
     envelope, withheld = bias.limiting_envelope(kernel), bias.obstacles(kernel)
     gibbs, features = gibbs_expectation(kernel, h).value + float(offset), [h, envelope.xreplace({G: GRAD})]
@@ -178,4 +269,7 @@ def expand_bias(kernel: Kernel, observable: Formula) -> Bias:
     shift, shift_error = (None, None) if bias.ORDERS[0] in withheld and envelope.has(G) else found[_SHIFT]
     values, errors = ({order: found[order][i] for order in bias.ORDERS} for i in (0, 1))
     reasons = {order: withheld[order] for order in bias.ORDERS if order in withheld}
-    return Bias(values, errors, forms, shift, gibbs, shift_error, reasons)
+    expansion = Bias(values, errors, forms, shift, gibbs, shift_error, reasons)
+    series, remainder = _collected(expansion, kernel)
+    warnings = (*_recurrence_warnings(kernel), *_threshold_warnings(kernel, h, expansion.predicted(kernel)))
+    return replace(expansion, series=series, remainder_power=remainder, warnings=warnings)

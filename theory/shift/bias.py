@@ -32,6 +32,31 @@ def limiting_envelope(kernel: Kernel) -> sp.Expr:
     return envelope if kernel.random_denominator else envelope.xreplace({G: GRAD})
 
 
+def powers_of_eta(kernel: Kernel) -> dict[str, tuple[sp.Expr, sp.Expr]]:
+    """Each order as (weight, power): at this kernel's α and σ, its coefficient multiplies weight·η^power."""
+    one = sp.S.One
+    terms = ((one, kernel.alpha), (one, 2 * kernel.alpha), (one, one), (kernel.sigma**2, one))
+    return dict(zip(ORDERS, terms, strict=True))
+
+
+def remainder_power(kernel: Kernel) -> sp.Expr:
+    """The lowest power of η that the four orders leave out, for a smooth kernel."""
+    if limiting_envelope(kernel) == 0:
+        return sp.Integer(2)
+    return min(3 * kernel.alpha, 1 + kernel.alpha)
+
+
+def dropped_damping(kernel: Kernel) -> sp.Expr:
+    """At the kernel's own η, the fraction of the draw that the true envelope takes away and the limiting one keeps.
+
+    It is 0 unless the envelope depends on η. No power of η in the expansion accounts for it.
+    """
+    if not kernel.envelope.has(ETA):
+        return sp.S.Zero
+    limiting = 1 + ETA**kernel.alpha * limiting_envelope(kernel)
+    return (1 / limiting - 1 / kernel.denominator).xreplace({ETA: kernel.eta})
+
+
 def centred(kernel: Kernel, observable: sp.Expr) -> tuple[Kernel, sp.Expr, sp.Expr]:
     """The same problem about the centre that F is written around, with no constant in F or H; and H's constant.
 

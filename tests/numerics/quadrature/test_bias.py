@@ -6,7 +6,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from numerics import expand_bias
+from numerics import expand_bias, stationary
 from theory import Kernel, Undecided
 
 
@@ -87,3 +87,70 @@ def test_translating_reflecting_and_adding_a_constant_change_nothing(potential, 
     moved = expand(*(t.replace("X", f"({sign}(x - {centre}))") for t in (f"{potential} + {constant}", envelope, h)))
     for order, value in plain.coefficients.items():
         assert abs(value - moved.coefficients[order]) <= plain.errors[order] + moved.errors[order] < 1e-5
+
+
+def solved_bias(kernel):
+    (observed,) = stationary(kernel, ["F"]).observables
+    return observed.value - observed.gibbs
+
+
+def test_a_threshold_in_the_bulk_is_warned_of(tamed):
+    request = ("expand", "bias", "--potential", "x^4/4", "--envelope", "hard(3x^2, eta^-alpha/2)", "--eta", "0.04")
+    threshold = mp.sqrt(mp.mpf("0.04") ** -0.45 / 6)
+    mass = mp.gammainc(0.25, threshold**4 / 4, regularized=True)  # x⁴/4 has a gamma law
+    (warning,) = tamed(*request, "--json").json["warnings"]
+    assert f"acts on {float(mass):.0%} of the Gibbs mass" in warning
+    for style in ("text", "latex", "python"):
+        assert f"{float(mass):.0%} of the Gibbs mass" in tamed(*request, "--format", style).out
+
+
+@pytest.mark.parametrize(
+    "envelope, eta, options, matters",
+    [
+        ("hard(3x^2, eta^-alpha/2)", "0.04", {}, True),
+        ("hard(grad, eta^-0.5)", "0.01", {"alpha": "1/2"}, True),  # on 0.03% of the mass
+        ("hard(grad, eta^-0.5)", "0.001", {"alpha": "1/2"}, False),
+        ("hard(g, eta^-0.5)", "0.04", {"alpha": "1/2", "sigma": 3}, True),
+        ("hard(g, eta^-0.5)", "0.001", {"alpha": "1/2", "sigma": 1}, False),
+        ("hard(grad, eta^-0.5)", "0.04", {"dim": 3}, True),
+        ("min(grad, 1/(1000eta)) + hard(grad, 50)", "0.001", {}, True),  # a cap, which tames less than its limit
+    ],
+)
+def test_there_is_a_warning_when_the_solver_disagrees(envelope, eta, options, matters):
+    kernel = Kernel.read("r^4/4", envelope=envelope, eta=eta, **options)
+    expansion = expand_bias(kernel, "F")
+    assert bool(expansion.warnings) == matters
+    assert (abs(solved_bias(kernel) / expansion.predicted(kernel) - 1) > 0.01) == matters
+
+
+def test_a_transient_chain_has_no_bias_to_predict():
+    assert "transient" in expand("x^4/4", "soft(grad, 3, 1/2)", "F").warnings[0]
+    assert expand("x^4/4", "hybrid(grad, 3, 30, 1/2)", "F").warnings == ()
+
+
+def test_the_leading_coefficient_of_tula_is_the_solver_s():
+    tula = Kernel.read("x^4/4", envelope="grad", alpha=1, eta="0.0002", sigma=1)
+    (leading,) = expand_bias(tula, "F").series
+    assert (leading.power, round(leading.coefficient, 3)) == (1, 1.159)
+    assert solved_bias(tula) / 0.0002 == pytest.approx(leading.coefficient, abs=10 * 0.0002)  # the rest is O(η²)
+
+
+@pytest.mark.parametrize(
+    "envelope, alpha, terms, remainder",
+    [
+        ("1", "1", {"1": 3.5}, "2"),
+        ("1", "1/2", {"1/2": 1, "1": 2.5}, "3/2"),
+        ("1", "1/3", {"1/3": 1}, "1"),  # η^(3α) is not known, and is η too
+        ("0", "1/3", {"1": 2.5}, "2"),
+    ],
+)
+def test_equal_powers_are_collected(envelope, alpha, terms, remainder):
+    """With a constant envelope the chain is Gaussian: its variance is 1 + η^α·A + η/2 + ησ²/2 + …."""
+    expansion = expand("x^2/2", envelope, "x^2", alpha=alpha, sigma=2)
+    assert {str(term.power): term.coefficient for term in expansion.series} == pytest.approx(terms)
+    assert str(expansion.remainder_power) == remainder
+
+
+def test_a_power_with_a_withheld_part_is_not_collected():
+    expansion = expand("|x - 1| + x^2", "grad", "x", alpha=1)
+    assert (expansion.series, expansion.remainder_power) == ((), 1)
