@@ -88,7 +88,7 @@ def parse(tokens: Tokens) -> Chain:
     if len(tokens) > MAX_TOKENS:
         raise Unreadable(f"it is longer than the limit of {MAX_TOKENS} tokens")
     try:
-        found: Any = _parser().parse(list(terminals(tokens))).children  # type: ignore[arg-type]
+        found: Any = _parser().parse(list(terminals(tokens))).children
     except LarkError:
         raise Unreadable("its syntax is ambiguous, or beyond the grammar") from None
     return Chain(found[::2], found[1::2])
