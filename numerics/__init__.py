@@ -1,6 +1,7 @@
 """Numbers with error bars. Only these names are public."""
 
 from numerics.certified.bounds import drift_bound, increment_bound, step_bound
+from numerics.certified.drift_constants import expand_drift
 from numerics.chains.simulation import simulate
 from numerics.invariant.solver import stationary
 from numerics.quadrature.bias import expand_bias
@@ -12,6 +13,7 @@ from numerics.sampling import sample
 __all__ = [
     "drift_bound",
     "expand_bias",
+    "expand_drift",
     "gibbs_expectation",
     "gibbs_quantile",
     "increment_bound",

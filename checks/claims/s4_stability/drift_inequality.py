@@ -19,14 +19,20 @@ from theory.verdict import Verdict
 STABILITY, DRIFT, TRAJECTORY = "prop:moment-stability", "eq:drift-condition", "eq:uniform-moment-trajectory"
 _CHAIN = ("eq:tamed-drift", "eq:tamed-chain")
 _DRIFT_ONLY = "the drift inequality, and not the invariant laws; all d"
+_LEGEND = (
+    "Constants that the published hypotheses give. For η ≤ 1, 1 + η^α A ≤ growth·(1 + ‖x‖^r), and the tamed step is at"
+    " most step·η^(1−α)(1 + ‖x‖). With oracle in place of step, that bounds the L^q norm of its oracle noise."
+    " Assumption 3.3 gives growth = 1 + L_A and step = C_A."
+)
 
 
 @cached
 def _constants() -> Evidence:
-    symbols = sp.symbols("m b0 growth step oracle alpha beta d", positive=True)
-    found = drift_inequality.derive(drift_inequality.Hypotheses(*symbols), sp.Integer(2))
-    constants = {name: sp.factor(getattr(found, name)) for name in ("rate", "offset", "eta_max")}
-    return as_evidence({"for q = 2": constants, "legend": "constants that the published hypotheses give"})
+    """Explicit c_q, C_q and η₀, in constants that the three propositions share."""
+    given = drift_inequality.Hypotheses(*sp.symbols("m b0 growth step oracle alpha beta d", positive=True))
+    powers = {"for q = 2": sp.Integer(2), "for every q": sp.Symbol("q", positive=True)}
+    formulas = {case: vars(drift_inequality.derive(given, q)) for case, q in powers.items()}
+    return as_evidence({**formulas, "legend": _LEGEND})
 
 
 @check(STABILITY, reads=[DRIFT], assumes=[*ASSUMPTIONS, *_CHAIN], logical=True)

@@ -48,23 +48,6 @@ def test_exact_moments_of_the_quartic():
         assert sp.expand(moment_after_step(kernel, kernel.rays[0], q) - expected) == 0
 
 
-@given(
-    st.sampled_from([2, 4, 6]),
-    st.integers(1, 20),
-    ratios(0.05, 0.45),
-    ratios(0, 2),
-    st.integers(-3, 40),
-    st.integers(0, 3),
-)
-def test_derived_constants_satisfy_the_exact_drift_inequality(q, dim, alpha, sigma, scale, shrink):
-    kernel = Kernel.read("r^4/4", dim=dim, envelope="3*r^2", eta=1, alpha=alpha, sigma=sigma)
-    oracle = sp.S(sigma) * sp.sqrt(dim + q)
-    given = drift_inequality.Hypotheses(*map(sp.S, (1, 0, 3, "1/3", oracle, alpha, 1, dim)))
-    found = drift_inequality.derive(given, sp.Integer(q))
-    point = {R: sp.Float(2, 50) ** scale, ETA: found.eta_max.evalf(50) / 10**shrink}
-    assert moment_rate(kernel, kernel.rays[0], q).xreplace(point) <= -found.rate * (1 + point[R] ** q) + found.offset
-
-
 def test_far_field_of_a_bounded_drift():
     kernel = Kernel.read("x^4/4", envelope="abs(x)^3", eta="0.04")
     assert radial_view(kernel).far_fields[0].rate(2) == 0

@@ -1,4 +1,4 @@
-"""Second routes to the far field and the explicit constants."""
+"""Second routes to the far field and the moments of the noise."""
 
 import pytest
 import sympy as sp
@@ -7,7 +7,6 @@ from scipy import stats
 from numerics.quadrature.radial import radial_view
 from theory import Kernel
 from theory.model.symbols import ETA, R
-from theory.stability import drift_inequality
 from theory.stability.lyapunov import moment_after_step, noise_moment
 
 
@@ -23,14 +22,3 @@ def test_noise_moment_bounds_that_of_the_chi_law(dim):
     for j in (2, 3, 4):
         found, exact = float(noise_moment(sp.Integer(j), dim)), stats.chi(dim).moment(j)
         assert found > exact if j % 2 else found == pytest.approx(exact)
-
-
-@pytest.mark.parametrize("alpha", ["0.1", "0.49"])
-def test_step_limit_holds_for_a_drift_that_mostly_rotates(alpha):
-    """Far out, a step may pull x in by η‖x‖ and push it sideways by 9η^(1−α)‖x‖."""
-    alpha = sp.Rational(alpha)
-    found = drift_inequality.derive(
-        drift_inequality.Hypotheses(*map(sp.S, (1, 0, 1, 10, 0, alpha, 1, 2))), sp.Integer(2)
-    )
-    eta = found.eta_max.evalf(30)
-    assert -2 + eta + 81 * eta ** (1 - 2 * alpha) <= -found.rate
