@@ -22,14 +22,9 @@ _LATEX_MEANINGS = {
 _CONSTANTS_IN_A_ROW = 4
 
 
-def _inequality(found: DriftExpansion) -> str:
-    power = f"{found.q}" if found.q.is_Integer or found.q.is_Symbol else f"({found.q})"
-    return f"QV ≤ (1 − cη)V + Cη for V = 1 + ‖x‖^{power}, all x and all 0 < η ≤ η₀"
-
-
 def as_text(found: DriftExpansion) -> str:
     """The inequality, its formulas, their legend, and any values."""
-    lines = [_inequality(found)]
+    lines = [f"QV ≤ (1 − cη)V + Cη for all x and all 0 < η ≤ η₀, where V = 1 + ‖x‖^q and {_range(found)}"]
     lines += [f"  {_TEXT_NAMES[name]} = {formula}" for name, formula in found.formulas.items()]
     lines.append(found.legend)
     if found.values is not None:
@@ -67,8 +62,16 @@ def as_python(found: DriftExpansion) -> str:
     if found.values is not None:
         lines += ["constants = {", *(f"    {name}: {sp.srepr(value)}," for name, value in found.constants.items()), "}"]
         lines.append("values = {name: float(f.evalf(30, subs=constants)) for name, f in coefficients.items()}")
-    comments = [f"{_inequality(found)}.", "c is rate, C is offset and η₀ is eta_max.", *found.legend.splitlines()]
+    comments = [
+        "QV <= (1 - rate eta) V + offset eta for all x and all 0 < eta <= eta_max.",
+        f"V = 1 + |x|^q, and {_range(found)}.",
+        *found.legend.splitlines(),
+    ]
     return "\n".join([*lines, *(f"# {comment}" for comment in comments)])
+
+
+def _range(found: DriftExpansion) -> str:
+    return "q is at least 2" if found.q.is_Symbol else f"q = {found.q}"
 
 
 def _decimal(value: sp.Expr) -> str | None:

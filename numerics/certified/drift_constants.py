@@ -20,14 +20,16 @@ from theory.stability.lyapunov import read_q
 
 _DIGITS = 10
 _ASSUMPTIONS = {"lipschitz": "3.1", "dissipative": "3.2", "envelope": "3.3", "oracle": "7.1"}
+# In ASCII, as these lines are also comments in Python code, which may be saved in any encoding.
 _MEANINGS = {
-    "m": "⟨x, b⟩ ≤ b0 − m‖x‖^(r+2), as in Assumption 3.2.",
-    "L_A": "A ≤ L_A(1 + ‖x‖^r), as in Assumption 3.3.",
-    "C_A": "‖b‖/(1 + A) ≤ C_A(1 + ‖x‖), as in Assumption 3.3.",
-    "alpha": "The denominator is 1 + η^alpha·A, with 0 < alpha < 1.",
+    "m": "<x, b> <= b0 - m |x|^(r+2), as in Assumption 3.2.",
+    "L_A": "A <= L_A (1 + |x|^r), as in Assumption 3.3.",
+    "C_A": "|b|/(1 + A) <= C_A (1 + |x|), as in Assumption 3.3.",
+    "alpha": "The denominator is 1 + eta^alpha A, with 0 < alpha < 1.",
     "beta": "beta is the inverse temperature, and d is the dimension.",
     "sigma": "The oracle's error is sigma times a standard normal.",
-    "K_A": "The oracle's error has (E‖ζ‖^q)^(1/q)/(1 + A) ≤ K_A√((q − 1)·delta)(1 + ‖x‖), where delta is 1/batch.",
+    "K_A": "The L^q norm of the oracle's error is at most K_A sqrt((q - 1) delta) (1 + A) (1 + |x|).",
+    "delta": "The batch has size 1/delta.",
 }
 
 

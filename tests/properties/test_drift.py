@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import sympy as sp
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from numerics import drift_bound, expand_drift, sample
@@ -17,6 +17,7 @@ from theory.stability.drift_inequality import Hypotheses, derive
 ERRORS = 5  # standard errors
 DRAWS = 4000
 RADII = (0, 0.5, 1, 1.5, 2, 3, 5, 10, 100, 1e4)
+QUARTIC = {"potential": "r^4/4", "envelope": "3*r^2", "dim": 2}
 
 seeds = st.integers(0, 2**32 - 1)
 powers = st.sampled_from([2, Fraction(5, 2), 3, 4, 6]) | st.just(2)  # the constants have the least slack at q = 2
@@ -88,6 +89,8 @@ def derived(model, q, share):
 
 
 @given(models(), powers, shares, seeds)
+@example(QUARTIC | {"sigma": 30}, 2, 1, 0)  # the oracle's noise makes nearly all of C
+@example(QUARTIC | {"beta": "1/4"}, 6, Fraction(1, 30), 0)  # C must grow with q
 def test_derived_constants_bound_one_step_means(model, q, share, seed):
     kernel, rate, offset = derived(model, q, share)
     assert_one_step_means(kernel, q, rate, offset, np.random.default_rng(seed))

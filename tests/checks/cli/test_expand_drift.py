@@ -28,7 +28,7 @@ def test_formulas_alone_take_their_constants_by_name(tamed):
 @pytest.mark.parametrize("kernel, q", [(QUARTIC, 2), (QUARTIC, 4), (NOISY_WELLS, "5/2"), (NOISY_WELLS, 40)])
 def test_pasted_python_gives_the_values_and_they_are_rounded_to_the_safe_side(tamed, kernel, q):
     found = tamed("expand", "drift", "--q", q, *kernel, "--format", "python", "--json").json
-    exec(found["python"], pasted := {})
+    exec(found["python"].encode("ascii"), pasted := {})
     exact, shown = pasted["values"], found["values"]
     assert exact == pytest.approx(shown, rel=1e-9, abs=0)
     assert shown["rate"] <= exact["rate"] and shown["eta_max"] <= exact["eta_max"]
