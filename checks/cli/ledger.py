@@ -1,15 +1,13 @@
 """Commands on the paper: verify, explain and outline."""
 
-import re
-import sys
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from checks.cli.fix import fix
 from checks.cli.output import INDENT, Json, Transcript, columns, emit, paragraph, progress_bar, say, transcribed
 
 if TYPE_CHECKING:
@@ -183,28 +181,7 @@ def lock(
     return say(f"Wrote {path}. Its {len(refuted)} refuted claims are now known findings: printed, but no failure.")
 
 
-@app.command()
-def fix(
-    paper: Path,
-    write: Annotated[bool, typer.Option("--write", help="Change the files, instead of printing a diff.")] = False,
-    json: Json = False,
-) -> None:
-    """Print the errata as a unified diff, or apply them."""
-    from checks.ledger.fixing import fix
-
-    with progress_bar("checking") as progress:
-        errata = fix(paper, write=write, progress=progress)
-    if json:
-        return emit(errata)
-    if not write:  # control characters in a manuscript must not reach the terminal
-        sys.stdout.write(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", "?", errata.diff))
-    count = f"{len(errata.mended)} findings in {', '.join(errata.files)}"
-    done = "Nothing to fix." if not errata.files else f"Mended {count}." if write else f"`--write` mends {count}."
-    with redirect_stdout(sys.stdout if write else sys.stderr):  # a diff on stdout stays fit for `patch`
-        say(done)
-        for text in errata.left.values():
-            paragraph(text, label="for you", indent=INDENT)
-    return None
+app.command()(fix)
 
 
 def print_evidence(claim: "Result") -> None:

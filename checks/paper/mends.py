@@ -38,8 +38,10 @@ MENDS = (
         "Soft denominators preserve the reference region and provide",
         "The localized soft rule leaves the reference region intact, and both soft rules provide",
     ),
+    # This one answers no finding, since the risk in that sentence still depends on R. It is listed because
+    # manuscripts and their locks hold the words, which must still count as the published ones.
     Mend(
-        ("prose:local-hard-threshold",),
+        (),
         "experiment:6",
         "rule is active on about",
         "rule has its growth indicator above that threshold on about",
