@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from checks.cli.output import INDENT, Json, emit, paragraph, progress_bar, say
+from checks.cli.output import INDENT, Json, emit, paragraph, progress_bar, safe, say
 
 if TYPE_CHECKING:
     from checks.ledger.fixing import Errata
@@ -38,7 +38,7 @@ def _print_diff(errata: "Errata") -> None:
     """A pipe or a file gets the manuscript's own bytes. A terminal gets text, without control characters."""
     if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
         for line in re.split(r"\r\n|\r|\n", errata.diff)[:-1]:
-            say(line.expandtabs())
+            print(safe(line.expandtabs()))
     else:
         sys.stdout.flush()
         sys.stdout.buffer.write(errata.patch)
