@@ -12,6 +12,7 @@ from checks.ledger.fixing.plans import Planner
 from checks.ledger.fixing.sources import Edit, Source
 from checks.ledger.fixing.trial import Trial, without_notes
 from checks.ledger.verdicts import Ledger, findings, verify
+from checks.results import Result
 from checks.revision.reading import read_revision
 from numerics.chains.simulation import Progress
 from theory.errors import InputError
@@ -50,8 +51,9 @@ def fix(manuscript: Path | str, *, write: bool = False, progress: Progress | Non
         finally:
             _require_unchanged(watch)  # so the copy holds what was judged
         planner = Planner(revision, Editor(revision.manuscript, trial))
-        plans = {claim.id: planner.edits_for(claim) for claim in found if claim.verdict is Verdict.REFUTED}
-        plans = _confirmed({id: edits for id, edits in plans.items() if edits}, trial, ledger, progress)
+        refuted = [claim for claim in found if claim.verdict is Verdict.REFUTED]
+        tried = {claim.id: plan for claim in refuted if (plan := planner.edits_for(claim))}
+        plans = _confirmed(tried, trial, ledger, progress)
 
     edits = _edits_of(plans)
     by_path = {source.path: source for source in trial.sources.values()}  # a file may be read under two names
@@ -61,7 +63,7 @@ def fix(manuscript: Path | str, *, write: bool = False, progress: Progress | Non
     else:
         _require_unchanged(watch)
     left = {
-        claim.id: f"{claim.title}: {claim.summary} {claim.fix}".strip()
+        claim.id: _for_the_authors(claim, was_tried=claim.id in tried)
         for claim in found
         if claim.id not in plans and (claim.fix or claim.verdict is Verdict.REFUTED)
     }
@@ -95,10 +97,16 @@ def _confirmed(plans: Plans, trial: Trial, before: Ledger, progress: Progress | 
 
 
 def _confirms(after: Ledger, before: Ledger, ids: Collection[str]) -> bool:
-    """Whether these claims are neither refuted nor up for review after the edits, and nothing else newly is."""
-    unanswered = [c for c in after.claims if c.id in ids and (c.verdict is Verdict.REFUTED or c.review)]
-    known = {(problem.status, problem.name) for problem in before.problems}
-    return not unanswered and all((problem.status, problem.name) in known for problem in after.problems)
+    """Whether the edits answer the claims with these ids, and do no harm."""
+    answered = not any(c.verdict is Verdict.REFUTED or c.review for c in after.claims if c.id in ids)
+    held, holding = ({c.id for c in ledger.claims if c.verdict.holds} for ledger in (before, after))
+    old_problems, problems = ({(p.status, p.name) for p in ledger.problems} for ledger in (before, after))
+    return answered and held <= holding and problems <= old_problems
+
+
+def _for_the_authors(claim: Result, *, was_tried: bool) -> str:
+    text = f"{claim.title}: {claim.summary} {claim.fix}".strip()
+    return f"{text} Our edit for this is not made, since a run with it did not confirm it." if was_tried else text
 
 
 def _require_unchanged(watch: Watch) -> None:

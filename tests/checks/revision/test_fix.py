@@ -80,7 +80,7 @@ def test_edit_counts_only_if_a_new_run_confirms_it(note, monkeypatch, block, old
     mend = Mend((claim,), block, old, new, is_formula=block.startswith("eq:"))
     monkeypatch.setattr(plans, "MENDS", [mend])
     errata = fix(note.edit(sign, ("8.33", "9.33")), write=True)
-    assert (errata.mended, claim in errata.left) == ((TABLE,), True)
+    assert (errata.mended, "did not confirm" in errata.left[claim]) == ((TABLE,), True)
     assert note.path.read_text() == note.text.replace(*sign)
 
 
@@ -90,6 +90,17 @@ def test_edit_that_breaks_another_claim_is_not_made(note, monkeypatch):
     before = note.edit(("8.33", "9.33")).read_bytes()
     errata = fix(note.path, write=True)
     assert (errata.mended, TABLE in errata.left, errata.written, note.path.read_bytes()) == ((), True, False, before)
+
+
+def test_edit_that_costs_a_verdict_is_not_made(note, monkeypatch):
+    """The experiment is already up for review, but more new words would withhold the verdict on its table."""
+    claim = "prop:gradient-dependent-denominator-bias"
+    sign = Mend((claim,), "eq:variance-induced-bias", "= -3", "= -", is_formula=True)
+    words = Mend((claim,), "experiment:4", "Take", "For a random denominator take")
+    note.edit((r"= -\lambda", r"= -3\lambda"), ("We look", "We gaze"))
+    for mends, mended in (([sign], (claim,)), ([sign, words], ())):
+        monkeypatch.setattr(plans, "MENDS", mends)
+        assert fix(note.path).mended == mended
 
 
 @pytest.mark.parametrize("write", [True, False])
