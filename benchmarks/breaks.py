@@ -33,6 +33,8 @@ DERIVATIONS = "tests -k "
 SIMULATED_SHIFT = "tests/properties/test_mean_shift.py -k "
 SIMULATED_STEPS = "tests/properties/test_step_bounds.py -k "
 OCCUPATION = "tests/properties/test_regimes.py -k "
+DRIFT_CONSTANTS = "tests/properties/test_drift.py -k "
+DRIFT_LEMMAS = "tests/theory/stability/test_drift_inequality.py -k "
 SOLVED_BIAS = "tests/properties/test_bias.py"
 
 # File, old text, new text, pytest arguments.
@@ -82,12 +84,6 @@ BREAKS = [
         "* 2 ** (q - 3)",
         "* 2 ** (q - 5)",
         BOUNDS + "increment_constant",
-    ),
-    (
-        "theory/stability/drift_inequality.py",
-        "small ** (1 / (1 - 2 * h.alpha))",
-        "small ** (1 / (1 - h.alpha))",
-        DERIVATIONS + "rotates",
     ),
     (
         "theory/shift/bias.py",
@@ -331,6 +327,103 @@ BREAKS = [
     ("theory/shift/bias.py", "laplacian / 2\n", "laplacian / 2.1\n", SOLVED_BIAS),
     ("theory/shift/bias.py", "beta**2 * f / 2", "beta**2 * f / 2.1", SOLVED_BIAS),
     ("numerics/quadrature/bias.py", "d.norm * d.cosine * d.values", "d.norm * d.values", SOLVED_BIAS),
+    # The drift constants, derived and certified.
+    (
+        "theory/stability/drift_inequality.py",
+        "(2 / given.beta + given.sigma**2)",
+        "(1 / given.beta + given.sigma**2)",
+        DRIFT_CONSTANTS + "derived_constants_bound_one",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "(2 / given.beta + given.sigma**2)",
+        "(2 / given.beta)",
+        DRIFT_CONSTANTS + "derived_constants_bound_one",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "push = 2 * given.b0 + ",
+        "push = ",
+        DRIFT_CONSTANTS + "derived_constants_bound_one",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "rate = given.m / given.growth / 2",
+        "rate = given.m / 2",
+        DRIFT_CONSTANTS + "derived_constants_bound_one",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "push ** (q / 2) / rate ** (q / 2 - 1)",
+        "push",
+        DRIFT_CONSTANTS + "derived_constants_bound_one",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "(given.dim + q - 2) * (2",
+        "(q - 1) * (2",
+        DRIFT_CONSTANTS + "derived_constants_bound_the_moments",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "rate = given.m / given.growth / 2",
+        "rate = given.m / 2",
+        DRIFT_CONSTANTS + "derived_constants_bound_the_moments",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "squares = given.step**2 +",
+        "squares = given.step +",
+        DRIFT_CONSTANTS + "rotating",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "(q - 1) * given.oracle**2",
+        "given.oracle",
+        DRIFT_CONSTANTS + "rotating",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "given.growth / squares / 4)",
+        "given.growth / squares * 4)",
+        DRIFT_CONSTANTS + "rotating",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "(given.dim + q - 2) * (2",
+        "given.dim * (2",
+        DRIFT_LEMMAS + "normal_noise",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "(q - 1) * given.oracle**2",
+        "given.oracle**2",
+        DRIFT_LEMMAS + "centred_error",
+    ),
+    (
+        "theory/stability/drift_inequality.py",
+        "** (1 / (1 - given.alpha))",
+        "** (1 - given.alpha)",
+        DRIFT_CONSTANTS + "rotating",
+    ),
+    (
+        "theory/stability/lyapunov.py",
+        "return 2 / kernel.beta + ETA",
+        "return 1 / kernel.beta + ETA",
+        DRIFT_CONSTANTS + "certified_constants",
+    ),
+    (
+        "theory/stability/lyapunov.py",
+        "ETA * kernel.sigma**2 /",
+        "2 * ETA * kernel.sigma**2 /",
+        DRIFT_CONSTANTS + "certified_constants",
+    ),
+    (
+        "numerics/certified/drift_constants.py",
+        'up = name == "offset"',
+        'up = name != "offset"',
+        "tests/checks/cli/test_expand_drift.py -k safe_side",
+    ),
 ]
 
 

@@ -2,7 +2,7 @@
 
 import typer
 
-from checks.cli import bounds, expand, export, kernels, ledger, simulate
+from checks.cli import bounds, expand, expand_drift, export, kernels, ledger, simulate
 
 app = typer.Typer(
     help="A referee for 'Deterministic Envelopes for Tamed SGLD' (arXiv 2606.05242).",
@@ -14,6 +14,7 @@ app = typer.Typer(
 )
 app.add_typer(ledger.app)
 app.add_typer(export.app)
+expand.app.command()(expand_drift.drift)
 app.add_typer(expand.app, name="expand")
 app.add_typer(bounds.app, name="bound")
 app.add_typer(kernels.app)

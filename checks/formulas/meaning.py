@@ -340,7 +340,6 @@ class Reader:
 _BUILT_IN = ("E", "Var", "tr", "Tr", "∇", "max", "min", "exp")
 _OPERATIONS: Mapping[str, Callable[..., Term]] = {
     "add": Term.__add__,
-    "subtract": Term.__sub__,
     "negate": Term.__neg__,
     "multiply": lambda s, t: tm.dot(s, t) if s.sort is t.sort is Sort.VECTOR else _multiplied([s, t], [False, False]),
     "cross": lambda s, t: _multiplied([s, t], [False, False]),

@@ -161,7 +161,7 @@ def shrinkage(paper: Paper) -> Result:
 @check(
     "prose:local-hard-threshold",
     anchor="experiment:6",
-    says=[("experiment:6", r"active on about $ 46 \%")],
+    says=[("experiment:6", r"on about $ 46 \%")],
     reads=[SHRINKAGE, "experiment:6"],
     weight=Weight.READING,
 )
