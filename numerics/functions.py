@@ -1,7 +1,7 @@
 """The floating-point view of an expression."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import combinations
 
@@ -10,11 +10,19 @@ import sympy as sp
 from numpy.typing import NDArray
 from sympy.printing.numpy import NumPyPrinter
 
-from theory.errors import Undecided
+from theory.errors import InputError, Undecided
 from theory.model.rewriting import without_overflow
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+
+
+def read_array(given: object, what: str) -> Array:
+    """A caller's number, or sequence or array of numbers, as floats."""
+    try:
+        return np.array(list(given) if isinstance(given, Iterator) else given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be a real number, or an array of them") from None
 
 
 class _Printer(NumPyPrinter):  # type: ignore[misc]

@@ -5,9 +5,11 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from numerics.functions import Array, vectorised
+from numerics.functions import Array, read_array, vectorised
+from theory.errors import InputError
 from theory.model.derivatives import derivative
-from theory.model.kernel import Kernel
+from theory.model.expressions import Number, read_integer
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, GRAD, F, G, R
 
@@ -17,6 +19,12 @@ def design(data: Regression) -> tuple[Array, Array]:
     """The covariates and the responses."""
     rows = np.array(data.rows, dtype=float)
     return np.ascontiguousarray(rows[:, :-1]), rows[:, -1].copy()
+
+
+def read_seed(given: Number) -> int:
+    if (seed := read_integer(given, "seed")) < 0:
+        raise InputError(f"the seed must not be negative, but is {seed}")
+    return seed
 
 
 def coordinate_index(symbol: sp.Symbol) -> int:
@@ -80,7 +88,14 @@ def tamed_drift(kernel: Kernel, x: Array, rng: np.random.Generator) -> Array:
 
 def sample(kernel: Kernel, start: Array, rng: np.random.Generator, steps: int = 1) -> Array:
     """The states after some steps. A chain that diverges ends as inf or NaN."""
-    x, eta = np.array(start, dtype=float), float(kernel.eta)
+    require_kernel(kernel)
+    x, eta = read_array(start, "start"), float(kernel.eta)
+    if x.shape[1:] != (kernel.dim,):
+        raise InputError(f"start must have a row for each chain, so the shape (chains, {kernel.dim}), not {x.shape}")
+    if not hasattr(rng, "standard_normal"):
+        raise InputError("rng must be a NumPy generator, such as numpy.random.default_rng(0)")
+    if (steps := steps if isinstance(steps, int) else read_integer(steps, "steps")) < 0:
+        raise InputError(f"steps must not be negative, but is {steps}")
     with np.errstate(over="ignore", invalid="ignore"):
         for _ in range(steps):
             noise = np.sqrt(2 * eta / float(kernel.beta)) * rng.standard_normal(x.shape)

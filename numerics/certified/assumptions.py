@@ -21,11 +21,12 @@ from numerics.certified.regularity import (
 )
 from theory.errors import Undecided
 from theory.model.asymptotics import leading, limits, order
-from theory.model.kernel import Kernel
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.piecewise import signed_slopes
 from theory.model.profiles import Profile, draw_spread
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, GRAD, G, R
+from theory.precision import own_precision
 from theory.stability import drift_inequality
 from theory.stability.step_bounds import step_ratio
 from theory.verdict import Verdict, weakest
@@ -205,8 +206,10 @@ class _Model:
         )
 
 
+@own_precision()
 def assumption(kernel: Kernel, name: str) -> Condition:
     """By name: lipschitz (3.1), dissipative (3.2), envelope (3.3), indicator (3.9) or oracle (7.1)."""
+    require_kernel(kernel)
     try:
         require = require_regular if name in ("indicator", "oracle") else require_defined
         require(kernel, kernel.eta if name == "oracle" else None)

@@ -15,11 +15,12 @@ from numerics.certified.maximiser import BUDGET, Piece
 from numerics.certified.regularity import require_regular
 from theory.errors import InputError, Undecided
 from theory.model.asymptotics import limit, limits
-from theory.model.expressions import Number, read_number, read_positive
-from theory.model.kernel import Kernel
+from theory.model.expressions import Number, read_integer, read_number, read_positive
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.profiles import Profile
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, R
+from theory.precision import own_precision
 from theory.stability.lyapunov import moment_rate_bounds, read_q, tamed_slope
 from theory.stability.step_bounds import step_ratio
 from theory.verdict import Verdict
@@ -37,10 +38,13 @@ def _scope(kernel: Kernel, eta_max: sp.Expr | None) -> str:
     return f"all x, d = {kernel.dim}, α = {float(kernel.alpha):g}, {steps}"
 
 
+@own_precision()
 def step_bound(
     kernel: Kernel, *, constant: Number | None = None, eta_max: Number | None = None, budget: int = BUDGET
 ) -> Certificate:
     """The smallest C in η‖b‖/(1+η^α A) ≤ Cη^(1−α)(1+‖x‖), or a verdict on a given one."""
+    require_kernel(kernel)
+    budget = read_integer(budget, "budget")
     level, top = _optional(constant, "constant", read_number), _optional(eta_max, "eta-max", read_positive)
 
     def attempt() -> Certificate:
@@ -54,8 +58,10 @@ def step_bound(
     )
 
 
+@own_precision()
 def increment_bound(q: Number, *, constant: Number | None = None, budget: int = BUDGET) -> Certificate:
     """The smallest C_q of Lemma 4.2. It is approached with u parallel to x, and ‖x‖ → ∞ at a fixed ‖u‖/‖x‖."""
+    budget = read_integer(budget, "budget")
     power, level = read_q(q), _optional(constant, "constant", read_number)
     ratio, cut = sp.Symbol("u/x", positive=True), sp.Rational(1, 4)
     weight = (1 + sp.S.Zero ** (power - 2)) * ratio**2 + ratio**power  # the lemma's 1 survives only for q = 2
@@ -142,6 +148,7 @@ def _drift(
     return replace(found, summary=summary, rate=float(c), rate_supremum=None if feasible is None else float(feasible))
 
 
+@own_precision()
 def drift_bound(
     kernel: Kernel,
     q: Number = 2,
@@ -156,6 +163,8 @@ def drift_bound(
 
     `weak` asks for QV ≤ V − cη‖x‖^(q−1) + Cη, which a bounded tamed drift can meet.
     """
+    require_kernel(kernel)
+    budget = read_integer(budget, "budget")
     power, top = read_q(q), _optional(eta_max, "eta-max", read_positive)
     c, level = _optional(rate, "rate", read_positive), _optional(offset, "offset", read_number)
     if level is not None and c is None:
@@ -171,6 +180,7 @@ def drift_bound(
     return found
 
 
+@own_precision()
 def escape_bound(kernel: Kernel) -> Certificate:
     """A radius past which the mean of a step lands further out by a fixed factor, so that the chain is transient."""
 

@@ -20,6 +20,7 @@ from theory.model.piecewise import breaks
 from theory.model.profiles import Profile, along_ray
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, R, X
+from theory.precision import own_precision
 from theory.verdict import Verdict
 
 SHARP = 1e-6
@@ -47,6 +48,7 @@ class Certificate:
     derived: Mapping[str, str] = field(default_factory=dict)  # what the paper's proof gives
 
     @property
+    @own_precision()
     def constant(self) -> sp.Expr:
         """A short exact number that is at least the smallest constant."""
         if self.upper is None:

@@ -11,6 +11,8 @@ from fractions import Fraction
 import sympy as sp
 from flint import arb, ctx, fmpq
 
+from theory.precision import own_precision
+
 Interval = tuple[arb, arb]
 
 INF = arb.pos_inf()
@@ -39,7 +41,7 @@ def decimal(ball: arb, digits: int = 9, *, up: bool = False) -> str:
     if not ball.is_finite() or ball.is_zero():
         return "0" if ball.is_zero() else "∞" if ball > 0 else "−∞"
     scale = int((ball.abs_upper().log() / arb(10).log()).mid().floor().fmpq().p) + 1 - digits
-    with ctx.workprec(ctx.prec + 64):
+    with own_precision(ctx.prec + 64):
         scaled = ball / arb(10) ** scale if scale > 0 else ball * arb(10) ** -scale
         whole = int((scaled.upper().ceil() if up else scaled.lower().floor()).fmpq().p)
     exact = Decimal(f"{whole}e{scale}").normalize(Context(digits + 2, Emax=MAX_EMAX, Emin=MIN_EMIN))

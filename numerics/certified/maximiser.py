@@ -14,6 +14,7 @@ from flint import arb, ctx
 from numerics.certified import intervals as iv
 from numerics.certified.charts import Chart, Exponent, HalfLine, charts, enclose
 from numerics.certified.intervals import INF, Interval
+from theory.precision import own_precision
 
 BUDGET = 20_000  # boxes
 _RELATIVE = 8e-7
@@ -203,7 +204,7 @@ def _witness(chart: Chart, box: Box, wanted: arb) -> tuple[arb, dict[sp.Symbol, 
             t = line.side * (exact - line.centre)
             inside = t >= line.end if line.upwards else 0 < t <= line.end
             shown[line.symbol], point[line.symbol] = (decimal, exact) if inside else (end, end)
-        with ctx.workprec(4 * ctx.prec):
+        with own_precision(4 * ctx.prec):
             tried.append((enclose(chart.expr, point)[0], shown))
         if tried[-1][0] > wanted:
             break
@@ -215,7 +216,7 @@ def maximise(
 ) -> Supremum:
     """Refine until the supremum is told from `target` and, if `sharp`, until its relative width is 1e-6."""
     numbers = {n for piece in pieces for n in piece.expr.atoms(sp.Rational)}
-    with ctx.workprec(160 + 2 * max((abs(n.p * n.q).bit_length() for n in numbers), default=0)):
+    with own_precision(160 + 2 * max((abs(n.p * n.q).bit_length() for n in numbers), default=0)):
         level = None if target is None else enclose(target)
         search = _Search(pieces)
         for _ in range(budget // 2):

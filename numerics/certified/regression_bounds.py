@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import sympy as sp
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from numerics.certified.charts import enclose
 from numerics.certified.intervals import rounded
@@ -14,6 +14,7 @@ from theory.model.kernel import Kernel
 from theory.model.profiles import Profile, along_direction
 from theory.model.regression import Regression
 from theory.model.symbols import ETA, R, X
+from theory.precision import own_precision
 from theory.stability.drift_inequality import increment_constant
 from theory.stability.lyapunov import noise_moment
 
@@ -79,7 +80,7 @@ def data_bounds(data: Regression) -> DataBounds:
     second = a.transpose() * a
     null, nullity = second.numer_denom()[0].nullspace()
     direction = _of_whole_length(data.rows[lengths.index(max(lengths))][:-1])
-    with ctx.workprec(512):
+    with own_precision(512):
         if nullity:
             entries = [Fraction(int(null[i, 0])) for i in range(data.dim)]
             spread, direction = sp.S.Zero, tuple(e / max(entries, key=abs) for e in entries)

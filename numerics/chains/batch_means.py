@@ -53,16 +53,25 @@ class BatchMeans:
         return bool(np.ptp(self.means) <= 1e-12 * np.abs(self.means).max())
 
     @property
+    def remembers(self) -> bool:
+        """Segments differ more than their batches explain. A run with too few batches cannot show that."""
+        deviations, _ = self._deviations
+        batches = deviations.shape[1]
+        if batches < _BATCHES or self.constant:
+            return False
+        between, within = deviations.mean(axis=1).var(ddof=1), deviations.var(axis=1, ddof=1).mean()
+        return bool(batches * between > _MAX_INFLATION * within)
+
+    @property
     def mixed(self) -> bool:
         """Segments forget their past, and start no differently from how they go on."""
         deviations, _ = self._deviations
         segments, batches = deviations.shape
         if batches < _BATCHES:
             return False
-        between, within = deviations.mean(axis=1).var(ddof=1), deviations.var(axis=1, ddof=1).mean()
         trend = deviations[:, : batches // 4].mean(axis=1) - deviations[:, batches // 4 :].mean(axis=1)
         settled = abs(trend.mean()) <= _MAX_TREND * trend.std(ddof=1) / segments**0.5
-        return self.constant or bool(settled and batches * between <= _MAX_INFLATION * within)
+        return self.constant or bool(settled and not self.remembers)
 
     @property
     def dominated(self) -> bool:

@@ -13,14 +13,17 @@ from numpy.typing import ArrayLike
 
 from numerics.chains.batch_means import BatchMeans, batch_ends
 from numerics.chains.caveats import caveats, outside
+from numerics.chains.slow_directions import SlowDirections
 from numerics.estimate import Observed
-from numerics.functions import Array
+from numerics.functions import Array, read_array
 from numerics.quadrature.gibbs import gibbs_or_none
 from numerics.quadrature.oracle_moments import affordable_states, has_noise, oracle_moments
+from numerics.sampling import read_seed
 from theory.errors import InputError
 from theory.model.expressions import Formula, read_integer
-from theory.model.kernel import Kernel
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.symbols import ETA, GRAD, G
+from theory.precision import own_precision
 
 if TYPE_CHECKING:
     from numerics.chains.stepper import Chains
@@ -76,6 +79,7 @@ class _Run:
                 self.progress(self.done, self.total)
 
 
+@own_precision()
 def simulate(
     kernel: Kernel,
     observables: Formula | Iterable[Formula] = ("F",),
@@ -94,12 +98,15 @@ def simulate(
     """
     from numerics.chains.stepper import Chains, threads  # Numba is slow to import
 
+    require_kernel(kernel)
     chains, steps, burn_in, seed = map(
         read_integer, (chains, steps, burn_in, seed), ("chains", "steps", "burn-in", "seed")
     )
     check_run(kernel, chains, steps, seed)
     if burn_in < 0:
         raise InputError(f"burn-in must not be negative, but is {burn_in}")
+    if not (progress is None or callable(progress)):
+        raise InputError("progress must be a function of the steps done and their total")
     named = [(name, expr.xreplace({G: GRAD})) for name, expr in kernel.observables(observables)]
     exprs, strays = [expr for _, expr in named], outside(kernel)
     chain_seed, oracle_seed = np.random.SeedSequence(seed).spawn(2)
@@ -109,9 +116,10 @@ def simulate(
         watched = exprs + [strays] * (strays != 0)
         compiled = Chains(kernel, watched, _start(kernel, start, chains), chain_seed, pool.map)
         run = _Run(compiled, burn_in + steps, progress, guarded=strays != 0)
+        directions = SlowDirections(kernel)
         try:
             run.until(burn_in, recording=False)
-            series, moments = _record(kernel, run, chains, steps, rng)
+            series, moments = _record(kernel, run, chains, steps, rng, directions)
         except _Stopped as stop:
             unknown = tuple(Observed(name, None, None, gibbs_or_none(kernel, expr)) for name, expr in named)
             status, why = stop.args
@@ -132,9 +140,10 @@ def simulate(
         shift, variance = (_summary(moments[k], bias=float(moments[k + 2].means.mean())) for k in range(2))
         labelled = zip(("the mean shift", "the noise variance"), moments, strict=False)
         varying += [(name, means) for name, means in labelled if not means.constant]
-    return Simulation(
-        Status.OK, tuple(observed), run.chains.states, *shift, *variance, (*warnings, *_warnings(varying))
-    )
+    warnings += _warnings(varying)
+    if varying and all(means.mixed for _, means in varying if np.isfinite(means.means).all()):
+        warnings += directions.warnings()
+    return Simulation(Status.OK, tuple(observed), run.chains.states, *shift, *variance, tuple(warnings))
 
 
 def check_run(kernel: Kernel, chains: int, steps: int, seed: int) -> None:
@@ -143,12 +152,11 @@ def check_run(kernel: Kernel, chains: int, steps: int, seed: int) -> None:
         raise InputError(f"chains must be between 1 and the limit of {limit}, not {chains}")
     if steps < 1:
         raise InputError(f"steps must be at least 1, not {steps}")
-    if seed < 0:
-        raise InputError(f"the seed must not be negative, but is {seed}")
+    read_seed(seed)
 
 
 def _start(kernel: Kernel, start: ArrayLike | None, chains: int) -> Array:
-    x = np.zeros(kernel.dim) if start is None else np.asarray(start, dtype=float)
+    x = np.zeros(kernel.dim) if start is None else read_array(start, "start")
     if x.shape not in ((), (kernel.dim,), (chains, kernel.dim)):
         raise InputError(f"start must have shape ({kernel.dim},) or ({chains}, {kernel.dim}), not {x.shape}")
     if not np.isfinite(x).all():
@@ -157,7 +165,7 @@ def _start(kernel: Kernel, start: ArrayLike | None, chains: int) -> Array:
 
 
 def _record(
-    kernel: Kernel, run: _Run, chains: int, steps: int, rng: np.random.Generator | None
+    kernel: Kernel, run: _Run, chains: int, steps: int, rng: np.random.Generator | None, directions: SlowDirections
 ) -> tuple[list[BatchMeans], list[BatchMeans]]:
     """The observables at every step and, given `rng`, the oracle's moments at a bounded number of states."""
     edges = [run.done + end for end in (0, *batch_ends(chains, steps))]
@@ -171,6 +179,7 @@ def _record(
             run.until(low + (high - low) * visit // visits, recording=True)
             if rng is not None:
                 states.append(run.chains.states[: max(per_batch, min(chains, 32))])
+        directions.note(run.chains.states)
         sums.append(run.chains.take_sums() / (high - low))
         if rng is not None:
             moments.append(oracle_moments(kernel, np.concatenate(states), rng).reshape(4, visits, -1).mean(axis=1))

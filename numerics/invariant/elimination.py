@@ -87,7 +87,7 @@ def require_affordable(first: Indices, counts: Indices) -> None:
 
 
 def log_law(logs: "scipy.sparse.csr_array") -> Array:
-    """The invariant law from the logarithms of the moves' chances. No chance is too small, so no well too deep."""
+    """The logarithms of the invariant law, from those of the moves' chances. No chance is too small for it."""
     n, pairs = logs.shape[0], logs.tocoo()
     band = int(np.abs(pairs.row - pairs.col).max())
     store = np.full((n + 1) * (2 * band + 1), -np.inf)
@@ -106,4 +106,4 @@ def log_law(logs: "scipy.sparse.csr_array") -> Array:
     law = np.zeros(n)
     for k in range(1, n):
         law[k] = _log_sum(law[sources[k] : k] + table[sources[k] : k, k])
-    return np.asarray(np.exp(law - _log_sum(law)))
+    return np.asarray(law - _log_sum(law))

@@ -10,16 +10,18 @@ import sympy as sp
 from numerics.estimate import Estimate, Observed
 from numerics.functions import Array
 from numerics.invariant.existence import recurrence, require_mean
-from numerics.invariant.law import Law, invariant_laws
+from numerics.invariant.law import FAINT, Law, invariant_laws
+from numerics.logarithms import Logs, rounding_error
 from numerics.quadrature.gibbs import RESOLVED, gibbs_or_none
 from numerics.quadrature.radial import centred
 from numerics.quadrature.regime_diagnostics import regime_indicators
 from theory.errors import Infinite, Undecided
 from theory.model.expressions import Formula
 from theory.model.far_field import NULL, TRANSIENT
-from theory.model.kernel import Kernel
+from theory.model.kernel import Kernel, require_kernel
+from theory.precision import own_precision
 
-_FAINT = 1e-230  # a mean below this is not followed
+_SAFETY = 10  # on the estimates of what the grid leaves out
 
 
 class Status(StrEnum):
@@ -55,34 +57,47 @@ class Stationary:
     warnings: tuple[str, ...] = ()  # why a number is missing
 
 
-def _estimate(laws: Sequence[Law], values: Sequence[Array]) -> Estimate:
-    coarse, fine = (law.mean(v) for law, v in zip(laws, values, strict=True))
+def _estimate(laws: Sequence[Law], terms: Sequence[Array]) -> Estimate:
+    """A mean and its error, from each node's part of it on the coarse and on the fine grid."""
+    law = laws[1]
     with np.errstate(invalid="ignore", over="ignore"):
-        spread, faint = np.abs(values[1] - fine), laws[1].probabilities < 1e-290  # beyond those it underflows
-        unseen = laws[1].mean(spread * (laws[1].doubt + 100 * faint)) + 10 * laws[1].neglected * laws[1].mean(
-            np.abs(values[1])
-        )
-    return Estimate(fine, 2 * abs(fine - coarse) + unseen)
+        coarse, fine = (float(parts.sum()) for parts in terms)
+        discretisation = 2 * abs(fine - coarse)
+        spread = np.abs(terms[1] - fine * law.probabilities)
+        tail_model = float((spread * law.doubt).sum())
+        untrusted = _SAFETY * float(spread[law.logs <= law.trusted].sum())
+        truncation = _SAFETY * law.neglected * float(np.abs(terms[1]).sum())
+    return Estimate(fine, discretisation + tail_model + untrusted + truncation + rounding_error(terms[1], law.logs))
+
+
+def _of_steps(laws: Sequence[Law], values: Sequence[Array]) -> Estimate:
+    """The mean of a diagnostic that has a value at each node."""
+    return _estimate(laws, [Logs.of(v).times(law.logs) for law, v in zip(laws, values, strict=True)])
 
 
 def _mean(laws: Sequence[Law], expr: sp.Expr) -> Estimate:
-    values = [law.values(expr) for law in laws]
-    found, size = _estimate(laws, values), _estimate(laws, [np.abs(v) for v in values])
+    terms = [law.terms(expr) for law in laws]
+    mean, size = _estimate(laws, terms), _estimate(laws, [np.abs(parts) for parts in terms])
     if not np.isfinite(size.value):
         raise Undecided("it overflows, or is not defined, where the chain goes")
-    if not max(found.error, size.error / 20) <= RESOLVED * size.value + _FAINT:
+    allowed, beyond = RESOLVED * size.value + FAINT, _SAFETY * laws[1].missing(expr)
+    if not beyond <= allowed:
+        raise Undecided("much of it lies further out than the grid can follow the law")
+    if not max(mean.error + beyond, size.error / 20) <= allowed:
         raise Undecided("two grids disagree")
-    return Estimate(found.value, found.error + _FAINT)
+    return Estimate(mean.value, mean.error + beyond + FAINT)
 
 
 def _mass(laws: Sequence[Law], inside: sp.Expr) -> Estimate:
     """The grid does not follow a region past the mass that it leaves out."""
-    found = _estimate(laws, [law.values(inside) for law in laws])
+    found = _estimate(laws, [law.terms(inside) for law in laws])
     return Estimate(min(max(found.value, 0.0), 1.0), found.error + laws[1].neglected * (not inside.is_number))
 
 
+@own_precision()
 def stationary(kernel: Kernel, observables: Formula | Iterable[Formula] = ("F",)) -> Stationary:
     """Stationary means without sampling. A transient chain has none, and gets metastable averages instead."""
+    require_kernel(kernel)
     named = kernel.observables(observables)
     unknown = tuple(Observed(name, None, None, gibbs_or_none(kernel, expr)) for name, expr in named)
     status, withheld = Status.UNRESOLVED, dict[int, Undecided]()
@@ -122,8 +137,8 @@ def stationary(kernel: Kernel, observables: Formula | Iterable[Formula] = ("F",)
         stay = Metastable(tuple(found), (low, high), escape, 1 / escape if escape > 1e-200 else None)
         reason = "the chain escapes to infinity"
         return Stationary(status, unknown, metastable=stay, reason=reason, warnings=(reason, *warnings))
-    shift = _estimate(laws, [law.steps.mean_shift for law in laws])
-    noise = _estimate(laws, [law.steps.noise_variance for law in laws])
+    shift = _of_steps(laws, [law.steps.mean_shift for law in laws])
+    noise = _of_steps(laws, [law.steps.noise_variance for law in laws])
     mass = {name: _mass(laws, inside) for name, inside in regime_indicators(view.kernel).items()}
     return Stationary(
         Status.OK, tuple(found), shift.value, noise.value, shift.error, noise.error, mass, warnings=warnings

@@ -3,23 +3,25 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import sympy as sp
 
 from numerics.estimate import Estimate
 from numerics.functions import Array, roots, vectorised
+from numerics.logarithms import MAX_LOG, Logs, normalised, rounding_error
 from numerics.quadrature.panels import TINY, Panels, around, distinct, roughness, thinned
-from numerics.quadrature.radial import Radial, centred, on_rays
+from numerics.quadrature.radial import Radial, centred, logs_on_rays, on_rays
 from theory.errors import Infinite, InputError, Undecided
 from theory.model import piecewise
 from theory.model.asymptotics import eventual_sign, is_integrable, order
 from theory.model.derivatives import derivative
-from theory.model.expressions import Formula
-from theory.model.kernel import Kernel
+from theory.model.expressions import Formula, Number, read_number
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.sphere import sphere_average
 from theory.model.symbols import ETA, G, R
+from theory.precision import own_precision
 
 COARSE, FINE = 12, 20
 RESOLVED = 1e-3  # the largest relative error that still counts as an answer
@@ -34,17 +36,26 @@ class GibbsRule:
 
     view: Radial
     panels: Panels
-    probabilities: Array
+    logs: Array  # of the probabilities
+
+    @cached_property
+    def probabilities(self) -> Array:
+        return np.exp(self.logs)
 
     def values(self, expr: sp.Expr) -> Array:
         return on_rays(self.view.profiles(expr), self.panels.nodes)
 
-    def mean(self, values: Array) -> float:
-        with np.errstate(invalid="ignore", over="ignore"):
-            total = float(np.where(self.probabilities > 0, self.probabilities * values, 0.0).sum())
-        if not np.isfinite(total):
-            raise Undecided("it overflows, or is not defined, where the Gibbs law has mass")
-        return total
+    def terms(self, expr: sp.Expr) -> Array:
+        """Each node's part of a mean. It is right even where the value overflows and the probability underflows."""
+        return logs_on_rays(self.view.profiles(expr), self.panels.nodes).times(self.logs)
+
+
+def _total(terms: Array) -> float:
+    with np.errstate(invalid="ignore", over="ignore"):
+        total = float(terms.sum())
+    if not np.isfinite(total):
+        raise Undecided("it overflows, or is not defined, where the Gibbs law has mass")
+    return total
 
 
 def _log_density(view: Radial, r: Array) -> Array:
@@ -57,18 +68,19 @@ def _log_density(view: Radial, r: Array) -> Array:
     return np.where(logs < np.inf, logs, -np.inf)
 
 
-def _log_integrands(view: Radial, features: Iterable[sp.Expr], r: Array) -> Array:
-    """Of the density, and of its product with each feature: (integrand, ray, radius)."""
+def _integrands(view: Radial, features: Iterable[sp.Expr], r: Array) -> Logs:
+    """The density, and its product with each feature: (integrand, ray, radius)."""
     density = _log_density(view, r)
-    with np.errstate(all="ignore"):
-        logs = np.array([density, *(density + np.log(np.abs(on_rays(view.profiles(f), r))) for f in features)])
-    return np.where(logs < np.inf, logs, -np.inf)
+    factors = [Logs.of(np.ones_like(density)), *(logs_on_rays(view.profiles(f), r) for f in features)]
+    signs, sizes = np.array([f.signs for f in factors]), np.array([f.sizes for f in factors])
+    with np.errstate(invalid="ignore"):
+        return Logs(np.nan_to_num(signs), np.where(sizes < MAX_LOG, density + sizes, -np.inf))
 
 
 def support(view: Radial, depth: float = _DEPTH, features: tuple[sp.Expr, ...] = ()) -> tuple[float, float]:
     """The radii between which an integrand, taken in log r, is within e^−depth of its peak."""
     grid = np.union1d(view.scan(features), around(view.critical, view.critical / 2))
-    logs = (_log_integrands(view, features, grid) + np.log(grid)).max(axis=1)
+    logs = (_integrands(view, features, grid).sizes + np.log(grid)).max(axis=1)
     if not np.isfinite(logs[0].max()):
         raise Undecided("the potential overflows everywhere")
     inside = np.flatnonzero((logs > logs.max(axis=1, keepdims=True) - depth).any(axis=0))
@@ -93,12 +105,10 @@ def _edges(view: Radial, features: tuple[sp.Expr, ...]) -> tuple[Array, Array]:
     edges = distinct(edges[edges <= high])
     for _ in range(40):
         panels = Panels(edges, COARSE)
-        logs = _log_integrands(view, features, panels.nodes) + np.log(np.diff(edges)).repeat(COARSE)
+        signs, logs = _integrands(view, features, panels.nodes)
+        logs = logs + np.log(np.diff(edges)).repeat(COARSE)
         with np.errstate(invalid="ignore"):
-            terms = np.nan_to_num(np.exp(logs - logs.max(axis=(1, 2), keepdims=True)))
-        terms[1:] *= np.nan_to_num([np.sign(on_rays(view.profiles(f), panels.nodes)) for f in features]).reshape(
-            terms[1:].shape
-        )
+            terms = signs * np.nan_to_num(np.exp(logs - logs.max(axis=(1, 2), keepdims=True)))
         rough = (roughness(terms, COARSE) > 1e-9).any(axis=(0, 1)) & (np.diff(edges) > 1e-10 * edges[1:])
         if not rough[1:].any() or len(edges) > _MAX_PANELS:
             break
@@ -131,7 +141,7 @@ def require_mean(view: Radial, expr: sp.Expr) -> None:
     view.require_integrable([size * sp.exp(-view.kernel.beta * f) for f, size in pairs])
 
 
-def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = FINE) -> GibbsRule:
+def _rule(view: Radial, features: Iterable[sp.Expr], order: int) -> GibbsRule:
     """A coarse rule also stops short of poles and of a heavy tail's end, so that its difference shows their error."""
     require_mean(view, sp.S.One)
     edges, poles = _edges(view, tuple(features))
@@ -139,27 +149,52 @@ def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = FINE
         heavy = edges[-1] > 1e30
         edges = thinned(edges[edges <= edges[-1] ** (0.5 if heavy else 1)], poles)
     panels = Panels(edges, order)
-    logs = _log_density(view, panels.nodes) + np.log(panels.weights)
-    weights = np.exp(logs - logs.max())
-    return GibbsRule(view, panels, weights / weights.sum())
+    return GibbsRule(view, panels, normalised(_log_density(view, panels.nodes) + np.log(panels.weights)))
+
+
+def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = FINE) -> GibbsRule:
+    """A rule that resolves the features, for a caller who multiplies their values by its probabilities in floats."""
+    features = tuple(features)
+    rule = _rule(view, features, order)
+    for feature in features:
+        sizes = np.abs(rule.terms(feature))
+        if sizes[rule.probabilities < 1e-300].sum() > 1e-13 * sizes.sum() + _FAINT:
+            raise Undecided("a part of its Gibbs mean lies where the law's density is below the range of floats")
+    return rule
 
 
 def refined(
-    view: Radial, features: Iterable[sp.Expr], values: Callable[[GibbsRule], Array], enough: float = 0
+    view: Radial, features: Iterable[sp.Expr], terms: Callable[[GibbsRule], Array], enough: float = 0
 ) -> Estimate:
-    """The mean of something that is as smooth as the features. An absolute error of `enough` is always accepted."""
-    coarse, fine = (gibbs_rule(view, tuple(features), order) for order in (COARSE, FINE))
-    first, second = values(coarse), values(fine)
-    value, size = fine.mean(second), fine.mean(np.abs(second))
-    ends = (fine.probabilities < 1e-300) | (fine.panels.nodes > fine.panels.edges[-2])  # it may go on past those
-    error = 2 * abs(value - coarse.mean(first)) + 1e-13 * size + 100 * fine.mean(np.abs(second) * ends)
-    if not max(error, abs(size - coarse.mean(np.abs(first))) / 10) <= RESOLVED * size + enough + _FAINT:
+    """The mean of something that is as smooth as the features. `terms` gives each node's part of it on a rule.
+
+    An absolute error of `enough` is always accepted.
+    """
+    coarse, fine = (_rule(view, tuple(features), order) for order in (COARSE, FINE))
+    first, second = terms(coarse), terms(fine)
+    value, size = _total(second), _total(np.abs(second))
+    discretisation = 2 * abs(value - _total(first))
+    rounding = 1e-13 * size + rounding_error(second, fine.logs)
+    last_panel = fine.panels.nodes > fine.panels.edges[-2]
+    truncation = 100 * _total(np.abs(second) * last_panel)  # the integrand may go on past it
+    error = discretisation + rounding + truncation
+    if not max(error, abs(size - _total(np.abs(first))) / 10) <= RESOLVED * size + enough + _FAINT:
         raise Undecided("two quadrature rules disagree on its Gibbs mean")
     return Estimate(value, error + _FAINT)
 
 
+def _one_observable(kernel: Kernel, observable: Formula) -> sp.Expr:
+    require_kernel(kernel)
+    named = kernel.observables(observable)
+    if len(named) != 1:
+        raise InputError(f"give one observable, not {len(named)}")
+    return named[0][1]
+
+
+@own_precision()
 def gibbs_expectation(kernel: Kernel, observable: Formula) -> Estimate:
-    ((_, h),) = kernel.observables(observable)
+    """The mean of an observable under the density exp(−βF), by quadrature."""
+    h = _one_observable(kernel, observable)
     if not h.has(ETA, G):  # then all kernels of one potential share it
         kernel = replace(kernel, envelope=sp.S.Zero, eta=sp.S.One, alpha=sp.S.One, sigma=sp.S.Zero, thresholds=None)
     return _expectation(kernel, h)
@@ -169,7 +204,7 @@ def gibbs_expectation(kernel: Kernel, observable: Formula) -> Estimate:
 def _expectation(kernel: Kernel, h: sp.Expr) -> Estimate:
     view, (expr,) = centred(kernel, [h])
     require_mean(view, expr)
-    return refined(view, [expr], lambda rule: rule.values(expr))
+    return refined(view, [expr], lambda rule: rule.terms(expr))
 
 
 def gibbs_or_none(kernel: Kernel, observable: sp.Expr) -> float | None:
@@ -185,15 +220,18 @@ def exceeds(expr: sp.Expr, level: sp.Expr) -> sp.Expr:
     return sp.S.Zero if level == sp.oo else sp.Heaviside(expr - level, 0)
 
 
-def gibbs_quantile(kernel: Kernel, observable: Formula, probability: float) -> Estimate:
+@own_precision()
+def gibbs_quantile(kernel: Kernel, observable: Formula, probability: Number) -> Estimate:
+    """The level that an observable stays below with this probability, under the density exp(−βF)."""
     from scipy.optimize import brentq  # slow to import
 
+    h, probability = _one_observable(kernel, observable), float(read_number(probability, "probability"))
     if not 0 < probability < 1:
         raise InputError(f"a probability must be between 0 and 1, not {probability}")
-    view, (expr,) = centred(kernel, [h for _, h in kernel.observables(observable)])
+    view, (expr,) = centred(kernel, [h])
     if expr.free_symbols - {ETA} != sphere_average(expr.subs(ETA, 1), kernel.dim).free_symbols:
         raise Undecided("for a radial kernel a quantile needs a radial observable")
-    rule, profiles = gibbs_rule(view, [expr]), view.profiles(expr)
+    rule, profiles = _rule(view, [expr], FINE), view.profiles(expr)
     functions, peak = [vectorised(profile, R) for profile in profiles], _log_density(view, rule.panels.nodes).max()
     # It is monotone between these, so no crossing of a level is missed.
     nodes = np.union1d(

@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_poly
 
 from numerics.functions import Array
 from theory.model.symbols import R
+from theory.precision import own_precision
 
 REACH = 1e100
 _RADII = np.concatenate(
@@ -27,6 +28,7 @@ def _polynomials(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 @lru_cache(maxsize=512)
+@own_precision()
 def _roots(polynomial: sp.Expr) -> tuple[float, ...]:
     """The real parts of its roots and of its derivative's, in exact arithmetic."""
     ratios = [c if c.is_Rational else sp.Rational(c.evalf(30)) for c in sp.Poly(polynomial, R).all_coeffs()]

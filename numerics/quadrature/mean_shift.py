@@ -4,24 +4,38 @@ from collections.abc import Callable
 from itertools import count
 from typing import Any
 
-import mpmath as mp
+import mpmath
 import sympy as sp
 
 from theory.errors import InputError, Undecided
 from theory.model.expressions import Number, read_integer, read_number
 from theory.model.laws import Law, LawLike
 from theory.model.parameters import Matrix, Parameters, Vector, read_gaussian
+from theory.precision import own_precision
 from theory.shift.moments import moment
 
 Real = Any  # an mpmath number
 _Function = Callable[[Real], Real]
 _MAX_TERMS = 100_000
 
+mp = mpmath.MPContext()  # our own, so that the caller's mpmath precision is neither used nor changed
+
+
+def _read_digits(digits: int) -> int:
+    if (digits := read_integer(digits, "digits")) < 1:
+        raise InputError(f"digits must be at least 1, not {digits}")
+    return digits
+
+
+def _exported(number: Real) -> Real:
+    """The same number with all its digits, as an ordinary `mpmath.mpf` that follows the caller's precision."""
+    return mpmath.mp.make_mpf(mp.convert(number)._mpf_)
+
 
 def _real(number: sp.Expr) -> Real:
     if not number.is_number:
         raise InputError(f"quadrature needs numbers, not {number}")
-    return mp.mpf(number.evalf(mp.mp.dps + 5))
+    return mp.mpf(number.evalf(mp.dps + 5))
 
 
 def _chart(law: Law) -> tuple[_Function, _Function, Real, Real, list[Real]]:
@@ -75,7 +89,7 @@ def _sum(law: Law, f: _Function) -> Real:
     """Bernstein's inequality leaves less than the last digit beyond the reach."""
     *trials, p = map(_real, law.parameters)
     mean = p * trials[0] if trials else p
-    if (reach := 5 * mp.mp.dps + 4 * mp.sqrt(mean * mp.mp.dps)) > _MAX_TERMS:
+    if (reach := 5 * mp.dps + 4 * mp.sqrt(mean * mp.dps)) > _MAX_TERMS:
         raise Undecided(f"this law needs more than the limit of {_MAX_TERMS} terms")
 
     def mass(k: int) -> Real:
@@ -86,9 +100,10 @@ def _sum(law: Law, f: _Function) -> Real:
     return mp.fsum(mass(k) * f(k) for k in range(max(0, int(mean - reach)), int(min([mean + reach, *trials])) + 1))
 
 
+@own_precision()
 def scalar_mean_shift(law: LawLike, lam: Number, digits: int = 30) -> tuple[Real, Real]:
     """E[G/(1+λ|G|)] − μ/(1+λ|μ|) and its error, as mpmath numbers."""
-    law, digits = Law.read(law), read_integer(digits, "digits")
+    law, digits = Law.read(law), _read_digits(digits)
     if (law.tail_index - 1).is_nonpositive:
         raise InputError("law: it has no mean, since E|G| is infinite")
     with mp.workdps(digits + 10):
@@ -100,16 +115,17 @@ def scalar_mean_shift(law: LawLike, lam: Number, digits: int = 30) -> tuple[Real
 
         centre = tamed(_real(moment(law, 1, signed=True)))
         value, error = _expect(law, tamed) if scale else (centre, 0)
-        return value - centre, error + max(1, abs(centre)) * mp.mpf(10) ** -digits
+        return _exported(value - centre), _exported(error + max(1, abs(centre)) * mp.mpf(10) ** -digits)
 
 
+@own_precision()
 def vector_mean_shift(mean: Vector, cov: Matrix, epsilon: Number, digits: int = 30) -> tuple[list[Real], Real]:
     """E[G‖G‖] − μ‖μ‖ for G ~ N(μ, ε²Σ) in any dimension, and its error.
 
     ‖v‖ is the integral over t > 0 of (1 − exp(−t²‖v‖²))/(√π t²), and Gaussians integrate that exactly.
     """
     centre, sigma = read_gaussian(mean, cov, Parameters("epsilon"), 1000)
-    noise, digits = sigma * read_number(epsilon, "epsilon") ** 2, read_integer(digits, "digits")
+    noise, digits = sigma * read_number(epsilon, "epsilon") ** 2, _read_digits(digits)
     with mp.workdps(digits + 10):
         variances, axes = mp.eigsy(mp.matrix([[_real(c) for c in row] for row in noise.tolist()]))
         mu = axes.T * mp.matrix([_real(m) for m in centre])
@@ -123,4 +139,6 @@ def vector_mean_shift(mean: Vector, cov: Matrix, epsilon: Number, digits: int = 
 
         cuts = [0, scale, 4 * scale, 16 * scale, mp.inf]
         parts = [mp.quad(lambda t, i=i: integrand(t, i), cuts, error=True) for i in range(len(mu))]
-        return list(axes * mp.matrix([v for v, _ in parts])), sum(e for _, e in parts) + mp.mpf(10) ** -digits
+        shift = axes * mp.matrix([value for value, _ in parts])
+        error = sum(error for _, error in parts) + mp.mpf(10) ** -digits
+        return [_exported(component) for component in shift], _exported(error)

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from numerics.functions import Array, kinks, roots, vectorised
+from numerics.logarithms import Logs, in_logs
 from numerics.quadrature.landmarks import REACH, anchors, scan
 from numerics.quadrature.panels import halfway
 from theory.errors import Infinite, Undecided
@@ -119,6 +120,11 @@ class Radial:
     def values(self, expr: sp.Expr, x: Array) -> Array:
         return signed(self.profiles(expr), x)
 
+    def in_logs(self, expr: sp.Expr, x: Array) -> Logs:
+        """The same values, in a form that does not overflow."""
+        rays = logs_on_rays(self.profiles(expr), np.abs(x))
+        return Logs(*(np.where(x >= 0, rows[0], rows[-1]) for rows in rays))
+
 
 @lru_cache(maxsize=32)
 def radial_view(kernel: Kernel, origin: float = 0.0) -> Radial:
@@ -154,6 +160,12 @@ def centred(kernel: Kernel, exprs: Iterable[sp.Expr]) -> tuple[Radial, list[sp.E
 def on_rays(profiles: Profiles, r: Array) -> Array:
     """A row for each ray."""
     return np.array([vectorised(profile, R)(r) for profile in profiles])
+
+
+def logs_on_rays(profiles: Profiles, r: Array) -> Logs:
+    """As `on_rays`, in a form that does not overflow."""
+    rows = [in_logs(profile, r) for profile in profiles]
+    return Logs(np.array([row.signs for row in rows]), np.array([row.sizes for row in rows]))
 
 
 def signed(profiles: Profiles, x: Array) -> Array:

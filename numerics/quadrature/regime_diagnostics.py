@@ -8,15 +8,16 @@ import numpy as np
 import sympy as sp
 
 from numerics.estimate import Estimate
-from numerics.functions import Array, roots
+from numerics.functions import Array, read_array, roots
 from numerics.quadrature.draws import over_draws
 from numerics.quadrature.gibbs import GibbsRule, exceeds, gibbs_quantile, gibbs_rule, refined
 from numerics.quadrature.radial import Radial, centred, on_rays
-from numerics.sampling import evaluate, oracle, sample
+from numerics.sampling import evaluate, oracle, read_seed, sample
 from theory.errors import InputError, Undecided
 from theory.model.derivatives import derivative
-from theory.model.kernel import Geometry, Kernel
+from theory.model.kernel import Geometry, Kernel, require_kernel
 from theory.model.symbols import GRAD, G, R
+from theory.precision import own_precision
 
 QUANTILES = (0.5, 0.95, 0.99, 0.999)
 _FAR_SCALES = (500.0, 1e5)  # those of Table 5
@@ -57,17 +58,17 @@ def _mean(view: Radial, expr: sp.Expr) -> Estimate:
     if expr.is_number:
         return Estimate(float(expr), 0.0)
 
-    def values(rule: GibbsRule) -> Array:
+    def terms(rule: GibbsRule) -> Array:
         found, order = np.zeros_like(rule.probabilities), rule.panels.order
         for k, ray in enumerate(view.kernel.rays):
             live = rule.probabilities[k] > 1e-22
             found[k, live] = over_draws(view.kernel, ray, expr, rule.panels.nodes[live], order * 2 // 3 + 2)
-        return found
+        return found * rule.probabilities
 
     found = refined(
         view,
         [expr.xreplace({G: GRAD})],
-        values if expr.has(G) else lambda rule: rule.values(expr),
+        terms if expr.has(G) else lambda rule: rule.terms(expr),
         enough=1e-9,
     )
     return Estimate(min(max(found.value, 0.0), 1.0), found.error + 1e-13 * expr.has(G))
@@ -106,9 +107,12 @@ def _at_quantile(view: Radial, probability: float) -> Scale:
     return _scale(view, gradient, [np.array([radius])[row | ~there.any()] for row in there], probability)
 
 
+@own_precision()
 def regimes(kernel: Kernel, gradients: float | Iterable[float] | None = None, *, seed: int = 0) -> Regimes:
     """Under the Gibbs law if there is a quadrature for it, and else on the chain's own states."""
-    levels = [] if gradients is None else np.atleast_1d(np.asarray(gradients, dtype=float)).tolist()
+    require_kernel(kernel)
+    seed = read_seed(seed)
+    levels = [] if gradients is None else read_array(gradients, "gradients").ravel().tolist()
     if not all(0 < level < np.inf for level in levels):
         raise InputError("a gradient norm must be positive and finite")
     if kernel.geometry is Geometry.GENERAL:

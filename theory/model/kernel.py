@@ -15,6 +15,7 @@ from theory.model.expressions import Formula, Number, read_expression, read_inte
 from theory.model.regression import Regression
 from theory.model.rewriting import in_radius, translated, with_plain_kinks
 from theory.model.symbols import ETA, GRAD, F, G, R, X, coordinates
+from theory.precision import own_precision
 
 MAX_DIM = 10_000
 _PROBES = tuple(sp.Rational(n, 7) for n in (1, 4, 8, 20, 71, 705))
@@ -56,6 +57,7 @@ class Kernel:
     thresholds: tuple[sp.Expr, sp.Expr, sp.Expr] | None = None  # Ā, R, S of a localized envelope
 
     @classmethod
+    @own_precision()
     def read(
         cls,
         potential: Formula | Regression,
@@ -159,6 +161,14 @@ class Kernel:
         levels = self.thresholds and (translated(self.thresholds[0], centre), *self.thresholds[1:])
         potential, envelope = (translated(expr, centre) for expr in (self.potential, self.envelope))
         return replace(self, potential=potential, envelope=envelope, thresholds=levels)
+
+
+def require_kernel(given: object) -> None:
+    """Refuse anything but a kernel. A potential alone is the usual slip: it lacks the step size."""
+    if not isinstance(given, Kernel):
+        example = repr(given) if isinstance(given, str) and len(given) < 40 else "potential"
+        kind = type(given).__name__
+        raise InputError(f"kernel: give a Kernel, such as Kernel.read({example}, eta=0.01), not a value of type {kind}")
 
 
 def _plain(expr: sp.Expr, dim: int) -> sp.Expr:

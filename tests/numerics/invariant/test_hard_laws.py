@@ -72,7 +72,7 @@ def test_elimination_in_logarithms_agrees_with_that_in_floats(monkeypatch):
     monkeypatch.setattr(law, "_DEEP", 0)
     assert mean(**arguments).value == pytest.approx(floats.value, abs=1e-10)
     logs = csr_array(([-5000.0, -5001, -1, -1], ([0, 2, 1, 1], [1, 1, 0, 2])), shape=(3, 3))
-    assert log_law(logs) == pytest.approx([1 / (1 + math.e), 0, math.e / (1 + math.e)])
+    assert np.exp(log_law(logs)) == pytest.approx([1 / (1 + math.e), 0, math.e / (1 + math.e)])
 
 
 def test_heavy_tail_is_continued_where_the_grid_ends(monkeypatch):
