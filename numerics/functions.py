@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from sympy.printing.numpy import NumPyPrinter
 
 from theory.errors import InputError, Undecided
+from theory.model.kernel import Kernel
 from theory.model.rewriting import without_overflow
 
 Array = NDArray[np.float64]
@@ -23,6 +24,23 @@ def read_array(given: object, what: str) -> Array:
         return np.array(list(given) if isinstance(given, Iterator) else given, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be a real number, or an array of them") from None
+
+
+def is_beyond_floats(number: sp.Expr) -> bool:
+    """Whether floating point would turn this exact number into 0 or infinity, or come close to that."""
+    return number != 0 and not 1e-300 <= abs(float(number)) <= 1e300
+
+
+def require_floats(kernel: Kernel) -> None:
+    """Decline a kernel that would be another one in floating point, such as one whose step size would be 0."""
+    numbers = {"eta": [kernel.eta], "beta": [kernel.beta], "sigma": [kernel.sigma]}
+    numbers["a number in the envelope"] = kernel.envelope.atoms(sp.Rational)
+    if isinstance(kernel.potential, sp.Expr):  # its constant term has no effect
+        terms = (term for term in sp.Add.make_args(kernel.potential) if not term.is_number)
+        numbers["a number in the potential"] = sp.Tuple(*terms).atoms(sp.Rational)
+    for what, values in numbers.items():
+        if any(map(is_beyond_floats, values)):
+            raise Undecided(f"{what} is beyond the range of floating point, 1e-300 to 1e300")
 
 
 class _Printer(NumPyPrinter):  # type: ignore[misc]

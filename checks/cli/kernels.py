@@ -90,7 +90,8 @@ def stationary(
         columns(_means([*found.observables, *others]))
         return _warn(found.warnings)
     if not (stay := found.metastable):
-        return paragraph(f"{found.status}: {found.reason}.{' Try `tamed simulate`.' * (found.status == 'unresolved')}")
+        advice = " Try `tamed simulate`." if found.status == "unresolved" and _can_be_simulated(kernel) else ""
+        return paragraph(f"{found.status}: {found.reason}.{advice}")
     time = f"about {stay.escape_time:.2g}" if stay.escape_time else "over 1e200"
     paragraph(
         f"transient: {found.reason}, so it has no invariant law. It leaves [{stay.region[0]:.4g}, "
@@ -98,6 +99,17 @@ def stationary(
     )
     columns(_means(stay.observables))
     return _warn(found.warnings[1:])
+
+
+def _can_be_simulated(kernel: "Kernel") -> bool:
+    from numerics.functions import require_floats
+    from theory.errors import Undecided
+
+    try:
+        require_floats(kernel)
+    except Undecided:
+        return False
+    return True
 
 
 def _warn(warnings: Sequence[str]) -> None:

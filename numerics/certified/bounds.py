@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 
 import sympy as sp
 
@@ -13,6 +14,7 @@ from numerics.certified.charts import HalfLine, enclose
 from numerics.certified.intervals import rounded
 from numerics.certified.maximiser import BUDGET, Piece
 from numerics.certified.regularity import require_regular
+from numerics.functions import is_beyond_floats
 from theory.errors import InputError, Undecided
 from theory.model.asymptotics import limit, limits
 from theory.model.expressions import Number, read_integer, read_number, read_positive
@@ -33,9 +35,13 @@ def _optional(value: Number | None, what: str, read: Callable[[Number, str], sp.
     return None if value is None else read(value, what)
 
 
+def _short(number: sp.Expr) -> str:
+    return f"{Decimal(str(number.evalf(6))).normalize():g}" if is_beyond_floats(number) else f"{float(number):g}"
+
+
 def _scope(kernel: Kernel, eta_max: sp.Expr | None) -> str:
-    steps = f"η = {float(kernel.eta):g}" if eta_max is None else f"all 0 < η ≤ {float(eta_max):g}"
-    return f"all x, d = {kernel.dim}, α = {float(kernel.alpha):g}, {steps}"
+    steps = f"η = {_short(kernel.eta)}" if eta_max is None else f"all 0 < η ≤ {_short(eta_max)}"
+    return f"all x, d = {kernel.dim}, α = {_short(kernel.alpha)}, {steps}"
 
 
 @own_precision()
@@ -139,12 +145,12 @@ def _drift(
 
     found = certify(lambda: cover(above()), () if exact else cover(below), offset, budget)
     if hopeless and found.verdict is Verdict.REFUTED:
-        summary = f"It fails far out for every c > 0. With c = {float(c):g}: {found.summary}"
+        summary = f"It fails far out for every c > 0. With c = {_short(c)}: {found.summary}"
     elif found.verdict is Verdict.REFUTED and rate is None and offset is None:
-        summary = f"It fails for c = {float(c):g}; we have not tried a smaller c. {found.summary}"
+        summary = f"It fails for c = {_short(c)}; we have not tried a smaller c. {found.summary}"
         found = replace(found, verdict=Verdict.UNDETERMINED)
     else:
-        summary = f"With c = {float(c):g}: {found.summary}"
+        summary = f"With c = {_short(c)}: {found.summary}"
     return replace(found, summary=summary, rate=float(c), rate_supremum=None if feasible is None else float(feasible))
 
 

@@ -15,11 +15,11 @@ from numerics.chains.batch_means import BatchMeans, batch_ends
 from numerics.chains.caveats import caveats, outside
 from numerics.chains.slow_directions import SlowDirections
 from numerics.estimate import Observed
-from numerics.functions import Array, read_array
+from numerics.functions import Array, read_array, require_floats
 from numerics.quadrature.gibbs import gibbs_or_none
 from numerics.quadrature.oracle_moments import affordable_states, has_noise, oracle_moments
 from numerics.sampling import read_seed
-from theory.errors import InputError
+from theory.errors import InputError, Undecided
 from theory.model.expressions import Formula, read_integer
 from theory.model.kernel import Kernel, require_kernel
 from theory.model.symbols import ETA, GRAD, G
@@ -153,6 +153,10 @@ def check_run(kernel: Kernel, chains: int, steps: int, seed: int) -> None:
     if steps < 1:
         raise InputError(f"steps must be at least 1, not {steps}")
     read_seed(seed)
+    try:
+        require_floats(kernel)
+    except Undecided as why:
+        raise InputError(str(why)) from None
 
 
 def _start(kernel: Kernel, start: ArrayLike | None, chains: int) -> Array:

@@ -17,6 +17,7 @@ from theory.model.kernel import Kernel
 MAX_PANELS = 4000
 WIDTH = 4.0  # of a panel, in standard deviations of a step
 _DEPTH = 42.0
+_LEAST_NOISE, _MOST_NOISE = 1e-30, 1e90  # the radii that are scanned reach no further
 _RADII = np.concatenate(
     [np.geomspace(1e-30, 1e-8, 5000), np.geomspace(1e-8, 1e8, 40_000), np.geomspace(1.1e8, 1e100, 1000)]
 )
@@ -24,7 +25,11 @@ Span = tuple[float, float]
 
 
 def noise(kernel: Kernel) -> float:
-    return float(sp.sqrt(2 * kernel.eta / kernel.beta))
+    """The standard deviation of Langevin's noise in one step, which is the unit of every grid."""
+    scale = float(sp.sqrt(2 * kernel.eta / kernel.beta))
+    if not _LEAST_NOISE <= scale <= _MOST_NOISE or kernel.eta * kernel.sigma > _MOST_NOISE:
+        raise Undecided(f"the noise of a step is outside the limits of {_LEAST_NOISE:g} and {_MOST_NOISE:g}")
+    return scale
 
 
 def reach(view: Radial, x: Array) -> Array:
@@ -88,6 +93,8 @@ class Landscape:
             panels = Panels(np.union1d([0, min(end, radii[-1])], radii[radii < end]), 4)
             parts.append(np.array([side * panels.nodes, panels.weights, diffusion(view, side, panels)[0]])[:, ::side])
         x, weights, logs = np.hstack(parts)
+        if not np.isfinite(logs.max()):
+            raise Undecided("the step overflows everywhere")
         logs = logs - logs[top := int(logs.argmax())]
 
         with np.errstate(all="ignore"):
@@ -159,6 +166,8 @@ def _compressed(values: Array) -> Array:
 def grid(view: Radial, span: Span, features: Sequence[sp.Expr]) -> tuple[Array, Array]:
     """Edges at each kink, halved until the step's mean moves little and is smooth on each panel; and the poles."""
     scale, order = noise(view.kernel), 12
+    if scale < 1e-12 * max(map(abs, span)) and span[1] - span[0] < MAX_PANELS * WIDTH * scale:
+        raise Undecided("it lives so far from the origin that floating point cannot resolve its steps")
     count = int(min((span[1] - span[0]) / (WIDTH * scale), MAX_PANELS)) + 2
     edges, anchors = np.linspace(span[0], span[1], count), view.anchors(shaped := (view.kernel.denominator, *features))
     radii = np.union1d(np.abs(Panels(edges, 16).nodes), view.scan(shaped))

@@ -27,6 +27,7 @@ COARSE, FINE = 12, 20
 RESOLVED = 1e-3  # the largest relative error that still counts as an answer
 _DEPTH = 300.0  # an integrand is dropped where it is e^−300 of its peak
 _MAX_PANELS = 20_000
+_FINEST = 1e-10  # a panel this narrow, relative to its radius, is not split
 _FAINT = 1e-280  # a mean below this underflows
 
 
@@ -83,7 +84,9 @@ def support(view: Radial, depth: float = _DEPTH, features: tuple[sp.Expr, ...] =
     logs = (_integrands(view, features, grid).sizes + np.log(grid)).max(axis=1)
     if not np.isfinite(logs[0].max()):
         raise Undecided("the potential overflows everywhere")
-    inside = np.flatnonzero((logs > logs.max(axis=1, keepdims=True) - depth).any(axis=0))
+    if logs[0].argmax() == len(grid) - 1:
+        raise Undecided(f"the Gibbs law is wider than the limit of {grid[-1]:.0e}")
+    inside = np.flatnonzero((np.isfinite(logs) & (logs >= logs.max(axis=1, keepdims=True) - depth)).any(axis=0))
     return float(grid[inside[0] - 1]) * bool(inside[0]), float(grid[min(inside[-1] + 1, len(grid) - 1)])
 
 
@@ -109,7 +112,7 @@ def _edges(view: Radial, features: tuple[sp.Expr, ...]) -> tuple[Array, Array]:
         logs = logs + np.log(np.diff(edges)).repeat(COARSE)
         with np.errstate(invalid="ignore"):
             terms = signs * np.nan_to_num(np.exp(logs - logs.max(axis=(1, 2), keepdims=True)))
-        rough = (roughness(terms, COARSE) > 1e-9).any(axis=(0, 1)) & (np.diff(edges) > 1e-10 * edges[1:])
+        rough = (roughness(terms, COARSE) > 1e-9).any(axis=(0, 1)) & (np.diff(edges) > _FINEST * edges[1:])
         if not rough[1:].any() or len(edges) > _MAX_PANELS:
             break
         edges = np.union1d(edges, (edges[:-1] + edges[1:])[rough] / 2)
@@ -149,7 +152,11 @@ def _rule(view: Radial, features: Iterable[sp.Expr], order: int) -> GibbsRule:
         heavy = edges[-1] > 1e30
         edges = thinned(edges[edges <= edges[-1] ** (0.5 if heavy else 1)], poles)
     panels = Panels(edges, order)
-    return GibbsRule(view, panels, normalised(_log_density(view, panels.nodes) + np.log(panels.weights)))
+    rule = GibbsRule(view, panels, normalised(_log_density(view, panels.nodes) + np.log(panels.weights)))
+    unsplit = (np.diff(edges) <= _FINEST * edges[1:]) | (edges[:-1] == 0)
+    if order >= FINE and rule.probabilities[:, unsplit.repeat(order)].sum() > 0.5:
+        raise Undecided("the Gibbs law is too narrow for a grid in floating point")
+    return rule
 
 
 def gibbs_rule(view: Radial, features: Iterable[sp.Expr] = (), order: int = FINE) -> GibbsRule:

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy as sp
 
-from numerics.functions import Array, kinks, roots, vectorised
+from numerics.functions import Array, kinks, require_floats, roots, vectorised
 from numerics.logarithms import Logs, in_logs
 from numerics.quadrature.landmarks import REACH, anchors, scan
 from numerics.quadrature.panels import halfway
@@ -26,6 +26,7 @@ _OFF_CENTRE = 20  # βF at the origin, above its least value
 
 class Radial:
     def __init__(self, kernel: Kernel, origin: float = 0.0) -> None:
+        require_floats(kernel)
         self.kernel, self.sides = kernel, [ray.side for ray in kernel.rays]
         self.origin = origin  # where this kernel's origin is for the user
         constant = sp.S(kernel.potential).as_independent(X, R, as_Add=True)[0]  # it would only cost digits

@@ -8,9 +8,10 @@ import numpy as np
 import sympy as sp
 
 from numerics.estimate import Estimate
-from numerics.functions import Array, read_array, roots
+from numerics.functions import Array, read_array, require_floats, roots
 from numerics.quadrature.draws import over_draws
 from numerics.quadrature.gibbs import GibbsRule, exceeds, gibbs_quantile, gibbs_rule, refined
+from numerics.quadrature.panels import TINY
 from numerics.quadrature.radial import Radial, centred, on_rays
 from numerics.sampling import evaluate, oracle, read_seed, sample
 from theory.errors import InputError, Undecided
@@ -83,7 +84,7 @@ def _scale(view: Radial, gradient: float, radii: Sequence[Array], quantile: floa
 
 
 def _crossings(view: Radial, gradient: float) -> list[Array]:
-    grid = view.scan()
+    grid = np.union1d(TINY, view.scan())  # a Gibbs law may be narrower than the scan's first radius
     grids = (np.union1d(grid, roots(derivative(slope, R), R, grid)) for slope in view.slopes)
     return [roots(sp.Abs(slope) - gradient, R, grid) for slope, grid in zip(view.slopes, grids, strict=True)]
 
@@ -130,6 +131,7 @@ def regimes(kernel: Kernel, gradients: float | Iterable[float] | None = None, *,
 
 
 def _sampled(kernel: Kernel, seed: int) -> Regimes:
+    require_floats(kernel)
     steps, rng = min(_MAX_STEPS, int(_TIME / kernel.eta) + 1), np.random.default_rng(seed)
     x = sample(kernel, np.zeros((_CHAINS, kernel.dim)), rng, steps)
     if not np.isfinite(norms := evaluate(kernel, GRAD, x)).all():

@@ -230,6 +230,21 @@ def test_json(tamed):
     assert f"at step {diverged['diverged_at']} of 250" in tamed(*COMMAND, "--eta", 3, "--observable", "x").out
 
 
+def test_slow_direction_that_the_observable_hides():
+    """In Neal's funnel the mean of x1² is near 7.5. This run gives 6.1 ± 0.2, and x1² itself passes every test."""
+    funnel = Kernel.read("x1^2/18 + x2^2*exp(-x1)/2 + x1/2", dim=2, envelope="grad", alpha=1, eta="0.01")
+    assert any("have not mixed" in warning for warning in simulate(funnel, "x1^2", chains=64).warnings)
+
+
+@pytest.mark.parametrize("chains", [4, 64])
+def test_only_a_slow_coordinate_is_named(chains):
+    """x3 takes 10⁵ steps to forget its past, and the others take 10."""
+    slow, quick = (Kernel.read(f"x1^2/2 + x2^2/2 + x3^2/{width}", dim=3, eta="0.1") for width in (20_000, 4))
+    (warning,) = simulate(slow, "x1^2", chains=chains, steps=30_000).warnings
+    assert "have not mixed in r, x3:" in warning
+    assert not simulate(quick, "x1^2", chains=chains, steps=30_000).warnings
+
+
 def test_text_has_the_table_and_warnings_go_to_stderr(tamed):
     run = tamed(*COMMAND, "--eta", "0.0001", "--observable", "x")
     assert "standard error" in run.out and "Gibbs" in run.out and "have not mixed" in run.err
