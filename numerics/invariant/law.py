@@ -41,6 +41,11 @@ class Law:
     doubt: Array | float = 0.0  # the relative error of each probability that refinement would not show
     neglected: float = NEGLIGIBLE  # the share of any mean that may be due to steps beyond the grid
 
+    @property
+    def deep(self) -> bool:
+        """Whether it was solved in logarithms, so that even its least probability is trusted."""
+        return self.trusted == -np.inf
+
     @cached_property
     def probabilities(self) -> Array:
         return np.exp(self.logs)
@@ -75,7 +80,7 @@ class Law:
     def is_too_faint_for(self, expr: sp.Expr) -> bool:
         """Whether a part of this function's mean lies on the grid, at probabilities that are not trusted."""
         untrusted = self.logs <= self.trusted
-        if self.trusted == -np.inf or not untrusted.any():
+        if self.deep or not untrusted.any():
             return False
         return bool(np.abs(self.terms(expr)[untrusted]).sum() + self.missing(expr) > self.negligible(expr))
 
@@ -207,12 +212,9 @@ def invariant_laws(view: Radial, features: Sequence[sp.Expr] = (), *, transient:
         wider, neglected = _wider(coarse, features, basin, 1e-200 if transient and not deep else NEGLIGIBLE)
         wider = _covering(coarse, features, wider)
         wider = max(wider[0], limits[0]), min(wider[1], limits[1])
-        tried.append(
-            (
-                edges,
-                coarse if wider == span else replace(coarse, neglected=np.inf if transient else neglected + NEGLIGIBLE),
-            )
-        )
+        if wider != span:  # this law is the fallback, should the wider grid be past the size limit
+            coarse = replace(coarse, neglected=np.inf if transient else neglected + NEGLIGIBLE)
+        tried.append((edges, coarse))
         # Elimination in logarithms knows nothing of escape, so a transient chain keeps to floats.
         if not transient and any(map(coarse.is_too_faint_for, features)):
             deep = True
@@ -222,7 +224,7 @@ def invariant_laws(view: Radial, features: Sequence[sp.Expr] = (), *, transient:
     else:
         raise Undecided("its tail is too heavy for a finite grid")
     edges, coarse = tried[-1]
-    fine = _solve(view, edges, _ORDERS[1], basin, deep=coarse.trusted == -np.inf)
+    fine = _solve(view, edges, _ORDERS[1], basin, deep=coarse.deep)
     laws = coarse, replace(fine, neglected=coarse.neglected)
     for side in (s for s in view.sides if edges[-(s > 0)] == limits[s > 0] != basin[s > 0]):
         laws = _continued(laws[0], side, features), _continued(laws[1], side, features)
