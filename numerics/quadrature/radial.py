@@ -7,7 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy as sp
 
-from numerics.functions import Array, kinks, roots, vectorised
+from numerics.functions import Array, kinks, require_floats, roots, vectorised
+from numerics.logarithms import Logs, in_logs
 from numerics.quadrature.landmarks import REACH, anchors, scan
 from numerics.quadrature.panels import halfway
 from theory.errors import Infinite, Undecided
@@ -25,6 +26,7 @@ _OFF_CENTRE = 20  # βF at the origin, above its least value
 
 class Radial:
     def __init__(self, kernel: Kernel, origin: float = 0.0) -> None:
+        require_floats(kernel)
         self.kernel, self.sides = kernel, [ray.side for ray in kernel.rays]
         self.origin = origin  # where this kernel's origin is for the user
         constant = sp.S(kernel.potential).as_independent(X, R, as_Add=True)[0]  # it would only cost digits
@@ -119,6 +121,11 @@ class Radial:
     def values(self, expr: sp.Expr, x: Array) -> Array:
         return signed(self.profiles(expr), x)
 
+    def in_logs(self, expr: sp.Expr, x: Array) -> Logs:
+        """The same values, in a form that does not overflow."""
+        rays = logs_on_rays(self.profiles(expr), np.abs(x))
+        return Logs(*(np.where(x >= 0, rows[0], rows[-1]) for rows in rays))
+
 
 @lru_cache(maxsize=32)
 def radial_view(kernel: Kernel, origin: float = 0.0) -> Radial:
@@ -154,6 +161,12 @@ def centred(kernel: Kernel, exprs: Iterable[sp.Expr]) -> tuple[Radial, list[sp.E
 def on_rays(profiles: Profiles, r: Array) -> Array:
     """A row for each ray."""
     return np.array([vectorised(profile, R)(r) for profile in profiles])
+
+
+def logs_on_rays(profiles: Profiles, r: Array) -> Logs:
+    """As `on_rays`, in a form that does not overflow."""
+    rows = [in_logs(profile, r) for profile in profiles]
+    return Logs(np.array([row.signs for row in rows]), np.array([row.sizes for row in rows]))
 
 
 def signed(profiles: Profiles, x: Array) -> Array:
