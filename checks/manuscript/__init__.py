@@ -1,6 +1,7 @@
 """Read a LaTeX manuscript, without running TeX, into named blocks of normalised tokens.
 
 The stages are `tex` (tokens, macros, nesting), `outline` (blocks), `counters` (their numbers) and `names`.
+`labels` finds the references that lead nowhere.
 """
 
 from checks.manuscript.model import Block, Cell, Manuscript, Place, Table

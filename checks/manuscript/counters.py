@@ -28,11 +28,22 @@ def numeral(value: int, style: str) -> str:
     return text.upper() if style[0].isupper() else text
 
 
+def _naming(nodes: Sequence[Node], counter: str) -> list[Node]:
+    r"""A format of tcolorbox, with the counter's name in place of \tcbcounter."""
+    return [
+        node._replace(text=counter)
+        if node.text == r"\tcbcounter"
+        else node._replace(body=node.body and _naming(node.body, counter))
+        for node in nodes
+    ]
+
+
 class Counters:
     def __init__(self) -> None:
         self.values: defaultdict[str, int] = defaultdict(int, secnumdepth=3)
         self.formats: dict[str, Sequence[Node]] = {}  # replaced, never changed, so a group can restore it
         self.statements: dict[str, tuple[Sequence[Node], str]] = {}  # heading and counter of an environment
+        self.label_prefixes: dict[str, str] = {}  # of the statements that tcolorbox sets
         self._within: dict[str, str] = {}
         self._aliases: dict[str, str] = {}
         names = [name[1:] for name in SECTION_LEVELS]
@@ -40,6 +51,8 @@ class Counters:
             self._number_within(inner, outer)
         for name, style in (("enumii", "alph"), ("enumiii", "roman"), ("enumiv", "Alph")):
             self.set_format(name, rf"\{style}{{{name}}}")
+        for name in ("subfigure", "subtable"):
+            self.set_format(name, rf"\alph{{{name}}}")
 
     def step(self, name: str) -> str:
         """Advance a counter and return it as printed."""
@@ -112,6 +125,8 @@ class Counters:
                 self._number_within(name, spell(cursor.optional(node)))
             case r"\declaretheorem":
                 self._declare(node, cursor)
+            case r"\newtcbtheorem":
+                self._declare_box(node, cursor)
             case r"\newcounter":
                 name = cursor.word(node)
                 self.values[name] = 0
@@ -156,6 +171,31 @@ class Counters:
             counter = "" if spell(given.get("numbered")) == "no" else shared or name
             self.statements[name] = given.get("name") or given.get("title") or lex(name, ""), counter
             self._number_within(name, outer)
+
+    def _declare_box(self, node: Node, cursor: Cursor) -> None:
+        r"""tcolorbox's \newtcbtheorem[counting]{name}{heading}{style}{label prefix}, with its starred twin."""
+        counting = options(cursor.optional(node))
+        name, heading, style = cursor.word(node), cursor.argument(node), options(cursor.argument(node))
+        prefix = cursor.word(node) + (spell(style["label separator"]) if "label separator" in style else ":")
+        if "no counter" in counting:
+            counter = ""
+        elif "use counter*" in counting:
+            counter = spell(counting["use counter*"])
+        elif "use counter from" in counting:
+            _, counter = self.statements.get(other := spell(counting["use counter from"]), ((), ""))
+            counter = counter or self.statements.get(f"@{other}", ((), other))[1]  # made by \newtcolorbox
+        else:
+            counter = spell(counting.get("use counter")) or f"tcb@cnt@{name}"
+            self._format_box(counter, counting)
+        self.statements |= {name: (heading, counter), f"{name}*": (heading, "")}
+        self.label_prefixes |= {name: prefix, f"{name}*": prefix}
+
+    def _format_box(self, counter: str, counting: dict[str, list[Node]]) -> None:
+        style = spell(counting.get("number format")) or r"\arabic"
+        self.set_format(counter, f"{style}{{{counter}}}")
+        self._number_within(counter, spell(counting.get("number within")), style=style)
+        if freestyle := counting.get("number freestyle"):
+            self.formats = self.formats | {counter: _naming(freestyle, counter)}
 
     def _number_within(self, name: str, outer: str, printed: bool = True, style: str = r"\arabic") -> None:
         if outer:

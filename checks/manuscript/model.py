@@ -1,5 +1,7 @@
 """What the reader returns."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,11 +56,38 @@ class Block:
     unread: tuple[tuple[Place, str], ...] = ()
 
 
+def displays_by_parent(blocks: Iterable[Block]) -> defaultdict[str | None, list[Block]]:
+    """The equations that stand in each block, in order."""
+    displays = defaultdict(list)
+    for block in blocks:
+        if block.kind == "equation":
+            displays[block.parent].append(block)
+    return displays
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something that LaTeX would complain of. `name` is the file or the label at fault."""
+
+    place: Place
+    name: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.text}"
+
+
 @dataclass(frozen=True)
 class Manuscript:
-    """The blocks in document order, the number of every label, and the files that were read."""
+    """The blocks in document order, the number of every label, and the files that were read.
+
+    `missing` has each input file that could not be read. Without its text, later numbers may be wrong.
+    `label_faults` has each label that is used twice, and each reference to no label.
+    """
 
     title: str
     blocks: tuple[Block, ...]
     labels: dict[str, str]
     files: tuple[Path, ...]
+    missing: tuple[Fault, ...] = ()
+    label_faults: tuple[Fault, ...] = ()

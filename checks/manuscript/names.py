@@ -1,8 +1,9 @@
 """Finish the blocks: give each its tokens, and a name that survives renumbering."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain, takewhile
 
 from checks.manuscript.formula import normalise, split_punctuation
 from checks.manuscript.model import Block, Place, Table
@@ -35,6 +36,8 @@ def name_blocks(drafts: Sequence[Draft]) -> tuple[Block, ...]:
     names = {draft: draft.labels[0] for draft in drafts if draft.labels}
     taken = set(owners)
     unlabelled: Counter[tuple[Draft | None, str]] = Counter()
+    proved = _proved_statements(drafts, owners)
+    copies: dict[str, int] = {}  # the last number that was given to each wanted name
     for index, draft in enumerate(drafts):
         if draft in names:
             continue
@@ -44,29 +47,43 @@ def name_blocks(drafts: Sequence[Draft]) -> tuple[Block, ...]:
             wanted = "front"
         elif draft.kind == "experiment" and draft.number:
             wanted = f"experiment:{draft.number}"
-        elif draft.kind == "proof" and (proved := _statement(draft, drafts[:index], owners)):
-            wanted = f"proof:{names[proved]}"
+        elif draft in proved:
+            wanted = f"proof:{names[proved[draft]]}"
         elif title and draft.kind not in ("table", "figure"):
             wanted = f"{draft.kind}:{title}"
         else:
             kind = "" if draft.kind == "equation" else draft.kind
             wanted = f"{names[draft.parent] if draft.parent else ''}#{kind}{unlabelled[draft.parent, draft.kind]}"
-        name, copy = wanted, 1
+        name = wanted
         while name in taken:
-            copy += 1
-            name = f"{wanted}-{copy}"
+            copies[wanted] = copies.get(wanted, 1) + 1
+            name = f"{wanted}-{copies[wanted]}"
         taken.add(name)
         names[draft] = name
     return tuple(_finish(draft, names) for draft in drafts)
 
 
-def _statement(proof: Draft, earlier: Sequence[Draft], owners: dict[str, Draft]) -> Draft | None:
+def _proved_statements(drafts: Sequence[Draft], owners: dict[str, Draft]) -> dict[Draft, Draft]:
+    """The statement of each proof that has one."""
+    proved: dict[Draft, Draft] = {}
+    earlier: list[Draft] = []
+    children: defaultdict[Draft | None, list[Draft]] = defaultdict(list)
+    for draft in drafts:
+        if draft.kind == "proof" and (statement := _statement(draft, children[draft.parent], earlier, owners)):
+            proved[draft] = statement
+        earlier.append(draft)
+        children[draft.parent].append(draft)
+    return proved
+
+
+def _statement(
+    proof: Draft, siblings: Sequence[Draft], earlier: Sequence[Draft], owners: dict[str, Draft]
+) -> Draft | None:
     """The statement that the proof's title refers to, or else the last one that calls for a proof."""
     cited = [owners.get(node.text[4:]) for node in descend(proof.title) if node.text.startswith("ref:")]
-    siblings = [draft for draft in reversed(earlier) if draft.parent is proof.parent]
-    since_proof = next((siblings[:k] for k, draft in enumerate(siblings) if draft.kind == "proof"), siblings)
+    since_proof = takewhile(lambda draft: draft.kind != "proof", reversed(siblings))
     likely = sorted(since_proof, key=lambda draft: draft.kind in _RARELY_PROVED)
-    candidates = (*cited, proof.proves, *likely, *siblings, *reversed(earlier))
+    candidates = chain(cited, [proof.proves], likely, reversed(siblings), reversed(earlier))
     return next((draft for draft in candidates if draft and draft.kind not in _NOT_STATEMENTS), None)
 
 

@@ -167,6 +167,12 @@ class Cursor:
     def optional(self, owner: Node) -> list[Node] | None:
         return self.until("]", owner) if self.accept("[", owner) else None
 
+    def verbatim(self, signature: str, owner: Node) -> list[Node]:
+        """Take the arguments that `skip` would drop, as they stand: with their brackets and the spaces between."""
+        before = self.rest.copy()
+        self.skip(signature, owner)
+        return before[len(self.rest) :][::-1]
+
     def skip(self, signature: str, owner: Node) -> None:
         """Drop arguments: `s` a star, `o` in brackets, `p` in parentheses, `m` mandatory."""
         for letter in signature:

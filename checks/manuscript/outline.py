@@ -5,14 +5,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from checks.manuscript.counters import Counters, numeral
+from checks.manuscript.counters import Counters
 from checks.manuscript.displays import formulas
 from checks.manuscript.model import Table
 from checks.manuscript.names import Draft
 from checks.manuscript.nodes import BLANK, Cursor, Node, ReadError, descend, is_unread, options, spell, unread
 from checks.manuscript.prose import pieces, plain
 from checks.manuscript.tables import TABULARS, read_table
-from checks.manuscript.vocabulary import DISPLAYS, SECTION_LEVELS, commands
+from checks.manuscript.vocabulary import (
+    ALGORITHM_ENDS,
+    ALGORITHM_LINES,
+    DISPLAYS,
+    SECTION_LEVELS,
+    SUBFLOATS,
+    TABULARRAYS,
+    commands,
+)
 
 _EXPERIMENT = re.compile(r" *Experiment *((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?|[A-Z]+)\b *(?:([:.]|-+) *|(?=\()|$)")
 _EXPERIMENT_LEVEL = SECTION_LEVELS[r"\subsubsection"] + 0.5
@@ -32,12 +40,20 @@ class _Scope:
     items: tuple[str, ...] = ()  # the numbers of the enclosing items
     numbers_items: bool = False
     item_format: Sequence[Node] | None = None
+    numbers_lines: bool = False  # of an algorithm
+
+
+def _label_node(name: str, owner: Node) -> Node:
+    return Node(rf"\label{{{name}}}", owner.place)
 
 
 class Outline:
     def __init__(self, preamble: Sequence[Node], document: Node) -> None:
         self.title = ""
         self.labels: dict[str, str] = {}
+        self.label_nodes: list[Node] = []  # each label as often as it is set
+        self._owners: dict[str, Draft] = {}
+        self._parts_before = 0  # how many parts the float before this one has
         self.drafts = [Draft("section", document.place, None)]
         self._headings: list[tuple[float, Draft]] = []
         self._restatable: dict[str, Draft] = {}
@@ -106,6 +122,14 @@ class Outline:
             self._section(node, cursor)
         elif node.text in (r"\caption", r"\captionof"):
             self._caption(node, cursor)
+        elif node.text in SUBFLOATS:
+            self._subfloat(node, cursor)
+        elif node.text in (r"\subcaption", r"\phantomsubcaption", r"\phantomcaption", r"\ContinuedFloat"):
+            self._count_in_float(node, cursor)
+            self._text([node])
+        elif self._starts_line(node):
+            self._set_number(self._counters.step("@line"))
+            self._text([node])
         elif node.text == r"\refstepcounter":
             self._set_number(self._counters.step(cursor.word(node)))
         elif node.text == r"\@captiontype":
@@ -133,12 +157,13 @@ class Outline:
                 self._label(node, self._scope.number, None if self._scope.items else owner)
 
     def _label(self, node: Node, number: str, owner: Draft | None) -> None:
-        if node.label in self.labels:  # as in LaTeX, the last one counts
-            for draft in self.drafts:
-                draft.labels = [label for label in draft.labels if label != node.label]
+        if earlier := self._owners.pop(node.label, None):  # as in LaTeX, the last one counts
+            earlier.labels.remove(node.label)
         self.labels[node.label] = number
+        self.label_nodes.append(node)
         if owner:
             owner.labels.append(node.label)
+            self._owners[node.label] = owner
 
     def _section(self, node: Node, cursor: Cursor) -> None:
         level, number = SECTION_LEVELS[node.text], ""
@@ -195,7 +220,7 @@ class Outline:
 
     def _environment(self, node: Node, cursor: Cursor) -> None:
         name = node.environment
-        if name in TABULARS:
+        if name in TABULARS or name in TABULARRAYS:
             self._tabular(node)
             return
         if name == "subequations":
@@ -204,23 +229,21 @@ class Outline:
         if floating := _FLOAT.fullmatch(name):
             if floating[1] != "algorithm":
                 self._open(floating[1], node)
+            elif declared := self._counters.statement(name):  # numbered like a theorem, with no caption
+                self._set_number(self._counters.step(declared[1]) if declared[1] else self._scope.number)
             self._scope = replace(self._scope, captioned=floating[1])
-            self._counters.values["sub" + floating[1]] = 0
+            self._parts_before = self._counters.values.pop("sub" + floating[1], 0)
         elif name == "minipage" and self._block.title and any(n.text == r"\caption" for n in node.body or ()):
             if (kind := self._scope.captioned) == self._block.kind:  # a second one in the same float
                 parent = self._block.parent
                 self._open(kind, node).parent = parent
         elif name in ("subfigure", "subtable"):
             self._scope = replace(self._scope, captioned=name)
+        elif name == "algorithmic":
+            self._counters.values["@line"] = 0
+            self._scope = replace(self._scope, numbers_lines=True)
         elif statement := self._counters.statement(name):
-            draft = self._open(statement[0], node)
-            draft.number = self._set_number(self._counters.step(statement[1])) if statement[1] else ""
-            draft.title = cursor.optional(node) or self._counters.proof_title(name)
-            if {"name", "label", "restate"} & (keys := options(draft.title)).keys() and "=" in plain(draft.title):
-                draft.title = keys.get("name", ())  # thmtools
-                self._text([Node(rf"\label{{{spell(keys['label'])}}}", node.place)] if "label" in keys else [])
-            draft.proves, self._restated = self._restated, None
-            self._labels_in(draft.title)
+            self._statement(node, cursor, *statement)
         elif name == "enumerate":
             given = options(cursor.optional(node))
             items = (*self._scope.items, "")[: len(_ITEMS)]
@@ -234,6 +257,38 @@ class Outline:
         self._block.content += gap
         self._walk(cursor)
         self._block.content += gap
+
+    def _statement(self, node: Node, cursor: Cursor, kind: str, counter: str) -> None:
+        draft = self._open(kind, node)
+        draft.number = self._counters.step(counter) if counter else ""
+        draft.proves, self._restated = self._restated, None
+        if node.environment in self._counters.label_prefixes:
+            self._box_heading(node, cursor, draft)
+            return
+        if counter:
+            self._set_number(draft.number)
+        draft.title = cursor.optional(node) or self._counters.proof_title(node.environment)
+        if {"name", "label", "restate"} & (keys := options(draft.title)).keys() and "=" in plain(draft.title):
+            draft.title = keys.get("name", ())  # thmtools
+            self._text([_label_node(spell(keys["label"]), node)] if "label" in keys else [])
+        self._labels_in(draft.title)
+
+    def _box_heading(self, node: Node, cursor: Cursor, draft: Draft) -> None:
+        r"""Read tcolorbox's [keys]{title}{marker}. A \label in the box's text does not get its number."""
+        keys, draft.title = options(cursor.optional(node)), cursor.argument(node)
+        names = [spell(keys.get("label"))]
+        if not node.environment.endswith("*") and (marker := cursor.word(node)):
+            names.insert(0, self._counters.label_prefixes[node.environment] + marker)
+        for name in filter(None, names):
+            self._label(_label_node(name, node), draft.number or self._scope.number, draft)
+        if "$" in plain(keys.get("title", ())):  # mathematics in a title belongs to the statement
+            draft.title = keys["title"]
+        self._labels_in(draft.title)
+
+    def _starts_line(self, node: Node) -> bool:
+        """Whether this command starts a numbered line of an algorithm."""
+        ends_block = node.text in ALGORITHM_ENDS and not self._counters.values["@noend"]
+        return self._scope.numbers_lines and (node.text in ALGORITHM_LINES or ends_block)
 
     def _item(self, node: Node, cursor: Cursor) -> None:
         mark = cursor.optional(node)
@@ -258,6 +313,7 @@ class Outline:
         self._walk(cursor)
         if len(self.drafts) > first:
             self.drafts[first].labels += block.labels[known:]
+            self._owners |= dict.fromkeys(block.labels[known:], self.drafts[first])
             del block.labels[known:]
         counters.values["equation"] = value
 
@@ -281,6 +337,8 @@ class Outline:
         for inner in cursor:
             if inner.text == r"\caption":  # a longtable is its own float
                 self._caption(inner, cursor)
+            elif inner.text == r"\@keys":
+                cursor.push(self._caption_from_keys(inner, cursor))
             else:
                 cells.append(inner)
         if self._block.table == Table((), ()):
@@ -290,17 +348,55 @@ class Outline:
         else:  # there is room for one grid; an edit to a second must still show
             self._text(cells)
 
+    @staticmethod
+    def _caption_from_keys(node: Node, cursor: Cursor) -> list[Node]:
+        r"""The \caption and \label that tabularray's keys stand for. With `label=none` the table has no number."""
+        keys = options(cursor.argument(node))
+        label, caption = spell(keys.get("label")), Node("{", node.place, keys.get("caption", []))
+        if label == "none":
+            return [Node(r"\caption", node.place), Node("*", node.place), caption]
+        return [Node(r"\caption", node.place), caption, *([_label_node(label, node)] if label else [])]
+
+    def _number_part(self, counter: str) -> None:
+        """Step to the next part of a figure or a table, such as 2b."""
+        kind, counters = counter.removeprefix("sub"), self._counters
+        early = not self._block.number  # the main caption, which steps the counter, is still to come
+        counters.values[kind] += early
+        self._set_number(counters.show(kind) + counters.step(f"sub{kind}"))
+        counters.values[kind] -= early
+
+    def _subfloat(self, node: Node, cursor: Cursor) -> None:
+        r"""\subfloat[caption]{content} and its kin. The command and its arguments stay in the text."""
+        self._text([node])
+        if self._scope.captioned and cursor.peek() != "*":
+            arguments = cursor.verbatim(SUBFLOATS[node.text], node)
+            with self._group():
+                self._number_part(self._scope.captioned)
+                self._walk(Cursor(arguments))
+
+    def _count_in_float(self, node: Node, cursor: Cursor) -> None:
+        """Carry out a command that changes the number of a float or of its part. Its caption stays in the text."""
+        counter, values = self._scope.captioned, self._counters.values
+        if not counter or cursor.peek() == "*":
+            return
+        if node.text == r"\ContinuedFloat":
+            values[counter] -= 1
+            values[f"sub{counter}"] = self._parts_before
+        elif node.text != r"\phantomcaption" or counter.startswith("sub"):
+            self._number_part(counter)
+        else:
+            number = self._set_number(self._counters.step(counter))
+            if self._block.kind == counter:
+                self._block.number = number
+
     def _caption(self, node: Node, cursor: Cursor) -> None:
         starred = cursor.accept("*", node)
         counter = cursor.word(node) if node.text == r"\captionof" else self._scope.captioned
         cursor.optional(node)
-        caption, block, values = cursor.argument(node), self._block, self._counters.values
+        caption, block = cursor.argument(node), self._block
         if counter.startswith("sub"):
-            early = not block.number  # the main caption, which steps the counter, is still to come
-            values[block.kind] += early
-            self._counters.step(counter)
-            self._set_number(self._counters.show(block.kind) + numeral(values[counter], "alph"))
-            values[block.kind] -= early
+            if not starred:
+                self._number_part(counter)
             self._scope = replace(self._scope, items=("",), numbers_items=False)
         elif counter and not starred:
             self._set_number(self._counters.step(counter))

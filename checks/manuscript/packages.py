@@ -13,6 +13,8 @@ PRELUDE = r"""
 \def\newsiamthm#1#2{\newtheorem{#1}[theorem]{#2}} \let\newsiamremark\newsiamthm
 \let\newdefinition\newtheorem \def\newproof{\newtheorem*}
 \let\spnewtheorem\newtheorem \let\counterwithin\numberwithin \def\@addtoreset{\numberwithin*}
+\let\renewtcbtheorem\newtcbtheorem \let\NewTcbTheorem\newtcbtheorem \let\RenewTcbTheorem\newtcbtheorem
+\let\DeclareTcbTheorem\newtcbtheorem \let\ProvideTcbTheorem\newtcbtheorem
 \def\pdfoutput{1}
 \def\@appendix{} \def\empty{} \def\@empty{} \def\@firstofone#1{#1} \def\@gobble#1{} \def\detokenize#1{#1}
 \def\@firstoftwo#1#2{#1} \def\@secondoftwo#1#2{#2} \def\@ifstar#1{\@ifnextchar*{\@firstoftwo{#1}}}
@@ -89,6 +91,19 @@ PACKAGES = {
         \NewDocumentCommand\vb{s m}{\mathbf{#2}} \def\vdot{\cdot} \def\cross{\times} \def\flatfrac#1#2{#1/#2}
         \NewDocumentCommand\qq{s m}{\text{#2}} \def\qc{,} \DeclareMathOperator\tr{tr} \DeclareMathOperator\Tr{Tr}
         \DeclareMathOperator\rank{rank} \DeclareMathOperator\erf{erf}""",
+}
+
+# Keyed by a pattern for "package[options]". These hold even if a copy of the package lies beside the paper.
+PACKAGE_EFFECTS = {
+    r"soul(utf8)?\[": r"\let\st\sout \let\textst\sout",
+    r"subfigure\[": r"\def\thesubfigure{(\alph{subfigure})} \def\thesubtable{(\alph{subtable})}",
+    r"algorithm2e\[": r"\newaliascnt{algorithm}{algocf}",
+    r"(algorithmic|algpseudocode)\[.*\bnoend\b": r"\setcounter{@noend}{1}",
+    **{
+        rf"algorithm\[.*\b{level}\b": rf"\numberwithin{{algorithm}}{{{level}}}"
+        for level in ("chapter", "section", "subsection")
+    },
+    **{rf"algorithm2e\[.*\balgo{level}\b": rf"\numberwithin{{algocf}}{{{level}}}" for level in ("chapter", "section")},
 }
 
 _SIAM = "".join(rf"\newsiamthm{{{name}}}{{{name}}}" for name in KINDS[1:5])

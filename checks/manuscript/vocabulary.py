@@ -24,7 +24,8 @@ SILENT = by_signature(
         "m": """phantom hphantom vphantom cline hhline hypersetup pagestyle thispagestyle bibliography index
             bibliographystyle theoremstyle graphicspath noalign linespread includeonly href hypertarget
             pdfstringdefDisableCommands geometry tikzset lstset newlength nocite arrayrulecolor adjustbox
-            sisetup setstretch pagenumbering addbibresource enlargethispage needspace setcitestyle""",
+            sisetup setstretch pagenumbering addbibresource enlargethispage needspace setcitestyle
+            sout xout""",
         "om": """color textcolor colorbox cellcolor rowcolor rotatebox setlist todo marginpar
             author address affiliation affil institute email ead thanks date journal titlerunning
             authorrunning cortext fntext tnotetext tnoteref subjclass fancyhead fancyfoot fancyhf
@@ -65,13 +66,21 @@ ENVIRONMENT_LAYOUT = {
         "o": "table table* figure figure* sidewaystable algorithm itemize description tablenotes threeparttable"
         " mdframed tcolorbox",
         "m": "alignat alignat* alignedat multicols adjustbox spacing subarray lrbox IEEEeqnarray IEEEeqnarray*",
-        "om": "tabular tblr NiceTabular longtable array subfigure subtable",
+        "om": "tabular NiceTabular longtable array subfigure subtable",
         "mom": "tabularx tabular* tabulary xltabular",
         "omom": "wrapfigure wraptable",
         "ooom": "minipage",
     }.items()
     for name in names.split()
 }
+# tabularray's environments, and whether each has a caption without the key `long` or `tall`.
+TABULARRAYS = {"tblr": False} | dict.fromkeys(("longtblr", "talltblr", "longtabs", "talltabs"), True)
+# Each numbers one part of a float, for the length of the arguments in its signature.
+SUBFLOATS = by_signature({"oom": "subfloat subfigure subtable", "omoom": "subcaptionbox"})
+# In `algorithmic`, each starts a numbered line. Those that end a block do not, under the option `noend`.
+ALGORITHM_LINES = commands("""State If ElsIf Else For ForAll While Loop Repeat Until Procedure Function
+    STATE IF ELSIF ELSE FOR FORALL WHILE LOOP REPEAT UNTIL PRINT RETURN""")
+ALGORITHM_ENDS = commands("EndIf EndFor EndWhile EndLoop EndProcedure EndFunction ENDIF ENDFOR ENDWHILE ENDLOOP")
 REFERENCES = commands("ref eqref cref Cref autoref vref pageref nameref labelcref")
 CITATIONS = commands("cite citep citet citealp citealt citeauthor citeyear parencite textcite autocite")
 TEXT_ACCENTS = dict(
@@ -91,6 +100,7 @@ KINDS = (
 )
 COUNTERS = frozenset(
     {*KINDS, "equation", "table", "figure", "algorithm", "enumi", "enumii", "enumiii", "enumiv"}
+    | {"subfigure", "subtable", "algocf"}
     | {name[1:] for name in SECTION_LEVELS}
 )
 # Style files redefine these to change their looks, with internals that only TeX can run.
@@ -105,6 +115,6 @@ PROGRAMMING = commands("""loop advance multiply divide catcode futurelet afteras
     unvbox halign romannumeral numexpr dimexpr the forloop whiledo directlua
     ExplSyntaxOn csvautotabular csvreader pgfplotstabletypeset""")
 DECLARATIONS = commands("""newtheorem declaretheorem newcounter numberwithin counterwithout newaliascnt setcounter
-    @format""")
+    newtcbtheorem @format""")
 MULTI_ROW = {"align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray"}
 DISPLAYS = {name + star for name in (*MULTI_ROW, "equation", "multline", "dmath") for star in ("", "*")}

@@ -16,7 +16,7 @@ MAX_EXPANDED_TOKENS = 3_000_000
 Meaning = Macro | str  # a string is the built-in token that a name was \let to
 Step = Callable[[Node], object]
 # The internal names that a later stage understands.
-_OUTLINED = re.compile(r"\\(?:c@.*|if@equal|@(?:arabic|[aA]lph|[rR]oman|columns|rows|restate|captiontype|format))")
+_OUTLINED = re.compile(r"\\(?:c@.*|if@equal|@(?:arabic|[aA]lph|[rR]oman|columns|rows|restate|captiontype|format|keys))")
 
 
 @dataclass

@@ -10,12 +10,13 @@ from functools import cache
 
 from checks.manuscript import packages, vocabulary
 from checks.manuscript.formula import ARITY, SYNONYMS
-from checks.manuscript.nodes import Node, braced, error, spell
+from checks.manuscript.nodes import Cursor, Node, braced, error, options, spell
 from checks.manuscript.numbers import typeset
 from checks.manuscript.tex.engine import Engine, Meaning
 from checks.manuscript.tex.inputs import Inputs
 from checks.manuscript.tex.macros import Macro
 from checks.manuscript.tex.source import Sources, lex
+from checks.manuscript.tex.tree import parse
 from checks.manuscript.vocabulary import commands
 
 _LENGTH = r"=? ?-?[\d.]+ ?(?:pt|em|ex|mm|cm|in|mu|bp|\\[a-z]+)"
@@ -24,6 +25,7 @@ _TEST = re.compile(r"\\[iI]f[\w@]{2}")  # one that we do not know; \iff and the 
 _LOOPS = commands("foreach forcsvlist docsvlist @for @tfor")  # in a preamble too, where they define macros
 _BARE = (*vocabulary.DISPLAYS, "proof", "enumerate", "itemize", "tabular", "table", "figure", "center", "quote")
 _UNREAD = ("thebibliography", "tikzpicture", "picture")
+_PICTURE_LABEL = re.compile(r"(?:\\label\{|\bto name ?= ?\{?)([^],{}]+)")  # pgfplots also labels its legends
 _LAYOUT = {
     name: (signature, trace)
     for table, trace in (
@@ -71,6 +73,7 @@ class Expander(Inputs):
             r"\captionsetup": self._caption_type,
             r"\string": lambda token: self.insert(rf"\verb|{self.cursor.take(token).text}|", token),
             r"\setbox": self._box,
+            r"\newtcolorbox": self._coloured_box,
             r"\excludecomment": lambda token: self._unread.add(self.word(token)),
         }
 
@@ -98,6 +101,27 @@ class Expander(Inputs):
         """A box that is only measured sets nothing, and the commands that would set it are reported."""
         self.cursor.drop(r"(?:\d+|\\[\w@]+?) ?=? ?\\[hv]box")
         self.cursor.argument(token)
+
+    def _coloured_box(self, token: Node) -> None:
+        r"""A box with a counter, whose title names a kind of statement, is declared as \newtcbtheorem would."""
+        arguments = self.cursor.verbatim("omoom", token)
+        parts = Cursor(arguments)
+        counting, name = parts.optional(token) or [], parts.word(token)
+        parameters, style = parts.verbatim("oo", token), parts.argument(token)
+        title = spell(options(parse(style)).get("title")).lower()
+        kind = re.search("|".join(vocabulary.KINDS), title)
+        if not (kind and re.search("(auto|use) counter", spell(counting))):
+            self.output.append(token)
+            self.cursor.push(arguments)
+            return
+
+        def tex(text: str) -> list[Node]:
+            return [Node(node.text, token.place) for node in lex(text, "")]
+
+        declaration = [*tex(r"\newtcbtheorem["), *counting, *tex(rf"]{{@{name}}}{{{kind[0]}}}{{}}{{}}")]
+        opening = [*tex(rf"{{\begin{{@{name}}}["), *style, *tex("]{}{}}")]
+        closing = tex(rf"{{\end{{@{name}}}}}")
+        self.cursor.push([*declaration, *tex(rf"\newenvironment{{{name}}}"), *parameters, *opening, *closing])
 
     def _caption_type(self, token: Node) -> None:
         self.cursor.skip("so", token)
@@ -160,7 +184,10 @@ class Expander(Inputs):
         name = self.word(token)
         opening = Node(rf"\begin{{{name}}}", token.place)
         if name in self._unread:
-            self.cursor.environment(name, opening)
+            skipped = self.cursor.environment(name, opening)
+            if self.sources and name in _UNREAD:
+                labels = _PICTURE_LABEL.findall("".join(node.text for node in skipped))
+                self.sources.skipped_labels.update(label.strip() for label in labels)
             self.cursor.skip("mm", opening)
         elif self._is_authors(name):
             self._open.append(name)
@@ -178,6 +205,15 @@ class Expander(Inputs):
             self.cursor.drop(r"\[[tbc]\]")
         elif name == "appendices":
             self._appendix(Node(r"\appendix", opening.place))
+        elif name in vocabulary.TABULARRAYS:
+            self._tabularray(opening)
+
+    def _tabularray(self, opening: Node) -> None:
+        r"""Drop the layout. A table that has its caption and label among its options starts with \@keys{options}."""
+        keys = self.cursor.optional(opening) or []
+        self.cursor.argument(opening)
+        if vocabulary.TABULARRAYS[opening.environment] or {"long", "tall"} & options(parse(keys)).keys():
+            self.cursor.push([Node(r"\@keys", opening.place), *braced(keys, opening.place)])
 
     def _end(self, token: Node) -> None:
         name = self.word(token)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from checks.manuscript import packages, vocabulary
 from checks.manuscript.formula import ARITY, FONTS
-from checks.manuscript.nodes import Cursor, Node, braced, error, is_unread, spell
+from checks.manuscript.nodes import Cursor, Node, ReadError, braced, error, is_unread, spell
 from checks.manuscript.prose import GAPS, UNSEEN
 from checks.manuscript.tex.conditionals import Conditionals
 from checks.manuscript.tex.engine import Meaning
@@ -18,6 +18,7 @@ from theory.errors import InputError
 
 _TEX_INPUTS = ("glyphtounicode", "xy", "epsf")  # these come with TeX, not with the manuscript
 _STRUCTURE = (*vocabulary.ENVIRONMENT_LAYOUT, *vocabulary.DISPLAYS, "enumerate", "center", "document", "cases")
+_STRUCTURE += (*vocabulary.TABULARRAYS,)
 _STANDARD = {*UNSEEN, *GAPS, *FONTS, *DECLARATIONS, *(f"\\{end}{name}" for name in _STRUCTURE for end in ("", "end"))}
 _STANDARD |= commands("ldots dots sum int | { } arabic alph Alph roman Roman @appendix @ifstar @ifundefined")
 _STANDARD |= {*string.printable, *ARITY} - {r"\vec"}  # authors do change what that one means
@@ -31,6 +32,7 @@ class Inputs(Conditionals):
     def __init__(self, meanings: dict[str, Meaning], sources: Sources | None) -> None:
         super().__init__(meanings)
         self.sources = sources
+        self.unopened: dict[Node, str] = {}  # the mark of each input that failed, and the name of its file
         self.handlers |= dict.fromkeys(commands("input include subfile import subimport"), self._input) | {
             r"\documentclass": self._class,
             r"\usepackage": self._packages,
@@ -57,6 +59,13 @@ class Inputs(Conditionals):
         else:
             while self.cursor.rest and re.fullmatch(r"[^\s{}]", self.cursor.rest[-1].text):
                 name += self.cursor.rest.pop().text
+        try:
+            self._open_input(name, token, folder)
+        except ReadError as failure:
+            self.unopened[failure.mark] = name
+            raise
+
+    def _open_input(self, name: str, token: Node, folder: Path | None) -> None:
         if self.sources and (path := self._find(name, token, folder)):
             if path.suffix in (".sty", ".cls"):
                 self._style(name, "", token)
@@ -85,6 +94,8 @@ class Inputs(Conditionals):
         names = [name.strip() for name in self.word(token).split(",")]
         for name in (name for name in names if not self.is_defined(rf"\ver@{name}.sty")):
             self.meanings[rf"\ver@{name}.sty"] = r"\@empty"
+            effects = (tex for key, tex in packages.PACKAGE_EFFECTS.items() if re.match(key, f"{name}[{settings}]"))
+            self.insert("".join(effects), token)
             if name not in packages.PACKAGES:
                 self._style(f"{name}.sty", settings, token)
             else:

@@ -19,6 +19,10 @@ _LITERAL = {c: "\\" + c for c in "{}$&#%_"} | {
     "^": r"\textasciicircum",
     "~": r"\textasciitilde",
 }
+_LISTING_LABEL = re.compile(
+    r"^[^%\n]*?\\(?:begin *\{(?:lstlisting|minted)\}|lstinputlisting)\s*\[[^]]{0,500}?\blabel *= *\{?([^],{}]+)",
+    re.MULTILINE,
+)
 _TOKEN = re.compile(
     r"""(?P<text>[^\\%\s]+)
     | (?P<space>(?:\s|%[^\n]*)+)
@@ -77,6 +81,7 @@ class Sources:
     def __init__(self, main: Path) -> None:
         self.main = main
         self.files: list[Path] = []
+        self.skipped_labels: set[str] = set()  # of listings and pictures, whose text is not read
         self._chains: dict[str, tuple[str, ...]] = {}  # for each file, those open while it is read
         self._folders: dict[str, Path] = {}  # for each file, the folder that it was imported from
         self._bytes = self._reads = 0
@@ -113,6 +118,7 @@ class Sources:
         text = re.sub(r"\r\n?", "\n", decode(data))
         if _CONTROL.search(text) or text.startswith("%PDF-"):
             raise error(place, f"{path.name} is a binary file, not LaTeX source")
+        self.skipped_labels.update(label.strip() for label in _LISTING_LABEL.findall(text))
         if path not in self.files:
             self.files.append(path)
         return lex(unicodedata.normalize("NFC", text) + "\n", str(path))
