@@ -63,7 +63,8 @@ class Paper:
     ) -> "Paper":
         """`names` gives the published name of each block that has another, and `published` the glossed sentences."""
         known, entries = names or {}, {}
-        own = {b.name: known.get(b.name, b.name + "'" * (b.name in known.values())) for b in manuscript.blocks}
+        taken = set(known.values())
+        own = {b.name: known.get(b.name, b.name + "'" * (b.name in taken)) for b in manuscript.blocks}
         labels = {label: own[block.name] for block in manuscript.blocks for label in block.labels}
         shown = displays_of(manuscript, own)
         for block in manuscript.blocks:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Cell, Table
@@ -63,12 +64,12 @@ class Row:
     columns: tuple[str, ...]
     cells: tuple[Cell, ...]
 
-    @property
+    @cached_property
     def labels(self) -> tuple[str, ...]:
         """The columns that say which row this is."""
         return tuple(c for c in self.columns if key(c) in _LABELS) or self.columns[:1]
 
-    @property
+    @cached_property
     def name(self) -> str:
         return " , ".join(self.at(column).text for column in sorted(self.labels, reverse=True))
 

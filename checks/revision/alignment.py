@@ -2,44 +2,68 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from checks.revision.fingerprints import Fingerprint, Version
 
 Prints = Mapping[str, Fingerprint]
-# What a block is known by, given its version and the earlier names found so far. None matches nothing.
-_Signature = Callable[[str, Prints, Mapping[str, str]], Hashable]
 
 
-def _label(name: str, prints: Prints, known: Mapping[str, str]) -> Hashable:
-    return prints[name].label or None
+def children_of(prints: Prints) -> dict[str | None, list[str]]:
+    """The names of the blocks that stand directly in each block, in order."""
+    children = defaultdict(list)
+    for name, block in prints.items():
+        children[block.parent].append(name)
+    return dict(children)
 
 
-def _content_in_place(name: str, prints: Prints, known: Mapping[str, str]) -> Hashable:
-    place = _place(name, prints, known)
-    return place and (place, prints[name].content)
+@dataclass(frozen=True)
+class _Side:
+    """One of the two versions, with the earlier names that have been found for its blocks."""
+
+    prints: Prints
+    known: Mapping[str, str]
+
+    @cached_property
+    def children(self) -> dict[str | None, list[str]]:
+        return children_of(self.prints)
 
 
-def _content(name: str, prints: Prints, known: Mapping[str, str]) -> Hashable:
+_Signature = Callable[[str, _Side], Hashable]  # what a block is known by; None matches nothing
+
+
+def _label(name: str, side: _Side) -> Hashable:
+    return side.prints[name].label or None
+
+
+def _content_in_place(name: str, side: _Side) -> Hashable:
+    place = _place(name, side)
+    return place and (place, side.prints[name].content)
+
+
+def _content(name: str, side: _Side) -> Hashable:
     """A display means nothing apart from its statement, so only a labelled one is followed to another."""
-    block = prints[name]
+    block = side.prints[name]
     return block.content if block.text and (block.kind != "equation" or block.label) else None
 
 
-def _children(name: str, prints: Prints, known: Mapping[str, str]) -> Hashable:
-    return frozenset(known[n] for n, block in prints.items() if block.parent == name and n in known) or None
+def _children(name: str, side: _Side) -> Hashable:
+    return frozenset(side.known[child] for child in side.children.get(name, ()) if child in side.known) or None
 
 
-def _name(name: str, prints: Prints, known: Mapping[str, str]) -> Hashable:
+def _name(name: str, side: _Side) -> Hashable:
     return None if "#" in name else name
 
 
-def _opening(name: str, prints: Prints, known: Mapping[str, str]) -> Hashable:
-    return prints[name].text[0] if len(prints[name].text) > 1 else None
+def _opening(name: str, side: _Side) -> Hashable:
+    text = side.prints[name].text
+    return text[0] if len(text) > 1 else None
 
 
-def _place(name: str, prints: Prints, known: Mapping[str, str]) -> Hashable:
-    return known.get(prints[name].parent or "") if prints[name].parent else "top"
+def _place(name: str, side: _Side) -> Hashable:
+    parent = side.prints[name].parent
+    return side.known.get(parent) if parent else "top"
 
 
 _SIGNATURES: tuple[_Signature, ...] = (_label, _content_in_place, _content, _children, _opening, _name, _place)
@@ -54,8 +78,9 @@ def align(current: Prints, earlier: Prints) -> dict[str, str]:
 
     def unmatched(signature: _Signature, prints: Prints, known: Mapping[str, str]) -> dict[Hashable, list[str]]:
         groups: dict[Hashable, list[str]] = defaultdict(list)
+        side = _Side(prints, known)
         for name, block in prints.items():
-            if name not in known and (sign := signature(name, prints, known)) is not None:
+            if name not in known and (sign := signature(name, side)) is not None:
                 groups[sign, signature is _label or block.kind].append(name)
         return groups
 

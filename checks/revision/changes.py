@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from enum import StrEnum
+from functools import cached_property
 
 from checks.claims import CHECKS, checks_of
 from checks.formulas.lexer import Unreadable
@@ -16,9 +17,9 @@ from checks.paper.entries import Paper
 from checks.paper.protocols import PARAMETERS
 from checks.paper.tables import readable
 from checks.results import Display, Result
-from checks.revision.alignment import align, renamed
+from checks.revision.alignment import align, children_of, renamed
 from checks.revision.baseline import Baseline, cell_fault, faults, published_baseline
-from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key
+from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key, mark
 from checks.revision.reading import Revision
 from checks.revision.word_diff import word_diff
 from checks.revision.wording import is_interpreted, is_negated, now_infers, readers
@@ -110,6 +111,33 @@ class _Comparison:
     displays: Mapping[str, Display]
     claiming: Container[str]  # blocks with a changed sentence that a claim was about
 
+    @cached_property
+    def _added_checks(self) -> set[str]:
+        """The ids of the checks that are found in the manuscript, and not registered."""
+        return checks_of(self.paper).keys() - CHECKS.keys()
+
+    @cached_property
+    def _vocabulary(self) -> dict[str, str]:
+        """Every word of the revision, by its mark."""
+        sentences = (sentence for found in self.version.sentences.values() for sentence in found)
+        return {mark(word): word for sentence in sentences for word in sentence.words.split()}
+
+    @cached_property
+    def _with_unjudged_displays(self) -> set[str | None]:
+        """The blocks that hold a display with no verdict."""
+        return {display.parent for display in self.displays.values() if not display.verdict}
+
+    @cached_property
+    def _decided_cells(self) -> set[tuple[str, str]]:
+        """The table and the key of each cell that a check has decided."""
+        return {
+            (cell.table, cell_key(cell.row, cell.column))
+            for results in self.results.values()
+            for result in results
+            for cell in result.cells
+            if Verdict.UNDETERMINED not in (result.verdict, cell.verdict)
+        }
+
     def title(self, name: str) -> str:
         entry = self.paper[name]
         if entry.number:
@@ -146,7 +174,7 @@ class _Comparison:
                     if line.verdict is Verdict.UNDETERMINED
                     else replace(change, status=Status.NOTED, downstream=())
                 )
-        elif not old and new.kind == "proof" and all(d.verdict for d in self.displays.values() if d.parent == name):
+        elif not old and new.kind == "proof" and name not in self._with_unjudged_displays:
             yield self._new_proof(name)
         elif is_interpreted(name, new):
             if not old or old.words != new.words:
@@ -159,7 +187,7 @@ class _Comparison:
             if added[0].id == name:
                 change = self.review(name, f"it is new, and {added[0].verdict}. {added[0].summary}")
                 yield change if added[0].verdict is Verdict.UNDETERMINED else replace(change, status=Status.NOTED)
-        elif not old and {name, new.parent} & (checks_of(self.paper).keys() - CHECKS.keys()):
+        elif not old and {name, new.parent} & self._added_checks:
             return  # its check was not selected
         elif not old:
             prose = new.kind in ("section", "figure") and not any(s.startswith(MATH) for s in new.text)
@@ -193,10 +221,7 @@ class _Comparison:
                 )
                 # The front matter changes with the journal, and its numbers are addresses and subject codes.
                 only_words = name == "front" or not any(s.startswith(MATH) for s in (*old.text[i:j], *new.text[k:m]))
-                vocabulary = {
-                    word for found in self.version.sentences.values() for s in found for word in s.words.split()
-                }
-                change = replace(change, words=word_diff(old.marks[i:j], sentences[k:m], vocabulary))
+                change = replace(change, words=word_diff(old.marks[i:j], sentences[k:m], self._vocabulary))
                 assumes = name != "front" and any(
                     assumes_in_words(s.text) or re.search("constants .*depend", s.text) for s in sentences[k:m]
                 )
@@ -209,12 +234,14 @@ class _Comparison:
         if new.words == old.words and (new.refs, new.kind) != (old.refs, old.kind):
             yield self.review(name, "it refers to something else." if new.kind == old.kind else f"it was a {old.kind}.")
 
-    def _cell(self, name: str, key: str) -> str:
+    def _cell_titles(self, name: str) -> dict[str, str]:
+        """For the key of each cell of a table, its row and column as a reader knows them."""
+        titles: dict[str, str] = {}
         with suppress(Unreadable):
             for row in self.paper.rows(name):
-                for column in (c for c in row.columns if cell_key(row.name, c) == key):
-                    return f"{readable(row.name)}, {readable(column)}"
-        return readable(key)
+                for column in row.columns:
+                    titles.setdefault(cell_key(row.name, column), f"{readable(row.name)}, {readable(column)}")
+        return titles
 
     def _numbers(self, name: str, new: Fingerprint, old: Fingerprint) -> Iterator[Change]:
         if new.stated != old.stated:
@@ -228,20 +255,14 @@ class _Comparison:
             yield replace(change, status=Status.NOTED, downstream=()) if read and not self.undecided(name) else change
         if gone_cells := [cell for cell in old.cells if cell not in new.cells]:
             yield self.review(name, f"a heading changed or cells are removed, such as {readable(gone_cells[0])}.")
-        decided = {
-            cell_key(cell.row, cell.column)
-            for results in self.results.values()
-            for result in results
-            for cell in result.cells
-            if cell.table == name and Verdict.UNDETERMINED not in (result.verdict, cell.verdict)
-        }
+        titles = self._cell_titles(name)
         for cell, value in new.cells.items():
             if value != old.cells.get(cell) and (cell in old.cells or not gone_cells):
-                ending = "was checked again" if cell in decided else "no check can decide it"
-                change = self.review(
-                    name, f"the cell {self._cell(name, cell)} changed, and {ending}.", self.version.places[name, cell]
-                )
-                yield replace(change, status=Status.NOTED if cell in decided else change.status, downstream=())
+                is_decided = (name, cell) in self._decided_cells
+                ending = "was checked again" if is_decided else "no check can decide it"
+                what = f"the cell {titles.get(cell) or readable(cell)} changed, and {ending}."
+                status = Status.NOTED if is_decided else Status.REVIEW
+                yield Change(status, name, f"{self.title(name)}: {what}", self.version.places[name, cell])
 
 
 def block_changes(
@@ -273,9 +294,10 @@ def block_changes(
         )
     for name in version.prints:
         yield from comparison.changes(name, before.get(name))
+    children, position = children_of(before), {name: k for k, name in enumerate(version.prints)}
     for name, block in before.items():
-        shown = [n for n, b in before.items() if b.parent == name and b.kind == "equation" and n in version.prints]
-        if name in version.prints and shown != [n for n in version.prints if n in shown]:
+        shown = [position[n] for n in children.get(name, ()) if before[n].kind == "equation" and n in position]
+        if name in version.prints and shown != sorted(shown):
             yield comparison.review(name, "its displays are in another order.")
         elif name not in version.prints and (block.label or block.parent in version.prints or not block.parent):
             prose = block.kind in ("section", "figure") and not any(s.startswith(MATH) for s in block.text)

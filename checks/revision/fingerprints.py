@@ -12,6 +12,7 @@ from functools import cache, cached_property
 
 from checks.formulas.lexer import Unreadable
 from checks.manuscript import Block, Manuscript, Place
+from checks.manuscript.model import displays_by_parent
 from checks.paper.parameters import Assignment, assignments
 from checks.paper.tables import Row, key, read_printed, rows
 from checks.paper.words import gist_as_published
@@ -178,6 +179,7 @@ def version(manuscript: Manuscript) -> Version:
     blocks = {block.name: block for block in manuscript.blocks}
     owners = {label: block.name for block in manuscript.blocks for label in block.labels}
     read = {n: [a for a in assignments(b) if _is_read(b, blocks.get(b.parent or ""), a)] for n, b in blocks.items()}
+    displays = displays_by_parent(blocks.values())
     prints, sentences = {}, {}
     places: dict[tuple[str, str], Place] = {}
     for name, block in blocks.items():
@@ -185,7 +187,7 @@ def version(manuscript: Manuscript) -> Version:
         sentences[name] = tuple(_sentences(block, read[name], loose=loose))
         if block.kind == "equation" and not sentences[name] and not block.labels:
             continue  # it only states parameters, which count as its passage's
-        parts = [block, *(b for b in blocks.values() if b.parent == name and b.kind == "equation")]
+        parts = [block, *displays[name]]
         stated = [(f"{a.name} = {a.value}", b.places[a.start]) for b in parts for a in read[b.name]]
         stated = sorted(stated, key=lambda item: item[0].split()[0]) if block.kind != "equation" else []
         cells = list(_cells(block))

@@ -8,6 +8,7 @@ from itertools import product
 
 from checks.formulas.lexer import Tokens, bare, name_at
 from checks.manuscript import Block, Manuscript, Table
+from checks.manuscript.model import displays_by_parent
 from checks.paper.entries import Entry
 from checks.paper.mends import COMPUTED_CELLS, COVERS_EXPERIMENTS
 from checks.paper.record import published
@@ -225,8 +226,9 @@ def as_presented(manuscript: Manuscript, names: Mapping[str, str], then: Prints)
     longer = renamed_names(blocks, names, then)
     blocks = [with_names(block, longer) for block in blocks]
     symbols |= {_spelled(new): _spelled(old) for new, old in longer.items()}
+    displays = displays_by_parent(blocks)
     for parent in [block for block in blocks if block.kind != "equation"]:
-        children = [b for b in blocks if b.parent == parent.name and b.kind == "equation"]
+        children = displays[parent.name]
         if (found := as_displayed(parent, children[:], names.get(parent.name, ""), then)) != [parent, *children]:
             at = blocks.index(parent)
             blocks = [*blocks[:at], *found, *(b for b in blocks[at + 1 :] if b not in children)]

@@ -14,8 +14,9 @@ def respelt(block: Block, marks: Sequence[str]) -> Block:
     """A sign with two meanings takes the one that it has between the same neighbours in the published block."""
     tokens, edge = list(block.tokens), mark("")
     published = set(zip([edge, *marks], marks, [*marks[1:], edge], strict=False))
+    padded = ("", *block.tokens, "")
     for i in (i for i, token in enumerate(tokens) if token in MAY_MEAN):
-        before, own, after = map(mark, ("", *block.tokens, "")[i : i + 3])
+        before, own, after = map(mark, padded[i : i + 3])
         if (before, own, after) not in published and (before, mark(MAY_MEAN[tokens[i]]), after) in published:
             tokens[i] = MAY_MEAN[tokens[i]]
     dropped = {k for i in range(len(tokens) - 2) if _abbreviates(tokens[i : i + 3]) for k in (i, i + 1)}

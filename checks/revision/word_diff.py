@@ -1,7 +1,7 @@
 """Which words changed. A baseline has only digests of its words, so the old ones are looked up in today's text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 
 from checks.revision.fingerprints import MARK, Sentence, mark
@@ -9,10 +9,10 @@ from checks.revision.fingerprints import MARK, Sentence, mark
 _CONTEXT = 3  # words
 
 
-def word_diff(old: Sequence[str], new: Sequence[Sentence], vocabulary: Iterable[str]) -> str:
-    """In git's manner, [-gone-] and {+new+}. A word that stands nowhere in the text any more is shown as '…'."""
+def word_diff(old: Sequence[str], new: Sequence[Sentence], known: Mapping[str, str]) -> str:
+    """In git's manner, [-gone-] and {+new+}. `known` has today's word for each mark; any other is shown as '…'."""
     before, words = re.findall("." * MARK, "".join(old)), [word for sentence in new for word in sentence.words.split()]
-    known, parts = {mark(word): word for word in vocabulary}, []
+    parts: list[str] = []
     for tag, i, j, k, m in SequenceMatcher(None, before, [*map(mark, words)], autojunk=False).get_opcodes():
         if tag == "equal":
             long = m - k > 2 * _CONTEXT
