@@ -44,10 +44,18 @@ def published_names(manuscript: Manuscript) -> dict[str, str]:
     return {name: f"{name}'" for name in found.prints}
 
 
-def read_revision(path: Path) -> Revision:
+def read_revision(path: Path, *, allow_missing: bool = False) -> Revision:
+    """Read a manuscript, and give its blocks the names of the published paper.
+
+    A missing input file is an `InputError`, so that no lock, edit or proof is written from a part of the text.
+    With `allow_missing` the rest is read, and the caller must report `manuscript.missing`.
+    """
     manuscript = read_manuscript(path)
     found = version(manuscript)
-    if not _is_this_paper(found):
+    is_this_paper = _is_this_paper(found)
+    if manuscript.missing and not (allow_missing and is_this_paper):
+        raise InputError("; ".join(map(str, manuscript.missing)))
+    if not is_this_paper:
         raise InputError(
             f"{path}: this is not the paper 'Deterministic Envelopes for Tamed SGLD', nor a revision of it: "
             "its statements and labels are not the paper's"
