@@ -1,21 +1,24 @@
 """The verdicts on one version of the paper, and what is new about them."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from checks.claims import EXERCISED, NOTES, checks_of
+from checks.claims.registry import Check
 from checks.files import consulted, write_atomically
 from checks.ledger.displays import displays_in
 from checks.ledger.judging import decide
 from checks.ledger.selection import Selection
-from checks.paper.entries import Paper
+from checks.paper.entries import Entry, Paper
 from checks.paper.record import published
 from checks.results import Display, Note, Result
 from checks.revision import baseline as lockfile
 from checks.revision.baseline import Baseline, published_baseline
 from checks.revision.changes import Change, Status, block_changes, claim_changes
+from checks.revision.notes import source_notes
 from checks.revision.reading import Revision, read_revision
 from checks.revision.wording import only_words_differ, vouched, wording_of
 from numerics.chains.simulation import Progress
@@ -52,10 +55,19 @@ def findings(claims: Iterable[Result]) -> list[Result]:
 
 def coverage(paper: Paper) -> dict[str, list[str]]:
     """For each statement, table and numbered display, the checks that decide or exercise it."""
-    checks = checks_of(paper).values()
+    checks = checks_of(paper)
+    position = {id: k for k, id in enumerate(checks)}
+    readers: defaultdict[str | None, set[str]] = defaultdict(set)
+    for check in checks.values():
+        for name in check.blocks:
+            readers[name].add(check.id)
+
+    def covering(entry: Entry) -> list[str]:
+        ids = readers[entry.name] | (readers[entry.parent] if entry.kind == "equation" else set())
+        return sorted(ids, key=position.__getitem__) or list(EXERCISED.get(entry.name, ()))
+
     return {
-        name: [c.id for c in checks if name in c.blocks or (e.kind == "equation" and e.parent in c.blocks)]
-        or list(EXERCISED.get(name, ()))
+        name: covering(e)
         for name, e in paper.entries.items()
         if e.is_statement or e.kind == "table" or (e.kind == "equation" and e.number)
     }
@@ -77,7 +89,7 @@ def verify(
 ) -> Ledger:
     """The ledger of a manuscript, or else of the published version. `full` simulates the experiments too."""
     path = None if manuscript is None else Path(manuscript)
-    return _ledger(path, read_revision(path) if path else None, only, full, progress)
+    return _ledger(path, read_revision(path, allow_missing=True) if path else None, only, full, progress)
 
 
 def _ledger(
@@ -89,12 +101,14 @@ def _ledger(
     words: Mapping[str, str] | None = None,
 ) -> Ledger:
     paper, (against, baseline) = revision.paper if revision else published(), _baseline(path)
-    selection, checks = Selection([only] if isinstance(only, str) else only, paper), checks_of(paper)
+    missing = revision.manuscript.missing if revision else ()
+    selection, checks = Selection(only, paper, missing), checks_of(paper)
     same = vouched(revision.version, baseline.same if words is None else words) if revision else set()
     done, withdrawn = decide(selection.checks, revision, same, full, progress)
     claims = selection.keep(r for c in selection.checks for r in done[c.id] if only or c.id not in withdrawn)
     decided = {id: results for id, results in done.items() if id not in withdrawn}
-    changes = list(claim_changes([r for results in decided.values() for r in results], withdrawn, paper, baseline))
+    dropped = [] if missing else withdrawn  # a claim that is not found may stand in the missing file
+    changes = list(claim_changes([r for results in decided.values() for r in results], dropped, paper, baseline))
     selected = {name for id in done for name in checks[id].reads} if only else None
     displays = displays_in(paper, (r for results in decided.values() for r in results), selected)
     if revision:
@@ -104,7 +118,10 @@ def _ledger(
             _with_command(edit, revision, path)
             for edit in block_changes(revision, decided, displays, claiming, baseline)
         ]
-        changes = _merged(changes, [edit for edit in edits if not only or _concerns(edit, done, paper)])
+        relied_on = _relied_on(checks[id] for id in done)
+        gaps = {file.place for file in missing}  # what is missing there may bear on any claim
+        kept = [edit for edit in edits if not only or edit.place in gaps or _concerns(edit, relied_on, paper)]
+        changes = _merged(changes, kept)
     unchecked = [n for n, ids in coverage(paper).items() if not ids and paper[n].kind != "equation" and not only]
     anchors = {check.anchor for check in selection.checks} & paper.entries.keys()
     return Ledger(
@@ -118,7 +135,8 @@ def _ledger(
             replace(note, heading=paper[note.label].heading)
             for note in NOTES
             if note.label in anchors and not (revision and _is_revised(note.label, revision))
-        ),
+        )
+        + (source_notes(revision.manuscript) if revision else ()),
         full,
         paper,
         displays,
@@ -145,10 +163,13 @@ def _with_command(change: Change, revision: Revision, path: Path | None) -> Chan
     return replace(change, command=shlex.join(["tamed", "lock", str(path), "--same-meaning", label]))
 
 
-def _concerns(edit: Change, done: Iterable[str], paper: Paper) -> bool:
-    checks = checks_of(paper)
-    blocks = {name for id in done for name in (*checks[id].blocks, *(b for b, _ in checks[id].provided))}
-    blocks |= {f"proof:{name}" for name in blocks}
+def _relied_on(checks: Iterable[Check]) -> set[str]:
+    """The blocks that these checks read or take as published, and their proofs."""
+    blocks = {name for check in checks for name in (*check.blocks, *(b for b, _ in check.provided))}
+    return blocks | {f"proof:{name}" for name in blocks}
+
+
+def _concerns(edit: Change, blocks: Container[str | None], paper: Paper) -> bool:
     entry = paper.entries.get(edit.name)
     return edit.name in blocks or bool(entry and entry.kind == "equation" and entry.parent in blocks)
 
