@@ -83,6 +83,7 @@ def _print_changes(ledger: "Ledger") -> None:
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     from checks.ledger.verdicts import PUBLISHED, findings
     from checks.results import Kind
+    from checks.revision.notes import SourceNote
 
     say(f"tamed: {ledger.source}", bold=True)
     say()
@@ -98,8 +99,8 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
         )
     if ledger.unchecked:
         paragraph(", ".join(ledger.unchecked), label="unchecked", indent=INDENT)
-    if ledger.notes:
-        where = ", ".join(dict.fromkeys(note.heading for note in ledger.notes))
+    if remarks := [note for note in ledger.notes if not isinstance(note, SourceNote)]:
+        where = ", ".join(dict.fromkeys(note.heading for note in remarks))
         paragraph(f"Remarks that are no verdicts: {where}", label="notes", indent=INDENT)
     say()
     for kind in Kind:
@@ -110,6 +111,9 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
         paragraph(f"{decided} of {len(ledger.displays)} are decided", label="displays", indent=INDENT)
     say("`tamed explain ID` shows the evidence.")
     _print_changes(ledger)
+    for note in ledger.notes:
+        if isinstance(note, SourceNote):
+            say(str(note))
     if ledger.problems:
         broken = sum(change.status == "broken" for change in ledger.problems)
         say(
@@ -227,6 +231,7 @@ def explain(
 ) -> None:
     """Show a claim's derivation or evidence, step by step."""
     from checks.ledger.verdicts import verify
+    from checks.revision.notes import SourceNote
 
     ledger = verify(paper, [id], full=full)
     if json:
@@ -237,7 +242,10 @@ def explain(
         print_evidence(claim)
         say()
     for note in ledger.notes:
-        paragraph(f"{note.heading}: {note.text} (Not machine-checked.)", label="note", indent=INDENT)
+        if isinstance(note, SourceNote):
+            say(str(note))
+        else:
+            paragraph(f"{note.heading}: {note.text} (Not machine-checked.)", label="note", indent=INDENT)
     return None
 
 
@@ -247,6 +255,7 @@ def outline(paper: Path, json: Json = False) -> None:
     from checks.ledger.verdicts import coverage
     from checks.manuscript import read_manuscript
     from checks.paper.entries import Paper
+    from checks.revision.notes import source_notes
     from checks.revision.reading import published_names
 
     manuscript = read_manuscript(paper)
@@ -262,8 +271,11 @@ def outline(paper: Path, json: Json = False) -> None:
         }
         for name, ids in coverage(read).items()
     ]
+    notes = source_notes(manuscript)
     if json:
-        return emit({"labels": manuscript.labels, "items": items})
+        return emit({"labels": manuscript.labels, "items": items, "notes": notes})
+    for note in notes:
+        say(str(note))
 
     def covering(name: str, ids: list[str]) -> str:
         heads = list(dict.fromkeys(id.split("/")[0] for id in ids))

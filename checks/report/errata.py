@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from checks.ledger.verdicts import Ledger, findings
 from checks.paper.erratum import GENERAL_DRIFT, erratum_text
 from checks.results import Result, Weight
+from checks.revision.notes import SourceNote
 from theory.verdict import Verdict
 
 
@@ -61,5 +62,8 @@ def errata(ledger: Ledger) -> str:
         )
         + _section("Hypotheses that our proofs add", map(_added, proved_with_more))
         + _theorem(ledger)
-        + _section("Notes that no machine checked", ((note.heading, note.text) for note in ledger.notes))
+        + _section(
+            "Notes that no machine checked",
+            ((n.heading, n.text) for n in ledger.notes if not isinstance(n, SourceNote)),
+        )
     )

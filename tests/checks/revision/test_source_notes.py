@@ -90,3 +90,15 @@ def test_a_selection_must_be_text(only):
     """As numbers, 2.1 and 2.10 are the same."""
     with pytest.raises(InputError, match="as text"):
         verify(only=only)
+
+
+def test_verify_and_outline_print_the_notes(note, tamed):
+    note.edit(("These notes", r"\ref{nowhere} These notes"))
+    line = note.line(r"\ref{nowhere}") + ": note: the reference to 'nowhere' has no label."
+    assert line in tamed("verify", note.path, "--only", LEMMA).out.splitlines()
+    assert line in tamed("outline", note.path).out.splitlines()
+
+
+def test_outline_names_the_missing_file(torn, tamed):
+    assert CAUSE in tamed("outline", torn.path).out
+    assert [note["label"] for note in tamed("outline", torn.path, "--json").json["notes"]] == ["gone"]
