@@ -1,15 +1,13 @@
 """Commands on the paper: verify, explain and outline."""
 
-import re
-import sys
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from checks.cli.fix import fix
 from checks.cli.output import INDENT, Json, Transcript, columns, emit, paragraph, progress_bar, say, transcribed
 
 if TYPE_CHECKING:
@@ -85,6 +83,7 @@ def _print_changes(ledger: "Ledger") -> None:
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     from checks.ledger.verdicts import PUBLISHED, findings
     from checks.results import Kind
+    from checks.revision.notes import SourceNote
 
     say(f"tamed: {ledger.source}", bold=True)
     say()
@@ -100,8 +99,8 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
         )
     if ledger.unchecked:
         paragraph(", ".join(ledger.unchecked), label="unchecked", indent=INDENT)
-    if ledger.notes:
-        where = ", ".join(dict.fromkeys(note.heading for note in ledger.notes))
+    if remarks := [note for note in ledger.notes if not isinstance(note, SourceNote)]:
+        where = ", ".join(dict.fromkeys(note.heading for note in remarks))
         paragraph(f"Remarks that are no verdicts: {where}", label="notes", indent=INDENT)
     say()
     for kind in Kind:
@@ -112,6 +111,9 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
         paragraph(f"{decided} of {len(ledger.displays)} are decided", label="displays", indent=INDENT)
     say("`tamed explain ID` shows the evidence.")
     _print_changes(ledger)
+    for note in ledger.notes:
+        if isinstance(note, SourceNote):
+            say(str(note))
     if ledger.problems:
         broken = sum(change.status == "broken" for change in ledger.problems)
         say(
@@ -196,28 +198,7 @@ def lock(
     return say(f"Wrote {path}. Its {len(refuted)} refuted claims are now known findings: printed, but no failure.")
 
 
-@app.command()
-def fix(
-    paper: Path,
-    write: Annotated[bool, typer.Option("--write", help="Change the files, instead of printing a diff.")] = False,
-    json: Json = False,
-) -> None:
-    """Print the errata as a unified diff, or apply them."""
-    from checks.ledger.fixing import fix
-
-    with progress_bar("checking") as progress:
-        errata = fix(paper, write=write, progress=progress)
-    if json:
-        return emit(errata)
-    if not write:  # control characters in a manuscript must not reach the terminal
-        sys.stdout.write(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", "?", errata.diff))
-    count = f"{len(errata.mended)} findings in {', '.join(errata.files)}"
-    done = "Nothing to fix." if not errata.files else f"Mended {count}." if write else f"`--write` mends {count}."
-    with redirect_stdout(sys.stdout if write else sys.stderr):  # a diff on stdout stays fit for `patch`
-        say(done)
-        for text in errata.left.values():
-            paragraph(text, label="for you", indent=INDENT)
-    return None
+app.command()(fix)
 
 
 def print_evidence(claim: "Result") -> None:
@@ -250,6 +231,7 @@ def explain(
 ) -> None:
     """Show a claim's derivation or evidence, step by step."""
     from checks.ledger.verdicts import verify
+    from checks.revision.notes import SourceNote
 
     ledger = verify(paper, [id], full=full)
     if json:
@@ -260,7 +242,10 @@ def explain(
         print_evidence(claim)
         say()
     for note in ledger.notes:
-        paragraph(f"{note.heading}: {note.text} (Not machine-checked.)", label="note", indent=INDENT)
+        if isinstance(note, SourceNote):
+            say(str(note))
+        else:
+            paragraph(f"{note.heading}: {note.text} (Not machine-checked.)", label="note", indent=INDENT)
     return None
 
 
@@ -270,6 +255,7 @@ def outline(paper: Path, json: Json = False) -> None:
     from checks.ledger.verdicts import coverage
     from checks.manuscript import read_manuscript
     from checks.paper.entries import Paper
+    from checks.revision.notes import source_notes
     from checks.revision.reading import published_names
 
     manuscript = read_manuscript(paper)
@@ -285,8 +271,11 @@ def outline(paper: Path, json: Json = False) -> None:
         }
         for name, ids in coverage(read).items()
     ]
+    notes = source_notes(manuscript)
     if json:
-        return emit({"labels": manuscript.labels, "items": items})
+        return emit({"labels": manuscript.labels, "items": items, "notes": notes})
+    for note in notes:
+        say(str(note))
 
     def covering(name: str, ids: list[str]) -> str:
         heads = list(dict.fromkeys(id.split("/")[0] for id in ids))
