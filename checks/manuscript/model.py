@@ -1,9 +1,10 @@
 """What the reader returns."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Block:
     table: Table | None
     body: int  # where the tokens of the title end
     unread: tuple[tuple[Place, str], ...] = ()
+    content: Sequence[Any] = field(default=(), compare=False, repr=False)  # its nodes, for `layout`
 
 
 def displays_by_parent(blocks: Iterable[Block]) -> defaultdict[str | None, list[Block]]:
@@ -91,3 +93,4 @@ class Manuscript:
     files: tuple[Path, ...]
     missing: tuple[Fault, ...] = ()
     label_faults: tuple[Fault, ...] = ()
+    macros: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)  # for `layout`

@@ -108,4 +108,5 @@ def _finish(draft: Draft, names: dict[Draft, str]) -> Block:
         table=draft.table,
         body=len(words(draft.title)),
         unread=tuple((mark.place, mark.text.removeprefix(UNREAD)) for mark in marks),
+        content=draft.content,
     )

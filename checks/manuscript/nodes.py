@@ -17,6 +17,7 @@ class Node(NamedTuple):
     text: str
     place: Place
     body: Sequence["Node"] | None = None
+    layout: str = ""  # of a space or a break: "wide" for a \quad, "block" at a nested block, "list" after a list
 
     @property
     def environment(self) -> str:

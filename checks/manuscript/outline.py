@@ -213,7 +213,7 @@ class Outline:
         return True
 
     def _open(self, kind: str, node: Node) -> Draft:
-        self._block.content.append(Node(r"\par", node.place))
+        self._block.content.append(Node(r"\par", node.place, layout="block"))
         self.drafts.append(Draft(kind, node.place, self._block, table=Table((), ()) if kind == "table" else None))
         self._scope = replace(self._scope, block=self.drafts[-1], labelled=None, items=())
         return self.drafts[-1]
@@ -256,7 +256,8 @@ class Outline:
         gap = [Node(r"\par", node.place)] if name else []
         self._block.content += gap
         self._walk(cursor)
-        self._block.content += gap
+        is_list = name in ("enumerate", "itemize", "description")
+        self._block.content += [Node(r"\par", node.place, layout="list")] if is_list else gap
 
     def _statement(self, node: Node, cursor: Cursor, kind: str, counter: str) -> None:
         draft = self._open(kind, node)

@@ -37,7 +37,8 @@ def read_manuscript(path: Path | str) -> Manuscript:
         if not missing:  # or else the labels may be in the missing file
             label_faults += dangling_references(nodes[:at], nodes[at], outline.labels.keys() | sources.skipped_labels)
         blocks = name_blocks(outline.drafts)
-    return Manuscript(outline.title, blocks, outline.labels, tuple(sources.files), missing, tuple(label_faults))
+    files = tuple(sources.files)
+    return Manuscript(outline.title, blocks, outline.labels, files, missing, tuple(label_faults), expander.meanings)
 
 
 def _missing_inputs(nodes: Sequence[Node], unopened: Mapping[Node, str]) -> tuple[Fault, ...]:

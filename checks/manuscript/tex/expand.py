@@ -95,7 +95,8 @@ class Expander(Inputs):
     def _layout(self, token: Node) -> None:
         signature, trace = _LAYOUT[token.text]
         self.cursor.skip(signature, token)
-        self.output.append(Node(trace, token.place))
+        is_wide = token.text in (r"\quad", r"\qquad", r"\hspace", r"\hfill")
+        self.output.append(Node(trace, token.place, layout="wide" if is_wide else ""))
 
     def _box(self, token: Node) -> None:
         """A box that is only measured sets nothing, and the commands that would set it are reported."""

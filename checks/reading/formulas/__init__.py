@@ -1,0 +1,1 @@
+"""Formulas: their names, their grammar, what they declare, and the terms that they mean."""
