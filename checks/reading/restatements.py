@@ -8,6 +8,7 @@ from checks.manuscript import Manuscript, Place
 from checks.manuscript.layout import Comment, comments, layout_of_text
 from checks.reading.english.logic import Formula, Item, Word
 from checks.reading.english.sentences import Sentence, sentences
+from checks.reading.english.spellings import Spellings
 from theory.errors import InputError
 
 SKIP = "skip"
@@ -51,8 +52,8 @@ def _wording(sentence: Sentence) -> Iterator[object]:
 class Restatements:
     """The `% tamed:` comments of a manuscript, and the restatements that are given beside it."""
 
-    def __init__(self, manuscript: Manuscript, given: Sequence[Restatement]) -> None:
-        self.manuscript = manuscript
+    def __init__(self, manuscript: Manuscript, given: Sequence[Restatement], spellings: Spellings) -> None:
+        self.manuscript, self.spellings = manuscript, spellings
         self.comments: dict[tuple[str, int], Comment] = {}
         for comment in comments(manuscript):
             lines = range(comment.place.line + 1, comment.last_line + 1)
@@ -62,7 +63,7 @@ class Restatements:
             own = _own_sentences(restatement.words, restatement.place, manuscript)
             if len(own) != 1:
                 raise InputError(f"{restatement.place}: the words of a restatement must be one sentence")
-            self.by_wording[tuple(_wording(own[0]))] = restatement
+            self.by_wording[tuple(_wording(spellings.applied(own[0])))] = restatement
         self._owners: dict[Comment | Restatement, Sentence] = {}
 
     def of(self, sentence: Sentence) -> Restated | None:
@@ -84,7 +85,7 @@ class Restatements:
         if tex.strip().rstrip(".").lower() == SKIP:
             return Restated((), (), place)
         try:
-            own = _own_sentences(tex, sentence.place, self.manuscript)
+            own = list(map(self.spellings.applied, _own_sentences(tex, sentence.place, self.manuscript)))
         except InputError as error:
             return Restated((), (), place, str(error).partition(": ")[2])
         numbers = [int(item.text[len(_DISPLAY) :]) for one in own for item in one.items if item.text.startswith(_DISPLAY)]

@@ -58,7 +58,7 @@ def report_on(unread: Unread, said: Said | None, cost: Cost) -> Report:
     """It names the words with which the grammar could not go on, if those are among the unread ones."""
     stopped = said.parsed.stopped_at if said else ()
     is_inside = bool(stopped) and any(item is stopped[0] for item in unread.items)
-    shown = stopped if is_inside else unread.items
+    shown = stopped if is_inside else unread.items or (said.sentence.items if said else ())
     reason = unread.reason or (said.parsed.reason if said and is_inside else "")
     return Report(shown[0].place, spelled(unread.items), cost, spelled(shown[:_WORDS_SHOWN]), reason)
 
@@ -121,6 +121,10 @@ class _Result:
         items, is_sentence = unread.items, len(unread.items) == len(self.said.sentence.items)
         assumes = any(self.lexicon.occurs(category, items) for category in ("assuming", "throughout", "all_objects", "here"))
         is_remark = is_sentence and self.conclusions and not any(isinstance(item, Formula) for item in items)
+        if unread.is_gloss:  # it may yet restrict the formula that it announces
+            self.reports.append(report := report_on(unread, self.said, Cost.REMARK))
+            self.doubts.append(f"'{report.words}'")
+            return
         cost = (Cost.HYPOTHESIS if assumes else Cost.REMARK) if is_remark else Cost.STATEMENT
         self.reports.append(report := report_on(unread, self.said, cost))
         goes_on = any(self.lexicon.phrases[category].at(items, 0) for category in ("then", "hence", "also"))
@@ -140,7 +144,7 @@ class _Result:
             context.lapse(lambda premise: premise.origin is Origin.CITED)
         asserting = Asserting(self.assuming(context), self.skip_conclusion)
         after = asserting.parts(step.parts, context)
-        for unread in (part for part in step.parts if isinstance(part, Unread) and not self.conclusions):
+        for unread in (part for part in step.parts if isinstance(part, Unread) and not (self.conclusions or part.is_gloss)):
             self._free(unread, after.settled, is_assumed=False)
         self.conclusions += asserting.conclusions
         for later in (after.settled, after.continued):

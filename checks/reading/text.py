@@ -11,6 +11,7 @@ from checks.reading.english.grammar import parsed
 from checks.reading.english.lexicon import standard_lexicon
 from checks.reading.english.logic import Formula, Unread, spelled
 from checks.reading.english.sentences import Sentence, sentences
+from checks.reading.english.spellings import Spellings
 from checks.reading.formulas.names import name_at
 from checks.reading.restatements import Restatement, Restatements, conventions
 from checks.reading.results import Reading, Said, read_result
@@ -42,7 +43,10 @@ class _Reader:
         self.children: dict[str | None, list[Block]] = defaultdict(list)
         for block in self.blocks:
             self.children[block.parent].append(block)
-        self.restatements = Restatements(manuscript, restatements)
+        kinds = (*_RUNNING_TEXT, *_SETTINGS, *ASSUMPTIONS, *RESULTS)
+        self._sentences = {block.name: self._cut(block) for block in self.blocks if block.kind in kinds}
+        self.spellings = Spellings.of(sentence for own in self._sentences.values() for sentence in own)
+        self.restatements = Restatements(manuscript, restatements, self.spellings)
         self.citations = Citations(self.blocks, self.text_of, self.alone)
         self.running = RunningText(Context(), standard_lexicon(), self.citations)
         self.readings: list[Reading] = []
@@ -51,9 +55,14 @@ class _Reader:
         self._texts: dict[str, list[Said]] = {}
         self.next_is_in_force: Sentence | None = None
 
-    def sentences_of(self, block: Block) -> list[Sentence]:
+    def _cut(self, block: Block) -> list[Sentence]:
         displays = ((child.name, layout(child)) for child in self.children[block.name] if child.kind == "equation")
         return sentences(layout(block), displays)
+
+    def sentences_of(self, block: Block) -> list[Sentence]:
+        if block.name not in self._sentences:
+            self._sentences[block.name] = self._cut(block)
+        return [self.spellings.applied(sentence) for sentence in self._sentences[block.name]]
 
     def said(self, sentence: Sentence, block: Block) -> Iterator[Said]:
         """The sentence as the grammar reads it, or else the sentences that restate it."""
@@ -190,7 +199,7 @@ class _Reader:
 def read_text(manuscript: Manuscript, restatements: Sequence[Restatement] = (), given: Sequence[tuple[str, Place]] = ()) -> Text:
     """Read every result. `given` has the conventions, each with the place where it is written."""
     reader = _Reader(manuscript, restatements)
-    reader.conventions(conventions(given, manuscript))
+    reader.conventions([reader.spellings.applied(sentence) for sentence in conventions(given, manuscript)])
     for block in (block for block in manuscript.blocks if block.kind in _RUNNING_TEXT):
         reader.section(block)
     stale = tuple(reader.restatements.unused())

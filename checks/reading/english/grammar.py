@@ -59,6 +59,8 @@ def _introduction(p: Parse, at: int) -> Iterator[tuple[Let | Assume, int]]:
         yield from ((Assume(parts), end) for parts, end in hypotheses(p, start))
     for start in (after for end in p.words("let", at) for after in p.pause(end)):
         yield from ((Let(parts), end) for parts, end in (*_named_things(p, start), *hypotheses(p, start)))
+    if p.mark("run", at):
+        yield from ((Let(parts), end) for parts, end in hypotheses(p, at))
     for start in (*p.words("every", at), *p.mark("for", at)):
         for ranging, end in variables(p, start, True):
             for inner, after in (reading for lead in p.pause(end) for reading in _introduction(p, lead)):

@@ -130,6 +130,7 @@ class Unread:
 
     items: tuple[Item, ...]
     reason: str = ""
+    is_gloss: bool = False  # they say in words what the formula after them says
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from checks.reading.english.parsing import Parse, declared, joins, rule
 from checks.reading.formulas.declarations import law, membership
 from checks.reading.formulas.lexer import has_relation
 from checks.reading.formulas.names import Tokens, Unreadable, bare, parts
+from checks.reading.formulas.symbols import definitions
 from theory.logic.terms import Sort
 
 Descriptions = tuple[Described, ...]
@@ -154,12 +155,13 @@ def _with_complement(p: Parse, things: Things, at: int) -> Iterator[tuple[Things
 def _modifier(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
     """One phrase after a noun or its formula."""
     yield from _with_complement(p, things, at)
+    yield from _of_its_own(p, things, at) if p.mark("whose", at) else ()
     for start in p.pause(at):
         for said, end in dependence(p, start):
             yield replace(things, dependence=(things.dependence or Dependence()) | said), end
     for one, end in _descriptions(p, at, "modifier"):
         yield replace(things, descriptions=(*things.descriptions, one)), end
-    for start in p.words("have", at):
+    for start in p.words("having", at):
         for more, end in attributes(p, start):
             yield replace(things, descriptions=(*things.descriptions, *more)), end
             for link in p.words("and", end):
@@ -225,16 +227,28 @@ def _subjects(p: Parse, at: int, is_plural: bool) -> Iterator[tuple[tuple[Formul
                 yield (first, *rest), end
 
 
-def parts_around(tokens: Tokens, mark: str) -> tuple[Tokens, Tokens]:
-    return tokens[: tokens.index(mark)], tokens[tokens.index(mark) + 1 :]
+def _value(template: str, formula: Formula) -> Formula:
+    """Such as ∇f for "the gradient of f"."""
+    inner = formula.tokens if bare(formula.tokens) else ("(", *formula.tokens, ")")
+    return replace(formula, tokens=tuple(t for token in tokenize_math(template) for t in (inner if token == "@" else (token,))))
+
+
+def _of_its_own(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
+    """ "its gradient is Lipschitz", after the thing that has the gradient."""
+    named = declared(things.formulas[-1]) if things.formulas else None
+    for start in p.words("its", at) if named and len(named.names) == 1 else ():
+        for words, template in p.lexicon.values.entries:
+            if named and matches(words[1:-1], p.items, start):
+                part = Things((_value(template, replace(things.formulas[-1], tokens=named.names[0].tokens)),))
+                for said, end in predicates(p, part, start + len(words) - 2):
+                    yield replace(things, conditions=(*things.conditions, said)), end
 
 
 def _heads(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
     """A noun phrase without the phrases that may follow it."""
     for template, end in p.lexicon.values.at(p.items, at):
         if formula := p.formula(end):
-            before, after = parts_around(tokenize_math(template), "@")
-            yield Things((replace(formula, tokens=(*before, *formula.tokens, *after)),)), end + 1
+            yield Things((_value(template, formula),)), end + 1
     is_definite = bool(p.mark("the its their", at))
     for after_article in p.maybe("article", at):
         sizes = [(size, end) for size in ("small", "large") for end in p.words(size, after_article)]
@@ -290,6 +304,21 @@ def _compared(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int]
             yield replace(subject, conditions=(*subject.conditions, Things((whole,)))), start + 1
 
 
+def _defines(formula: Formula) -> bool:
+    found = declared(formula)
+    return bool(definitions(formula.tokens) or (found and "=" in formula.tokens and found.symbol.is_random))
+
+
+def _closing_label(p: Parse, at: int) -> Iterator[tuple[tuple[str, ...], int]]:
+    """Words after a definition that say what it is called. Those that follow "the" can only describe it."""
+    for end in range(at + 1, min(at + MAX_LABEL, len(p.items))) if p.mark("the its their", at) else ():
+        item = p.items[end]
+        is_more = has_relation(item.tokens) if isinstance(item, Formula) else item.text in (",", ";", "and", "with", "for")
+        if is_more or any(p.words(category, end) for category in ("if", "where", "then", "such_that", "widening", "inferring")):
+            return
+        yield tuple(one.text for one in p.items[at : end + 1]), end + 1
+
+
 def _may_be_plural(subject: Things) -> bool:
     """ "a, b" and "the ξ_k" are, and a single "b" is not."""
     names = [name for formula in subject.formulas if (found := declared(formula)) for name in found.names]
@@ -319,6 +348,10 @@ def _predicate(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int
     for said_of_it, end in dependence(p, at):
         yield replace(subject, dependence=(subject.dependence or Dependence()) | said_of_it), end
     yield from _compared(p, subject, at)
+    yield from _of_its_own(p, subject, at) if subject.descriptions else ()
+    if subject.formulas and all(map(_defines, subject.formulas)):  # "S = a + b denotes the total weight"
+        for start in (*p.words("be", at), *p.words("are", at), at):
+            yield from ((replace(subject, label=words), end) for words, end in _closing_label(p, start))
     if subject.formulas and all(has_relation(formula.tokens) for formula in subject.formulas):
         yield from ((subject, end) for end in p.words("holds", at))
 

@@ -134,6 +134,15 @@ def _abbreviation(tokens: Sequence[Token], at: int) -> tuple[str, int] | None:
     return None
 
 
+def _without_comments(items: list[Item]) -> list[Item]:
+    """Without parentheses such as "(see Lemma 2)" and "(so that the mean is 1)", which assume nothing."""
+    texts = [item.text for item in items]
+    for start in (k for k, text in enumerate(texts) if text == "(" and ")" in texts[k:]):
+        if standard_lexicon().phrases["commenting"].at(items, start + 1):
+            return _without_comments([*items[:start], *items[texts.index(")", start) + 1 :]])
+    return items
+
+
 class _Cutter:
     def __init__(self, displays: Iterator[tuple[str, Sequence[Token]]]) -> None:
         self.displays = displays
@@ -146,6 +155,7 @@ class _Cutter:
         items = self.items
         while items and items[-1].text in (",", ";", ":", "and"):
             items.pop()
+        items = _without_comments(items)
         label = _ITEM_LABEL.match(" ".join(item.text for item in items[:4]))
         if label and len(items) > len(label[0].split()):
             items, self.opens = items[len(label[0].split()) :], ITEM

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from checks.reading.english.logic import Formula, Item, Things, Unread
 from checks.reading.english.parsing import Parse, Parts, declared, unread_in
+from checks.reading.formulas.lexer import has_relation
 
 _VERBS = ("be", "are", "have", "satisfy")
 _GOVERNING = ("governing", "widening", "if", "every", "as", "exists", "for_some", "such_that")
@@ -73,6 +74,20 @@ def leads(p: Parse, at: int) -> Iterator[tuple[int, int]]:
             yield end, end + (p.items[end].text == ",")
         for start in p.words("satisfy", end) if is_subject else ():
             yield from ((end, after) for after in p.pause(start))
+
+
+def glosses(p: Parse, at: int) -> Iterator[tuple[int, int]]:
+    """Words that announce a formula: "the error decays: A", "it is monotone, that is, A".
+
+    Each is the end of those words, with the start of the statement.
+    """
+    for end in range(at + 2, len(p.items)):
+        starts = [*p.mark(":", end), *(start for comma in p.mark(", ;", end) for start in (*p.words("meaning", comma), *p.words("hence", comma)))]
+        words = p.items[at:end]
+        states = any(isinstance(item, Formula) and has_relation(item.tokens) for item in words)
+        if states or p.lexicon.occurs("denying", words) or p.lexicon.occurs("exists", words):
+            return
+        yield from ((end, after) for start in starts for after in p.pause(start))
 
 
 def ends_unread(parts: Parts) -> bool:

@@ -63,7 +63,10 @@ def clause(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     yield from _piecewise(p, at)
     yield from _with_plural_verb(p, at)
     for start in p.words("run", at):
-        yield from (((subject,), end) for subject, end in noun_phrase(p, start) if not subject.formulas)
+        for subject, end in (reading for reading in noun_phrase(p, start) if not reading[0].formulas):
+            yield (subject,), end
+            for ranging, after in (reading for lead in p.mark("for", end) for reading in variables(p, lead, False)):
+                yield (subject, *ranging), after
     for start in p.maybe("hypotheses_of", at):
         for cites, end in references(p, start):
             yield from (((cites,), after) for after in p.maybe("holds", end))
@@ -125,6 +128,10 @@ def _is_variable(things: Things) -> bool:
     return bool(things.formulas) and all(declared(formula) for formula in things.formulas) and not things.has_verb
 
 
+def _says_much(things: Things) -> bool:
+    return bool(things.tends) or any(one.description.says_something or one.description.name == "name" for one in things.descriptions)
+
+
 def _declared_keys(variables: Parts) -> set[str]:
     formulas = (formula for part in variables if isinstance(part, Things) for formula in part.formulas)
     return {name.key for formula in formulas if (found := declared(formula)) for name in found.names}
@@ -142,9 +149,11 @@ def variables(p: Parse, at: int, may_restrict: bool) -> Iterator[tuple[Parts, in
     for start in p.maybe("each", at):
         for first, end in noun_phrase(p, start):
             is_region = may_restrict and first.is_bare and has_relation(first.formulas[0].tokens)  # as in "for ‖x‖ ≥ 1"
+            if may_restrict and not (first.formulas or first.conditions) and not _says_much(first):  # "at each step"
+                yield (first,), end
             if not (_is_variable(first) or is_region):
                 continue
-            yield (first,), end
+            yield from (((first,), after) for after in (end, *p.words("counting", end), *p.mark("is", end)))
             for said, after in _such_that(p, end) if may_restrict else ():
                 yield (replace(first, conditions=(*first.conditions, *said)),), after
             for link in joins(p, end):
@@ -160,6 +169,8 @@ def _may_follow(first: Things, second: Part, *, is_after_and: bool) -> bool:
     """Whether the second goes on with a list of variables, and does not begin what is said of them."""
     if not isinstance(second, Things):
         return is_after_and
+    if not second.formulas:
+        return False
     is_new_display = second.formulas[0].display not in ("", first.formulas[0].display)
     known = _declared_keys((first,))
     if is_new_display or _is_indexed_by(second, known):
@@ -224,6 +235,15 @@ def _without_meanings(body: Parts) -> Parts:
     return (*body[:-1], *map(plain, body[-1:]))
 
 
+def _with_chance(body: Parts, chance: Formula | None) -> Iterator[Parts]:
+    """ "With probability at least p, A" is the formula P(A) ≥ p, if A is one formula."""
+    match body:
+        case [Things([event]) as things] if chance and things.is_bare and not has_relation(chance.tokens):
+            yield (Things((replace(event, tokens=(r"\mathbb{P}", "(", *event.tokens, ")", r"\ge", *chance.tokens)),)),)
+        case [Where(asides, inner, True)]:
+            yield from ((Where(asides, said, is_trailing=True),) for said in _with_chance(inner, chance))
+
+
 def _suffix(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
     """One phrase after clauses: a quantifier, a condition, or an explanation."""
     yield from _quantifier_after(p, body, at)
@@ -233,6 +253,8 @@ def _suffix(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
         for conditions, end in (reading for start in p.words("if", lead) for reading in _trailing(p, start)):
             perhaps = (If(conditions, body[:-1], is_sure=lead > at),) if body[1:] else ()
             yield (*perhaps, If(conditions, body[-1:])), end
+        for start in p.words("chance", lead):
+            yield from ((said, start + 1) for said in _with_chance(body, p.formula(start)))
         for other, end in (reading for start in p.words("iff", lead) for reading in statement(p, start)):
             yield (If(body, other), If(other, body)), end
         for asides, end in (reading for start in p.words("where", lead) for reading in _trailing(p, start)):
@@ -288,8 +310,9 @@ def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
             is_limit = any((found := declared(formula)) and found.limit for formula in _formulas(ranging))
             if p.items[at].text in ("as", "when") and not is_limit:
                 continue
-            counted = p.mark("iterations steps", end) if p.items[at].text == "after" else [end]
-            for body, after in (reading for noun in counted for reading in _after_pause(p, noun)):
+            if p.items[at].text == "after" and not p.words("counting", end - 1):
+                continue
+            for body, after in _after_pause(p, end):
                 yield (Every(ranging, body, is_uniform=bool(p.words("uniformly", at))),), after
     for start in p.words("each", at):
         for subject, end in noun_phrase(p, start):
@@ -299,6 +322,12 @@ def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         for conditions, end in (reading for start in p.words(category, at) for reading in hypotheses(p, start)):
             for body, after in _after_pause(p, end):
                 yield ((If if category == "if" else Where)(conditions, body),), after
+    for start in p.words("chance", at):
+        for body, after in _after_pause(p, start + 1) if p.formula(start) else ():
+            yield from ((said, after) for said in _with_chance(body, p.formula(start)))
+    for end, start in skipping.glosses(p, at) if p.may_skip else ():
+        for body, after in statement(p, start):
+            yield (Unread(p.items[at:end], is_gloss=True), *body), after
     for end, start in skipping.leads(p, at) if p.may_skip else ():
         for body, after in statement(p, start):
             yield (Where((Unread(p.items[at:end]),), body),), after

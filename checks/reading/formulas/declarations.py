@@ -265,7 +265,7 @@ def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration |
     if sign in (r"\subset", r"\subseteq") and not (space := membership(("x",), right)).facts:
         symbol = Symbol(Sort.SET, arguments=None, dimensions=space.symbol.dimensions, holds=space.symbol.sort)
         return replace(subjects, symbol=symbol, is_whole_range=True)
-    if sign in _ARROWS and len(names) == 1 and not subjects.index:
+    if sign in _ARROWS and len(names) == 1 and not subjects.index and not keys_in(names[0].index):
         return replace(subjects, symbol=Symbol(Sort.NUMBER), limit=(sign, *right))
     if sign in ("=", ":=") and len(names) == 1 and (last := _last_of_field(names[0], right)):
         symbol = Symbol(Sort.SET, is_random=True, is_family=True, is_sequence=True)

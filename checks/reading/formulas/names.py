@@ -15,6 +15,7 @@ class Unreadable(Exception):
 
 OPENERS = frozenset({"(", "[", "{", r"\{", r"\langle", r"\lfloor", r"\lceil", r"\begin{cases}"})
 CLOSERS = frozenset({")", "]", "}", r"\}", r"\rangle", r"\rfloor", r"\rceil", r"\end{cases}"})
+INCREMENTS = (r"\Delta", r"\delta")  # with braces after it, one begins a name such as Δt
 DOTS = (r"\ldots", r"\cdots")
 
 _ACCENTS = {r"\bar": "\u0304", r"\hat": "\u0302", r"\tilde": "\u0303", r"\check": "\u030c", r"\vec": "\u20d7"}
@@ -159,7 +160,7 @@ def name_at(tokens: Tokens, at: int) -> tuple[Name, int] | None:
     """The name that starts at this position, and where it ends."""
     if at >= len(tokens):
         return None
-    accented, end = script(tokens, at, tokens[at]) if tokens[at] in _ACCENTS else ((), at)
+    accented, end = script(tokens, at, tokens[at]) if tokens[at] in (*_ACCENTS, *INCREMENTS) else ((), at)
     if len(accented) == 1 and letter(accented[0]):
         base = tokens[at:end]
     elif letter(tokens[at]):

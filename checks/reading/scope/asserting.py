@@ -20,7 +20,7 @@ from checks.reading.english.parsing import declared
 from checks.reading.formulas.lexer import RELATIONS, has_relation
 from checks.reading.formulas.names import Name, Tokens, Unreadable, keys_in, outer_positions, parts, script, unused
 from checks.reading.formulas.symbols import Fact, Symbol, definitions
-from checks.reading.scope.assuming import Assuming, are_definitions, items_of
+from checks.reading.scope.assuming import Assuming, are_definitions, converging_in, items_of
 from checks.reading.scope.claims import Binding, Existence, How
 from checks.reading.scope.context import OWN, Context, ranged_by
 from checks.reading.scope.descriptions import Declares, ForEach, Simple, States
@@ -108,7 +108,7 @@ class Asserting:
             self._assuming.cite(things.source, self.assuming(context))
         said = [simple for simple in self.assuming(context).expand(things) if not isinstance(simple, Declares)]
         said = [simple for simple in said if not isinstance(simple, ForEach) or simple.body]
-        if things.has_verb and all(one.description.arbitrary for one in things.descriptions) and not (said or things.conditions or things.dependence):
+        if things.has_verb and any(one.description.arbitrary for one in things.descriptions) and not (said or things.conditions or things.dependence):
             self.assuming(context, How.LET).parts([things])  # "x being fixed"
             return After(context, context)
         if things.tends or things.dependence or not (said or things.conditions):
@@ -248,6 +248,9 @@ def _defines_beside(things: Things, context: Context) -> bool:
 def _with_quantifier(said: States, context: Context) -> Part | None:
     """A conclusion that hides a quantifier: "sup_k a_k ≤ 1" is for every k, and "lim_n a_n = 0" is as n tends."""
     tokens: Tokens = said.fact  # type: ignore[assignment]
+    if (counter := converging_in(tokens)) and not context.limits:  # "a_n → 0" is as n → ∞
+        grows = replace(said.formula, tokens=(*counter.tokens, r"\to", r"\infty"))
+        return Every((Things((grows,)),), (Things((replace(said.formula, tokens=tokens),)),))
     below, start = script(tokens, 1, "_")
     signs = [at for at in outer_positions(tokens) if tokens[at] in RELATIONS]
     if tokens[0] not in (r"\sup", r"\lim") or not below or len(signs) != 1 or len(parts(tokens[start : signs[0]], "+", "-")) > 1:

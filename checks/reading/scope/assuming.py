@@ -60,7 +60,7 @@ class Assuming:
             try:
                 self._part(part)
             except Unreadable as why:
-                if before is None or not formulas_in(part):
+                if before is None or (not formulas_in(part) and (self.every or self.conditions)):
                     raise
                 vars(self.context).update(vars(before))
                 self.skip(Unread(items_of(part), str(why)), self)
@@ -156,7 +156,9 @@ class Assuming:
 
     def _states(self, said: States) -> None:
         defined = definitions(said.fact) if said.is_written and isinstance(said.fact, tuple) else ()
-        if defined and defined[0].is_recursion:
+        if isinstance(said.fact, tuple) and (counter := converging_in(said.fact)) and counter.key not in self.bound:
+            self._limit(counter, (r"\to", r"\infty"), [Things((said.formula,))])
+        elif defined and defined[0].is_recursion:
             self._recursion(defined[0], said)
         elif defined and all(self._is_definition(definition, said.formula) for definition in defined):
             for definition in defined:
@@ -328,6 +330,13 @@ class Assuming:
             replace(outside, how=How.LET if are_definitions([aside]) else None if is_trailing else self.how).parts([aside])
         _, facts = self.as_conditions([aside for aside, inside in zip(asides, is_condition, strict=True) if inside])
         replace(self, conditions=(*self.conditions, *facts)).parts(body)
+
+
+def converging_in(tokens: Tokens) -> Name | None:
+    """The n of a_n → a: the only letter in the indices on the left of the arrow, if that is one that counts."""
+    sides = parts(tokens, r"\to", r"\longrightarrow")
+    counters = {inner for name in names_in(sides[0]) for inner in names_in(name.index) if inner.key in "ijknt"}
+    return counters.pop() if len(sides) == 2 and len(counters) == 1 else None
 
 
 def for_all_loose(premise: Premise) -> Premise:

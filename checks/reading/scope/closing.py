@@ -99,6 +99,8 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
         conclusion, found = changed, gathered(changed)
     context, kinds = conclusion.context, settled(conclusion, found)
     dimensions, doubts = _dimensions(context, kinds), list(context.doubts)
+    if any(key not in {*found.names, *found.definitions} for size in dimensions for key in keys_in(size)):
+        kinds = settled(conclusion, found := gathered(conclusion, dimensions))
     if EVERYTHING in context.unread:
         report = context.unread[EVERYTHING][0]
         doubts.append(f"'{report.words}' ({report.place})")

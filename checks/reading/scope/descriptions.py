@@ -95,7 +95,8 @@ def _filled(tokens: Tokens, values: dict[str, Tokens]) -> Tokens:
         else:
             inner = bare(value)
             is_alone = tokens[at - 1 : at] and tokens[at - 1] in _TAKES_ANY_FORMULA and tokens[end : end + 1] in ((), ("}",))
-            is_plain = (inner and not (inner.mark and tokens[end : end + 1] == ("^",))) or len(value) == 1
+            is_gradient = value[0] == r"\nabla" and tokens[end : end + 1] == ("(",)
+            is_plain = is_gradient or (inner and not (inner.mark and tokens[end : end + 1] == ("^",))) or len(value) == 1
             result += value if is_alone or is_plain or len(tokens) == end - at else ("(", *value, ")")
         at = end
     return result

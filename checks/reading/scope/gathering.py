@@ -1,6 +1,6 @@
 """Gather what one conclusion needs of all that is in force: definitions, standing hypotheses, and their names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in, parts
@@ -119,9 +119,10 @@ class _Gathering:
         return len(self.gathered.names) + len(self.gathered.definitions) > count
 
 
-def gathered(conclusion: Conclusion) -> Gathered:
+def gathered(conclusion: Conclusion, also: Sequence[Tokens] = ()) -> Gathered:
+    """What the conclusion needs, and the formulas `also`."""
     context, gathering = conclusion.context, _Gathering(conclusion.context)
-    for tokens in formulas_of(conclusion.fact):
+    for tokens in (*formulas_of(conclusion.fact), *also):
         gathering.formula(tokens, set())
     for constant in context.constants.values():
         for tokens in (constant.name.tokens, *(tokens for fact in constant.facts for tokens in formulas_of(fact))):
