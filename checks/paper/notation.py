@@ -7,9 +7,10 @@ from checks.formulas.scope import Custom, Notation, defined_by
 from checks.formulas.sentences import Clause, Role
 from checks.manuscript import tokenize_math as tex
 from theory.logic.facts import DIMENSION
+from theory.logic.operations import EULER
 from theory.logic.terms import OMEGA, ONE, Number, Sort, Term, norm, term
 from theory.logic.witnesses.hunt import Catalogue
-from theory.logic.witnesses.models import COIN, EULER, INDEX, NORMAL, OTHER_NORMAL, POINT, SKEWED, Value
+from theory.logic.witnesses.models import ARGUMENTS, COIN, NORMAL, OTHER_NORMAL, POINT, SKEWED, Value
 from theory.logic.witnesses.replay import PATH
 
 ASSUMPTIONS = ("assump:poly-lip", "assump:dissipative", "assump:envelope")
@@ -93,9 +94,9 @@ CATALOGUE: Catalogue = {
     "b": _values(-(_X**3), -_X, 1 - _X**3, -(_X**5), 0, _X - _X**3, 1 - _X),
     "A": _ENVELOPES,
     "Ā": _ENVELOPES,
-    "A_η": _values(0, 1, 3 * _X**2, INDEX, ONE / INDEX, -1),
+    "A_η": _values(0, 1, 3 * _X**2, ARGUMENTS[1], ONE / ARGUMENTS[1], -1),
     "Ã_η": _values(SKEWED + 3, COIN + 1, 1),
-    "S_η": _values(5, 1, INDEX**-2),
+    "S_η": _values(5, 1, _X**-2),
     "g_U": _values(*(slope + noise for slope in _GRADIENTS for noise in (SKEWED, COIN)), 0, _X / 2, COIN - _X),
     "ζ": _values(0, COIN, SKEWED, OTHER_NORMAL, COIN * _X, COIN + 1),
     "Φ": _values(NORMAL, _X / 2 + NORMAL, 1 + 2 * NORMAL),

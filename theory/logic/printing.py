@@ -7,10 +7,13 @@ from functools import cache
 from theory.logic import terms as tm
 from theory.logic.checker import Apply, Cases, Choose, Given, Step, Theorem
 from theory.logic.facts import FACTS
+from theory.logic.operations import EULER
 from theory.logic.statements import Hypothesis, Kind, Relation
 from theory.logic.terms import Atom, Sort, Term
 
 _RAISED, _LOWERED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_CONSTANTS = {"pi": "π", "infinity": "∞", "identity": "I"}
+_INDICATORS = {f"{tm.NAMED}indicator {kind}": kind for kind in Kind}
 ONE_TERM = "One term"
 _ROUTINE = (
     "equality",
@@ -47,6 +50,8 @@ def _atom(a: Atom) -> str:
             return args[1]
         case "⟳":
             return f"Y_{args[2]}"
+    if a.op.startswith(tm.NAMED):
+        return _named(a)
     forms = {
         tm.DOT: "⟨{}, {}⟩",
         tm.APPLY: "{}{}",
@@ -57,11 +62,78 @@ def _atom(a: Atom) -> str:
     }
     if a.op in forms:
         return forms[a.op].format(*args)
-    name = re.sub(r"#(\d+)", lambda mark: mark[1].translate(_LOWERED), a.op).replace("dim", "d").replace("∇∇", "∇²")
-    if name.endswith("_"):
-        return name + ",".join(map(_closed, a.args))
-    shown = [text for text, arg in zip(args, a.args, strict=True) if arg != tm.OMEGA and not name.endswith(f"_{text}")]
-    return f"{name}({', '.join(shown)})" if shown and a.sort is not Sort.LAW else name
+    return _symbol(a)
+
+
+def _symbol(a: Atom) -> str:
+    """A variable, a member of a family, or the value of a function."""
+    stem = a.op.lstrip("∇")
+    order = len(a.op) - len(stem)
+    name = "d" if stem == "dim" else re.sub(r"#(\d+)", lambda mark: mark[1].translate(_LOWERED), stem)
+    args = [arg for arg in a.args if arg != tm.OMEGA]
+    if a.term == EULER or a.sort in (Sort.LAW, Sort.SET):
+        args = [arg for arg in args if name.endswith("_")]
+    if name.endswith("_") and args:  # the index comes first
+        name += _closed(args.pop(0))
+    if order and a.sort is Sort.NUMBER:
+        name += "′" * order
+    elif order:
+        name = _power("∇", tm.term(order)) + name
+    shown = [text for text in map(show, args) if not stem.endswith(f"_{text}")]
+    return f"{name}({', '.join(shown)})" if shown else name
+
+
+def _bound(function: Term) -> tuple[str, Term]:
+    """The name of a bound variable, and the term in which it is bound."""
+    variable, body = function.atoms[0].args
+    return show(variable), body
+
+
+def _named(a: Atom) -> str:
+    """An operation of `operations`. One that has no notation of its own is shown as a function."""
+    word, args = a.op.removeprefix(tm.NAMED), a.args
+    binds = bool(args) and args[0].atom is not None and args[0].atom.op == tm.BIND
+    match word, args:
+        case (("pi" | "infinity" | "identity"), _):
+            return _CONSTANTS[word]
+        case (("floor" | "ceil"), (inside,)):
+            return f"⌊{show(inside)}⌋" if word == "floor" else f"⌈{show(inside)}⌉"
+        case (("sum" | "prod"), (function, low, high)) if binds:
+            index, body = _bound(function)
+            return f"{'Σ' if word == 'sum' else 'Π'}_({index}={show(low)}..{show(high)})[{show(body)}]"
+        case "int", (function, low, high) if binds:
+            variable, body = _bound(function)
+            return f"∫_({show(low)}..{show(high)})[{show(body)}] d{variable}"
+        case (("sup" | "inf" | "max" | "min" | "argmax" | "argmin"), (function, member)) if binds:
+            (variable, body), (_, inside) = _bound(function), _bound(member)
+            conditions = show(inside) if inside.atom is None else _event(inside.atom)
+            return f"{word}_({variable if inside == tm.ONE else f'{variable}: {conditions}'})[{show(body)}]"
+        case "conditional", (function, *known, _):
+            return f"E[{show(function)} | {', '.join(map(show, known))}]"
+        case "times", _:
+            return "".join(map(_closed, args))
+        case "power", (matrix, exponent):
+            return _power(_closed(matrix), exponent)
+        case "transpose", (matrix,):
+            return f"{_closed(matrix)}ᵀ"
+    return f"1[{_event(a)}]" if a.op in _INDICATORS else f"{word}({', '.join(map(show, args))})"
+
+
+def _event(a: Atom) -> str:
+    """The relation of which the atom is the indicator."""
+    return show_relation(Relation(_INDICATORS[a.op], a.args)) if a.op in _INDICATORS else _atom(a)
+
+
+def _property(said: Atom) -> str:
+    word, args = said.op.removeprefix(tm.NAMED), [show(arg) for arg in said.args]
+    match word, args:
+        case "normal", (subject, centre, variance):
+            return f"{subject} is normal with mean {centre} and variance {variance}"
+        case "independent", (_, _, *_):
+            return f"{' and '.join(args)} are independent"
+        case _, (subject, *others):
+            return f"{subject} is {word}" + (f" ({', '.join(others)})" if others else "")
+    return word
 
 
 def _monomial(monomial: tm.Monomial, size: tm.Number) -> str:
@@ -84,7 +156,9 @@ def show(t: Term) -> str:
 
 
 def show_relation(relation: Relation) -> str:
-    if relation.kind not in (Kind.NONNEGATIVE, Kind.POSITIVE, Kind.ZERO):
+    if relation.kind is Kind.PROPERTY:
+        return _property(relation.term.atoms[0])
+    if not relation.is_arithmetic:
         shown = [show(arg) for arg in relation.args]
         return {
             Kind.INTEGRABLE: f"{shown[-1]} is integrable" + f" for {shown[0]}" * (relation.term != tm.CHANCE),

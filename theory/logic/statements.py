@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from theory.logic.lazy import lazy
-from theory.logic.terms import CHANCE, OMEGA, Atom, Number, Term, bind, scalar, substitute, term
+from theory.logic.terms import CHANCE, OMEGA, Atom, Number, Term, bind, scalar, substitute, term, within
 
 
 class Kind(StrEnum):
@@ -48,6 +48,11 @@ class Relation:
     @property
     def is_inequality(self) -> bool:
         return self.kind in _NEGATED
+
+    @property
+    def is_arithmetic(self) -> bool:
+        """Whether it is an equation or an inequality."""
+        return self.is_inequality or self.kind is Kind.ZERO
 
     def at(self, values: Mapping[Atom, Term]) -> "Relation":
         return Relation(self.kind, tuple(substitute(arg, values) for arg in self.args))
@@ -134,6 +139,12 @@ class Statement:
     @lazy
     def free(self) -> frozenset[Atom]:
         return frozenset().union(*(c.free for c in self.conclusions), *(h.free for h in self.hypotheses))
+
+    @lazy
+    def atoms(self) -> tuple[Atom, ...]:
+        """Those of its conclusions and then of its hypotheses, at every depth."""
+        given = (relation for h in self.hypotheses for relation in (h.relation, *h.conditions))
+        return tuple(dict.fromkeys(a for r in (*self.conclusions, *given) for t in r.args for a in within(t)))
 
     @property
     def key(self) -> str:

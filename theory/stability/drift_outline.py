@@ -139,6 +139,7 @@ def long_run(prover: Prover, goal: Term) -> None:
     chains = [a for a in atoms if a.op == "⟳"]
     integrals = [a.term for a in atoms if a.term in laws]
     kernels = [*(a.args[0] for a in chains), *(laws[law] for law in integrals)] or [goal] * (goal.sort is Sort.FUNCTION)
+    kernels = [k for k in kernels if k.atoms[0].args[1].sort is Sort.FUNCTION]
     if not kernels or any(a.op.startswith("∇∇") or a.op in ("H", "u_H") for a in atoms):
         return
     args, given = _drift(

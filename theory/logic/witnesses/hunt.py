@@ -8,30 +8,46 @@ from itertools import islice, product
 from math import prod
 from random import Random
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from theory.errors import Undecided
 from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
+from theory.logic.operations import EULER, PI
 from theory.logic.search.constants import is_pushed_up
 from theory.logic.statements import Hypothesis, Kind, Relation, Statement, holds
 from theory.logic.terms import Atom, Sort, Term, term
 from theory.logic.witnesses.models import (
+    CEILING,
     COIN,
-    EULER,
     FINITE,
+    FLOOR,
+    INDICATORS,
+    LOG,
     MOMENT,
     NORMAL,
     OTHER_NORMAL,
     POINT,
+    PRODUCT,
     SKEWED,
+    SUM,
     UNKNOWN,
     Model,
     Value,
     is_symbol,
     name_of,
 )
-from theory.logic.witnesses.replay import PATH, Unmet, Witness, laws_of, replay
+from theory.logic.witnesses.replay import (
+    NORMAL_NUMBER,
+    PATH,
+    Unmet,
+    Witness,
+    has_named_property,
+    is_standard_normal,
+    laws_of,
+    replay,
+)
+from theory.precision import own_precision
 
 Catalogue = Mapping[str, Sequence[Value]]  # values worth trying for a symbol
 _HALF, _BITS, _FAR, _HUGE = Fraction(1, 2), 1500, 10**60, 10**5
@@ -80,15 +96,23 @@ def _atom_ball(a: Atom, at: dict[Atom, arb]) -> arb:
         return arb(0)
     if a.term == EULER:
         return arb(1).exp()
+    if a.term == PI:
+        return arb.pi()
     first, *rest = [_ball(arg, at) for arg in a.args] or [arb("nan")]
     if a.op == MOMENT:
         return arb(2) ** (first / 2) * ((first + 1) / 2).gamma() / arb.pi().sqrt()
+    if a.op in INDICATORS:
+        return arb(int(not _fails(INDICATORS[a.op], first)))
+    if a.op in (LOG, FLOOR, CEILING):
+        return first.log() if a.op == LOG else first.floor() if a.op == FLOOR else first.ceil()
     if rest:
         return arb(int(rest[0] == 0)) if first == 0 and rest[0] >= 0 else first ** rest[0]
     return abs(first) if a.op == tm.NORM else (abs(first) + first) / 2
 
 
 def _fails(kind: Kind, value: arb) -> bool:
+    if kind is Kind.INTEGER:
+        return bool(value.is_finite() and not value.contains_integer())
     if kind is Kind.POSITIVE:
         return bool(value.is_finite() and not value > 0 and (value < 0 or abs(value) < arb(2) ** (-_BITS // 2)))
     return bool(value < 0 or (kind is Kind.ZERO and value > 0))
@@ -104,12 +128,19 @@ def _names(*relations: Relation, without: frozenset[Atom] = frozenset()) -> dict
     return {name_of(a): a for a in atoms if (a.args or a in free) and a.term not in (DIMENSION, EULER)}
 
 
+def _is_about_a_value(relation: Relation) -> bool:
+    return relation.is_arithmetic or relation.kind is Kind.INTEGER
+
+
 def _is_plausible(given: Hypothesis, model: Model) -> bool:
     """At a few points. What varies outside the hypothesis is taken to be a small positive number."""
     try:
-        if not given.relation.is_inequality and given.relation.kind is not Kind.ZERO:
-            body = given.relation.args[-1].atoms[0].args[1]
-            return given.relation.kind is not Kind.NORMAL or model.value(body) == (NORMAL, OTHER_NORMAL)[: model.dim]
+        if given.relation.kind is Kind.NORMAL:
+            return is_standard_normal(given.relation, model)
+        if given.relation.kind is Kind.PROPERTY:
+            return has_named_property(given.relation, model)
+        if not _is_about_a_value(given.relation):
+            return True
         bound = (
             {a for v in given.every - tm.OMEGA.free for t in model.value(v.term) for a in t.free}
             | NORMAL.free
@@ -118,7 +149,7 @@ def _is_plausible(given: Hypothesis, model: Model) -> bool:
         for _, outcome in model.outcomes() if given.every & tm.OMEGA.free else [(1, model)]:
             terms, conditions = (
                 outcome.value(given.relation.term),
-                [(c.kind, outcome.number(c.term)) for c in given.conditions],
+                [(c.kind, outcome.number(c.term)) for c in given.conditions if _is_about_a_value(c)],
             )
             free = sorted({a for t in terms for a in t.free}, key=lambda a: a.key)
             choices = [
@@ -130,7 +161,7 @@ def _is_plausible(given: Hypothesis, model: Model) -> bool:
                     _fails(given.relation.kind, _ball(t, at)) for t in terms
                 ):
                     return False
-    except Undecided:
+    except (Undecided, tm.IllSorted):
         return False
     return True
 
@@ -145,11 +176,18 @@ def _value(t: Term, values: tuple[tuple[str, Value], ...], dim: int, laws: tuple
     return Model(dict(values), dim, {law.term: law for law in laws}).value(t)
 
 
+def _letters(function: Atom) -> tuple[str, ...]:
+    """What to call its arguments in print: the variable that stands there, or else a letter that is not taken."""
+    own = [arg.atom.op if arg.atom and not arg.atom.args and "#" not in arg.atom.op else "" for arg in function.args]
+    spare = (letter for letter in "xyztuvw" if letter not in own)
+    return tuple(name if name and name not in own[:place] else next(spare, "·") for place, name in enumerate(own))
+
+
 class _Hunt:
     def __init__(self, statement: Statement, catalogue: Catalogue) -> None:
         self.statement, self.random, self.laws = statement, Random(0), laws_of(statement)
         self.catalogue = catalogue
-        self.goals = [c for c in statement.conclusions if c.is_inequality or c.kind is Kind.ZERO]
+        self.goals = [c for c in statement.conclusions if c.is_arithmetic]
         self.constants = {c.variable: is_pushed_up(statement, c) for c in statement.constants}
         everything = [*self.goals, *(r for h in statement.hypotheses for r in (h.relation, *h.conditions))]
         self.exponents = {
@@ -160,7 +198,8 @@ class _Hunt:
             if a.op in (tm.POWER, "⟳")
             for v in a.args[1 if a.op == tm.POWER else 2].free
         }
-        self.moving = frozenset(a for a in statement.varying if a.op not in catalogue or a not in self.exponents)
+        ends = {v for a in statement.atoms if a.op in (SUM, PRODUCT) for end in a.args[1:] for v in end.free}
+        self.moving = frozenset(a for a in statement.varying - ends if a.op not in catalogue or a not in self.exponents)
         self.wanted = _names(*self.goals, *self.laws.values(), without=self.moving | {*self.constants})
         self.needs = {
             h: _names(h.relation, *h.conditions, without=h.every | self.moving | {*self.constants})
@@ -176,30 +215,40 @@ class _Hunt:
             if not h.every
             and h.free & self.moving
             and h.relation.args[0].sort is not Sort.LAW
-            and h.relation.kind in "≥>="
+            and _is_about_a_value(h.relation)
         }
         self.symbols = self.wanted | {name: a for names in self.needs.values() for name, a in names.items()}
         self.domains = {name: self._domain(name, a, catalogue) for name, a in self.symbols.items()}
         self.solved = {(n, k): [*self._solved(n, k)] for n in self.symbols for k in (Kind.ZERO, Kind.NONNEGATIVE)}
         self.unshown: set[tuple[object, ...]] = set()  # functions with which a hypothesis on a range was not proved
+        self.whole = any(h.relation.kind is Kind.INTEGER for h in self.on_path)
+        self.letters = {name: _letters(a) for name, a in self.symbols.items()}
         self.on_a_line = any(arg.sort is Sort.VECTOR for a in self.symbols.values() for arg in a.args)
+
+    def _bounds(self, a: Atom) -> list[Relation]:
+        return [
+            h.relation for h in self.statement.hypotheses if h.relation.is_arithmetic and h.relation.term.atoms == (a,)
+        ]
 
     def _ends(self, a: Atom) -> list[Term]:
         """Where a hypothesis bounds the variable by a number."""
-        bounds = (h.relation.term for h in self.statement.hypotheses if h.relation.term.atoms == (a,))
-        ends = (dict(t.items()) for t in bounds)
+        ends = (dict(bound.term.items()) for bound in self._bounds(a))
         return [term(Fraction(-e.get((), 0)) / e[((a, 1),)]) for e in ends if e.keys() <= {(), ((a, 1),)}]
 
     def _domain(self, name: str, a: Atom, catalogue: Catalogue) -> list[Value]:
         found = [v for v in catalogue.get(name, ()) if a.args or not any(t.free for t in v)]
         if holds(Kind.NORMAL, tm.bind(tm.OMEGA, a.term)) in (h.relation for h in self.statement.hypotheses):
             return [(NORMAL,), (NORMAL, OTHER_NORMAL)]
+        if any(b.op == NORMAL_NUMBER and b.args[0] == tm.bind(tm.OMEGA, a.term) for b in self.statement.atoms):
+            return [(NORMAL,), (1 + NORMAL,), (2 * NORMAL,)]
         if a.args and tm.OMEGA in a.args:
             return found or (_RANDOM + _RANDOM_VECTORS * (a.sort is Sort.VECTOR))
         if any(arg.sort in (Sort.VECTOR, None) for arg in a.args) or a.sort is Sort.VECTOR:
             return found or (_FUNCTIONS if a.args else _VECTORS)
+        if a.args and not found:
+            return _FUNCTIONS
         ends = self._ends(a)
-        bounds = [h.relation for h in self.statement.hypotheses if h.relation.term.atoms == (a,)]
+        bounds = self._bounds(a)
         is_usual = a.args or (ends and any(all(_has(r, a, value) for r in bounds) for (value,) in found))
         inside = [(3 * p + q) / 4 for p, q in product(ends, ends) if p != q] + [
             e + k for e in ends if not (found and is_usual) for k in (1, -1)
@@ -299,8 +348,13 @@ class _Hunt:
             {a for _, t in (*goals, *conditions) for a in t.free} - self.constants.keys(), key=lambda a: a.key
         )
         stages = {c.variable: min(c.stage, 6) for c in self.statement.constants}
+        slow = any(a.op == LOG for a in self.statement.atoms)  # a logarithm would not pass a huge constant in sight
         pushed = {
-            a: arb(30 if a in self.exponents else fmpq(_HUGE) ** ((2 + stages[a]) * (1 if large else -1)))
+            a: arb(
+                30
+                if a in self.exponents or (slow and large)
+                else fmpq(_HUGE) ** ((2 + stages[a]) * (1 if large else -1))
+            )
             for a, large in self.constants.items()
         }
         pushed[PATH.atoms[0]] = arb(_FAR)
@@ -319,7 +373,11 @@ class _Hunt:
             at = pushed | {a: ball for a, (_, ball) in point.items()}
             if not any(_fails(kind, _ball(t, at)) for kind, t in conditions):
                 path = {a.op: t for a, (t, _) in point.items()}
-                yield from (Witness(values, dim, path, goal) for goal, t in goals if _fails(goal.kind, _ball(t, at)))
+                yield from (
+                    Witness(values, dim, path, goal, self.letters, self.whole)
+                    for goal, t in goals
+                    if _fails(goal.kind, _ball(t, at))
+                )
 
     def _paths(self, a: Atom) -> list[Term]:
         if a.term in FINITE:
@@ -335,16 +393,15 @@ class _Hunt:
 
 def hunt(statement: Statement, catalogue: Catalogue, models: int = 60, paths: int = 60) -> Witness | None:
     """A witness that has been replayed, if one of these guesses is one."""
-    search, replays, seen = _Hunt(statement, catalogue), 0, set()
-    precision, ctx.prec = ctx.prec, _BITS
-    try:
+    with own_precision(_BITS):
+        search, replays, seen = _Hunt(statement, catalogue), 0, set()
         # A lost factor d does not show on a line.
         count = (models + models // 10 * search.on_a_line) * bool(search.goals)
         for found in filter(None, (search.model(plainest=not i, in_plane=i >= models) for i in range(count))):
             if (key := (found[1], *(found[0][name] for name in search.wanted))) in seen:
                 continue
             seen.add(key)
-            with suppress(Undecided):
+            with suppress(Undecided, tm.IllSorted):
                 for guess in islice(search.witnesses(*found, paths), 2):
                     replays += 1
                     try:
@@ -355,6 +412,4 @@ def hunt(statement: Statement, catalogue: Catalogue, models: int = 60, paths: in
                             break
             if replays >= 2 * _REPLAYS:
                 break
-    finally:
-        ctx.prec = precision
     return None

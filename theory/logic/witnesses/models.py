@@ -1,18 +1,24 @@
-"""A model gives each symbol a formula, and so turns any term into plain numbers, one for each component."""
+"""A model gives each symbol a formula, and so turns any term into plain numbers, one for each component.
+
+An operation keeps its own meaning. Where we cannot compute that exactly, the model raises `Undecided`.
+"""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import product
-from math import prod
+from math import ceil, floor, prod
 
 from theory.errors import Undecided
+from theory.logic import operations
 from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
+from theory.logic.operations import EULER, IDENTITY, PI
 from theory.logic.statements import Kind, Relation, less
 from theory.logic.terms import ONE, ZERO, Atom, Sort, Term, norm, symbol, term
 
 Value = tuple[Term, ...]  # missing components are 0
-POINT, INDEX = symbol("∙x"), symbol("∙i")  # a function's vector argument, on a line, and its first number
+ARGUMENTS = tuple(symbol(f"∙{place}") for place in range(1, 7))  # of a function, by place. A vector is on a line.
+POINT = ARGUMENTS[0]
 # Independent sources of chance: two finite ones, and standard normal ones.
 SKEWED, COIN, NORMAL, OTHER_NORMAL, _STATE = (symbol(f"∙{name}") for name in ("W", "S", "Z", "Z′", "Z″"))
 FINITE = {
@@ -20,7 +26,12 @@ FINITE = {
     COIN: ((-1, Fraction(1, 2)), (1, Fraction(1, 2))),
 }
 MOMENT, UNKNOWN = "E|Z|^", "∫?"  # the second is the mean of something nonnegative, under a law that we cannot solve for
-EULER = symbol("e", ZERO)  # a proof knows only bounds on it
+CHANCES = frozenset(source.atoms[0] for source in (*FINITE, NORMAL, OTHER_NORMAL))
+LOG, FLOOR, CEILING, SUM, PRODUCT = (tm.NAMED + word for word in ("log", "floor", "ceil", "sum", "prod"))
+INDICATORS = {f"{tm.NAMED}indicator {kind}": kind for kind in (Kind.NONNEGATIVE, Kind.POSITIVE, Kind.ZERO)}
+SIGNS = {Kind.NONNEGATIVE: (0, 1), Kind.POSITIVE: (1,), Kind.ZERO: (0,)}  # those at which each relation holds
+_TIMES, _MATRIX_POWER, _TRANSPOSE = (tm.NAMED + word for word in ("times", "power", "transpose"))
+_MAX_SUMMANDS = 40
 
 
 def name_of(a: Atom) -> str:
@@ -35,7 +46,7 @@ class Model:
     def __init__(self, values: Mapping[str, Value], dim: int, laws: Mapping[Term, Relation]) -> None:
         """`laws` says what makes each law what it is. A variable without a value stays free."""
         self.values, self.dim, self.laws = values, dim, laws
-        self.conditions: list[Relation] = []  # under which the laws that were used exist
+        self.conditions: list[Relation] = []  # under which the laws and the logarithms that were used exist
         self._atoms: dict[Atom, Value] = {}
 
     def given(self, values: Mapping[str, Value | None]) -> "Model":
@@ -72,52 +83,95 @@ class Model:
     def _symbol(self, a: Atom) -> Value:
         if a.term == DIMENSION:
             return (term(self.dim),)
+        if any(arg.sort is Sort.OUTCOME and arg != tm.OMEGA for arg in a.args):
+            raise Undecided("our models have one outcome at a time")
         if a.op in (MOMENT, UNKNOWN) or a.term == EULER:
             return (symbol(a.op, *map(self.number, a.args)) if a.op == MOMENT else a.term,)
         if (body := self.values.get(name_of(a))) is None:
-            if a.args or a.sort is Sort.MATRIX:
+            if a.args:
                 raise Undecided(f"we have no model of {a.op}")
             return (a.term,) if a.sort is Sort.NUMBER else tuple(symbol(f"{a.op}{'₁₂'[i]}") for i in range(self.dim))
-        for _ in range(a.op.count("∇")):
-            body = tuple(map(_derivative, body))
-        points = [arg for arg in a.args if arg.sort is Sort.VECTOR]
-        if self.dim > 1 and a.sort is Sort.VECTOR and "∇" not in a.op and len(points) == 1 and _is_linear(body):
-            return tuple(_derivative(body[0]) * t for t in self.value(points[0]))
-        formals: dict[str, Value | None] = {}
-        for formal, sort in ((POINT, Sort.VECTOR), (INDEX, Sort.NUMBER)):
-            if a.args and any(formal.free & t.free for t in body):
-                args = [arg for arg in a.args if arg.sort is sort] or [arg for arg in a.args if arg.sort is None]
-                if not args or (sort is Sort.VECTOR and self.dim > 1):
-                    raise Undecided("our functions live on a line")
-                formals[formal.atoms[0].op] = self.value(args[0])
         if len(body) > (self.dim if a.sort is Sort.VECTOR else 1):
             raise Undecided("the value has too many components")
-        if formals:  # what they stand for is final, and is not looked up again
-            sources = {k: v for k, v in self.values.items() if k.startswith("∙")}
-            return tuple(Model(sources | {k: v for k, v in formals.items() if v}, 1, {}).number(t) for t in body)
-        return tuple(
-            Model({k: v for k, v in self.values.items() if k.startswith("∙") and k != a.op}, 1, {}).number(t)
-            if t.free and a.op[0] != "∙"
-            else t
-            for t in body
-        )
+        if a.op.startswith("∙"):  # what it stands for is final, and is not looked up again
+            return body
+        for _ in range(len(a.op) - len(name_of(a))):
+            body = tuple(_derivative(t, _differentiated(a)) if _formals(body) else ZERO for t in body)
+        return self._at_arguments(a, body)
+
+    def _at_arguments(self, a: Atom, body: Value) -> Value:
+        """A symbol's formula, at the arguments that it has here and at the present outcome."""
+        known = {name: value for name, value in self.values.items() if name.startswith("∙")}
+        for formal, arg in zip(ARGUMENTS, a.args, strict=False):
+            if formal not in _formals(body):
+                continue
+            if arg.sort is Sort.VECTOR and self.dim > 1:
+                slope = _slope(body[0], formal)
+                if body[1:] or not slope or a.sort is not Sort.VECTOR or a.op != name_of(a):
+                    raise Undecided("our functions live on a line, unless they are multiples of their argument")
+                return tuple(slope * t for t in self.value(arg))
+            known[formal.atoms[0].op] = self.value(arg)
+        return tuple(Model(known, 1, {}).number(t) if t.free else t for t in body)
 
     def _operation(self, a: Atom) -> Value:
-        if a.op == tm.MEAN:
-            return self._mean(*tm.opened(a))
-        if a.op == tm.POWER:
+        match a.op, a.args:
+            case tm.MEAN, _:
+                return self._mean(*tm.opened(a))
+            case tm.POWER, (base, exponent):
+                return self._power(base, self.number(exponent))
+            case tm.NORM, (inside,):
+                sizes = [c for c in self.value(inside) if c]
+                return (tm.total(c * c for c in sizes) ** Fraction(1, 2) if sizes[1:] else _size(tm.total(sizes)),)
+            case tm.DOT | tm.APPLY | tm.OUTER, (left, right):  # a matrix is 1 by 1
+                return (tm.total(s * t for s, t in zip(self.value(left), self.value(right), strict=True)),)
+            case tm.HINGE, (inside,):
+                return (tm.hinge(self.number(inside)),)
+            case tm.GROUP | tm.TRACE, (inside,):
+                return self.value(inside)
+            case "⟳", (_, start, steps, _):
+                if self.number(steps):
+                    raise Undecided("we know a chain only at its start")
+                return self.value(start.atoms[0].args[1])
+        return self._named(a)
+
+    def _named(self, a: Atom) -> Value:
+        """An operation of `operations`. Its matrices are 1 by 1, since no others have a value."""
+        if a.term in (PI, IDENTITY):
+            return (PI if a.term == PI else ONE,)
+        if a.op in (SUM, PRODUCT) and len(a.args) == 3:
+            return self._over_range(a)
+        if a.op == _TIMES:
+            return (tm.product(map(self.number, a.args)),)
+        if a.op == _MATRIX_POWER and len(a.args) == 2:
             return self._power(a.args[0], self.number(a.args[1]))
-        if a.op == "⟳":
-            if self.number(a.args[2]):
-                raise Undecided("we know a chain only at its start")
-            return self.value(a.args[1].atoms[0].args[1])
-        first, *rest = map(self.value, a.args)
-        if a.op == tm.NORM:
-            sizes = [c for c in first if c]
-            return (tm.total(c * c for c in sizes) ** Fraction(1, 2) if sizes[1:] else _size(tm.total(sizes)),)
-        if rest:
-            return (tm.total(s * t for s, t in zip(first, rest[0], strict=True)),)
-        return (tm.hinge(first[0]),) if a.op == tm.HINGE else first
+        if a.op == _TRANSPOSE and a.sort is Sort.MATRIX and a.args[0].sort is Sort.MATRIX:
+            return self.value(a.args[0])
+        if a.op in INDICATORS:
+            return (tm.product(_indicator(INDICATORS[a.op], t) for t in self.value(a.args[0])),)
+        if a.op in (LOG, FLOOR, CEILING) and len(a.args) == 1 and a.args[0].sort in (Sort.NUMBER, None):
+            inside = self.number(a.args[0])
+            return (self._logarithm(inside) if a.op == LOG else _rounded(a.op, inside),)
+        raise Undecided(f"we have no model of {a.op.removeprefix(tm.NAMED)}")
+
+    def _logarithm(self, t: Term) -> Term:
+        if t.number is None:
+            self.conditions.append(less(0, t))
+        elif t.number <= 0:
+            raise Undecided("a logarithm is not real")
+        return operations.log(t)
+
+    def _over_range(self, a: Atom) -> Value:
+        """A sum or a product, written out. One that ends just before it starts is empty."""
+        index, body = a.args[0].atoms[0].args
+        low, high = (self.number(end).number for end in a.args[1:])
+        if low is None or high is None or low % 1 or high % 1 or not -1 <= high - low < _MAX_SUMMANDS:
+            raise Undecided("we write out only short sums and products between integers")
+        parts = [tm.substitute(body, {index.atoms[0]: term(k)}) for k in range(int(low), int(high) + 1)]
+        if a.op == SUM:
+            return self.value(tm.total(parts))
+        if a.sort is Sort.VECTOR:
+            raise Undecided("vectors have no product")
+        return (tm.product(map(self.number, parts)),)
 
     def _power(self, base: Term, s: Term) -> Value:
         n = s.number
@@ -147,6 +201,9 @@ class Model:
             ):
                 raise Undecided("we cannot solve for that law")
             return (symbol(UNKNOWN, symbol(body.key + law.key, ZERO)),)
+        outer = (t for a in body.free - variable.free for t in self.values.get(a.op, ()))
+        if any(_STATE.free & t.free for t in outer):
+            raise Undecided("we take no double integrals")
         centre, variance = normal
         inner = self.given({variable.atoms[0].op: (centre + variance ** Fraction(1, 2) * _STATE,)})
         return tuple(_averaged(c, _STATE) for c in inner.value(body))
@@ -181,9 +238,27 @@ class Model:
         return shift / (1 - slope), tm.total(c * c for c in noise) / (1 - slope * slope)
 
 
-def _is_linear(body: Value) -> bool:
-    """A multiple of x is a function in any dimension."""
-    return not body[1:] and [monomial for monomial, _ in body[0].items()] == [((POINT.atoms[0], 1),)]
+def _formals(body: Value) -> list[Term]:
+    """The arguments on which a formula depends."""
+    return [formal for formal in ARGUMENTS if any(formal.free & t.free for t in body)]
+
+
+def _slope(t: Term, formal: Term) -> Term | None:
+    """The number c, if the term is c times the argument."""
+    slope = dict(t.items()).get(((formal.atoms[0], 1),), 0)
+    return term(slope) if t == formal * slope else None
+
+
+def _indicator(kind: Kind, t: Term) -> Term:
+    if t.number is None:
+        return operations.indicator(Relation(kind, (t,)))
+    return term(int((t.number > 0) - (t.number < 0) in SIGNS[kind]))
+
+
+def _rounded(op: str, t: Term) -> Term:
+    if t.number is None:
+        return symbol(op, t)
+    return term(floor(t.number) if op == FLOOR else ceil(t.number))
 
 
 def _size(t: Term) -> Term:
@@ -196,13 +271,23 @@ def _size(t: Term) -> Term:
     return norm(left) * tm.product((a.term if a.op == tm.NORM else norm(a.term)) ** n for a, n in shared.items())
 
 
-def _derivative(t: Term) -> Term:
+def _differentiated(a: Atom) -> Term:
+    """The argument in which a derivative is taken: the only one, or else the only vector of a gradient."""
+    places = [place for place, arg in enumerate(a.args) if arg.sort is not Sort.OUTCOME]
+    if len(places) > 1 and a.sort is not Sort.NUMBER and all(a.args):
+        places = [place for place in places if a.args[place].sort is Sort.VECTOR]
+    if len(places) != 1 or places[0] >= len(ARGUMENTS):
+        raise Undecided("we cannot tell in which argument the derivative is taken")
+    return ARGUMENTS[places[0]]
+
+
+def _derivative(t: Term, variable: Term) -> Term:
     found = ZERO
-    for c, rest in tm.split(t, lambda a: bool(a.free & POINT.free)):
-        if rest.atoms not in ((), POINT.atoms):
+    for c, rest in tm.split(t, lambda a: bool(a.free & variable.free)):
+        if rest.atoms not in ((), variable.atoms):
             raise Undecided("we differentiate polynomials only")
         n = sum(n for monomial, _ in rest.items() for _, n in monomial)
-        found += c * n * POINT ** max(n - 1, 0)
+        found += c * n * variable ** max(n - 1, 0)
     return found
 
 

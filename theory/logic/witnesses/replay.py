@@ -2,10 +2,11 @@
 
 A witness is a model and a path s → ∞. Along the path a conclusion must fail whatever the constants are. Signs along
 the path are exact leading terms, and a hypothesis about all x is proved for the model, through the checker.
+A hypothesis that we cannot verify counts as unmet.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
@@ -13,17 +14,22 @@ import sympy as sp
 
 from theory.errors import Undecided
 from theory.logic import terms as tm
+from theory.logic.operations import EULER, PI
 from theory.logic.printing import show
 from theory.logic.search.prover import prove
 from theory.logic.statements import Hypothesis, Kind, Relation, Statement, at_most, equal
-from theory.logic.terms import Atom, Term, symbol
+from theory.logic.terms import Atom, Sort, Term, symbol
 from theory.logic.witnesses import models
-from theory.logic.witnesses.models import MOMENT, NORMAL, OTHER_NORMAL, UNKNOWN, Model, Value
+from theory.logic.witnesses.models import MOMENT, NORMAL, OTHER_NORMAL, SIGNS, UNKNOWN, Model, Value
 from theory.model.asymptotics import eventual_sign
 
 PATH = symbol("∙s")
 _S = sp.Symbol("s", positive=True)
 _BUDGET = 20_000
+NORMAL_NUMBER = tm.NAMED + "normal"
+_SMOOTH = {  # every polynomial is so
+    f"{tm.NAMED}{how}differentiable" for how in ("", "continuously ", "twice ", "twice continuously ", "infinitely ")
+}
 
 
 @dataclass(frozen=True)
@@ -32,23 +38,29 @@ class Witness:
     dim: int
     path: Mapping[str, Term]  # for each component of what varies, and for the outcome
     broken: Relation
+    letters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # for each function's arguments, in print
+    whole: bool = False  # whether s runs through the integers only
 
     def __str__(self) -> str:
-        def text(value: Value) -> str:
-            return show(value[0]) if not value[1:] else f"({', '.join(map(show, value))})"
+        def text(name: str, value: Value) -> str:
+            letters = zip(models.ARGUMENTS, self.letters.get(name, "xyztuv"), strict=False)
+            lettered = {formal.atoms[0]: symbol(letter) for formal, letter in letters}
+            shown = [show(tm.substitute(t, lettered)) for t in value]
+            return shown[0] if len(shown) == 1 else f"({', '.join(shown)})"
 
         used = {a.op for value in self.values.values() for t in value for a in t.free}
         path = {name.rstrip("₁") if self.dim == 1 else name: (t,) for name, t in self.path.items()}
         parts = [
-            f"{name} = {text(value).replace('∙i', name.rpartition('_')[2])}"  # A_η is a function of η
+            f"{name.removesuffix('_')} = {text(name, value)}"
             for name, value in {**self.values, **path}.items()
-            if text(value) != f"∙{name}"
+            if text(name, value) != f"∙{name}"
         ]
         sources = {"∙W": "W is −3, 0 or 1 with probability 1/6, 1/3 or 1/2", "∙S": "S is ±1 with equal probability"}
         sources |= {"∙Z": "Z is standard normal", "∙Z′": "Z′ is standard normal"}
         moves = any(t.free for t in self.path.values())
         where = "".join(f"; {about}" for name, about in sources.items() if name in used)
-        return (", ".join(parts) + ", for all large s" * moves + where).replace("∙", "") or "any values"
+        limit = ", for all large integers s" if self.whole else ", for all large s"
+        return (", ".join(parts) + limit * moves + where).replace("∙", "") or "any values"
 
 
 class Unmet(Undecided):
@@ -60,6 +72,27 @@ class Unmet(Undecided):
 def laws_of(statement: Statement) -> dict[Term, Relation]:
     given = (h.relation for h in statement.hypotheses)
     return {relation.term: relation for relation in given if relation.kind in (Kind.INVARIANT, Kind.GIBBS)}
+
+
+def _rounded(op: str, value: sp.Expr) -> sp.Expr:
+    rounded = sp.floor(value) if op == models.FLOOR else sp.ceiling(value)
+    if not rounded.is_Integer:
+        raise Undecided("we round only fixed numbers")
+    return rounded
+
+
+def _by_sign(op: str, value: sp.Expr) -> sp.Expr:
+    """An operation of one number, on the branch that holds for all large s."""
+    sign = eventual_sign(value, _S)
+    if op == tm.NORM:
+        return value * sign
+    if op == tm.HINGE:
+        return value * max(sign, 0)
+    if op in models.INDICATORS:
+        return sp.Integer(int(sign in SIGNS[models.INDICATORS[op]]))
+    if op == models.LOG and sign > 0:
+        return sp.log(value)
+    raise Undecided(f"{op.removeprefix(tm.NAMED)} has no value there")
 
 
 def _expression(t: Term, symbols: Mapping[Atom, sp.Expr]) -> sp.Expr:
@@ -75,8 +108,9 @@ def _expression(t: Term, symbols: Mapping[Atom, sp.Expr]) -> sp.Expr:
             return sp.exp(args[1] * sp.log(args[0])) if args[1].has(_S) else sp.Pow(*args, evaluate=args[1].is_number)
         if a.op == MOMENT:
             return 2 ** (args[0] / 2) * sp.gamma((args[0] + 1) / 2) / sp.sqrt(sp.pi)
-        sign = eventual_sign(args[0], _S)
-        return args[0] * (sign if a.op == tm.NORM else max(sign, 0))
+        if a.op in (models.FLOOR, models.CEILING):
+            return _rounded(a.op, args[0])
+        return _by_sign(a.op, args[0])
 
     values = {a: of(a) for a in t.atoms}
     if any(value.has(sp.zoo, sp.nan) for value in values.values()):
@@ -126,6 +160,40 @@ def _pinned(conditions: tuple[Relation, ...]) -> dict[str, Value]:
     return {a.op: (end,) for a in variables for end in ends if _is_proved(equal(a.term, end), conditions)}
 
 
+def _everywhere(function: Term, model: Model) -> tuple[list[Term], frozenset[Atom]]:
+    """The components of a function at each finite outcome, and the variables that they are functions of."""
+    variable, body = function.atoms[0].args
+    moving = NORMAL.free | OTHER_NORMAL.free
+    if variable != tm.OMEGA:
+        model = model.given({variable.atoms[0].op: None})
+        moving = moving.union(*(t.free for t in model.value(variable)))
+    return [t for _, outcome in model.outcomes() for t in outcome.value(body)], moving
+
+
+def is_standard_normal(relation: Relation, model: Model) -> bool:
+    body = relation.term.atoms[0].args[1]
+    return model.value(body) == (NORMAL, OTHER_NORMAL)[: model.dim]
+
+
+def has_named_property(relation: Relation, model: Model) -> bool:
+    """We can verify two kinds: that a polynomial is smooth, and that m + cZ is normal."""
+    said = relation.term.atoms[0]
+    if not said.args or said.args[0].sort is not Sort.FUNCTION or said.args[0].atoms[0].op != tm.BIND:
+        return False
+    if said.op in _SMOOTH and len(said.args) == 1:
+        values, moving = _everywhere(said.args[0], model)
+        return not any(a.args and a.free & moving for t in values for a in t.atoms)
+    variable, body = said.args[0].atoms[0].args
+    if said.op == NORMAL_NUMBER and len(said.args) == 3 and variable == tm.OMEGA and body.sort is Sort.NUMBER:
+        if any(arg.sort not in (Sort.NUMBER, None) for arg in said.args[1:]):
+            return False
+        centre, variance = map(model.number, said.args[1:])
+        noise = model.number(body) - centre
+        is_multiple = len(noise) == 1 and noise.atoms == NORMAL.atoms and not centre.free & models.CHANCES
+        return is_multiple and bool(variance.number) and noise * noise == variance * NORMAL**2
+    return False
+
+
 class _Replay:
     def __init__(self, statement: Statement, witness: Witness) -> None:
         self.statement, self.witness = statement, witness
@@ -134,29 +202,34 @@ class _Replay:
         self.symbols = {
             c.variable: sp.Dummy(**signs.get(c.sign or Kind.ZERO, {"real": True})) for c in statement.constants
         }
-        self.symbols |= {PATH.atoms[0]: _S, models.EULER.atoms[0]: sp.E}
+        self.symbols |= {PATH.atoms[0]: _S, EULER.atoms[0]: sp.E, PI.atoms[0]: sp.pi}
         self.along = Model({name: (t,) for name, t in witness.path.items()}, 1, {})
 
     def sign(self, t: Term) -> int:
         return eventual_sign(_expression(self.along.number(t), self.symbols), _S)
 
     def is_true(self, relation: Relation) -> bool:
-        return self.sign(relation.term) in {Kind.ZERO: (0,), Kind.POSITIVE: (1,)}.get(relation.kind, (0, 1))
+        if relation.kind is Kind.INTEGER:  # at every integer s, which is enough of them
+            value = self.along.number(relation.term)
+            return {*value.atoms} <= PATH.free and all(c.denominator == 1 for _, c in value.items())
+        return self.sign(relation.term) in SIGNS[relation.kind]
 
     def meets(self, given: Hypothesis) -> bool:
         general = self.model.given(dict.fromkeys(a.op for a in given.every))
-        if given.relation.kind not in (Kind.ZERO, Kind.POSITIVE, Kind.NONNEGATIVE):
-            return self.has_property(given.relation, general)
+        if not given.relation.is_arithmetic and given.relation.kind is not Kind.INTEGER:
+            return self.has_property(given.relation, general, given.every)
         bound = {a for v in given.every - tm.OMEGA.free for t in general.value(v.term) for a in t.free}
         bound |= NORMAL.free | OTHER_NORMAL.free if given.every & tm.OMEGA.free else set()
         for _, model in general.outcomes() if given.every & tm.OMEGA.free else [(1, general)]:
-            conditions = [Relation(c.kind, (t,)) for c in given.conditions for t in model.value(c.term)]
+            # Without its other conditions, such as that k is an integer, the hypothesis only asks for more.
+            arithmetic = (c for c in given.conditions if c.is_arithmetic)
+            conditions = [Relation(c.kind, (t,)) for c in arithmetic for t in model.value(c.term)]
             model = model.given(_pinned(tuple(conditions)))
             for claim in (Relation(given.relation.kind, (t,)) for t in model.value(given.relation.term)):
                 if not claim.free & bound:
                     if not self.is_true(claim):
                         return False
-                elif not _is_proved(
+                elif claim.kind is Kind.INTEGER or not _is_proved(
                     Relation(claim.kind, (_factored(claim.term),)), (*conditions, *self.ranges(claim.free - bound))
                 ):
                     return False
@@ -168,26 +241,40 @@ class _Replay:
             found = (Relation(Kind.POSITIVE, (a.term,)), at_most(a.term, 1))
             yield from (relation for relation in found if a.op in self.witness.path and self.is_true(relation))
 
-    def has_property(self, relation: Relation, model: Model) -> bool:
-        if relation.kind in (Kind.INVARIANT, Kind.GIBBS):
-            # A kernel that we cannot solve has an invariant law, or else the statement that it has one is false.
-            exists = Relation(Kind.HAS_INVARIANT_LAW, relation.args[1:]) in self.statement.conclusions
-            return model.laws[relation.term] == relation and (bool(model.affine_law(relation.term)) or exists)
-        variable, body = relation.args[-1].atoms[0].args
-        if relation.kind is Kind.NORMAL:
-            return model.value(body) == (NORMAL, OTHER_NORMAL)[: model.dim]
-        if relation.kind is Kind.INTEGRABLE and relation.term != tm.CHANCE and not model.affine_law(relation.term):
-            return False
-        inner = model if variable == tm.OMEGA else model.given({variable.atoms[0].op: (models.POINT,)})
-        moving = models.POINT.free | NORMAL.free | OTHER_NORMAL.free
-        atoms = (a for _, outcome in inner.outcomes() for t in outcome.value(body) for a in tm.within(t))
-        # What is built from polynomials without dividing is continuous, and has all normal moments.
-        return relation.kind in (Kind.INTEGRABLE, Kind.CONTINUOUS) and all(
-            not a.args[1].free & moving
-            and (self.sign(a.args[1]) >= 0 or _is_proved(at_most(1, a.args[0]), (*self.ranges(a.free - moving),)))
-            for a in atoms
-            if a.op == tm.POWER and a.free & moving
-        )
+    def has_property(self, relation: Relation, model: Model, every: frozenset[Atom]) -> bool:
+        """For a hypothesis that is not about the value of a number."""
+        match relation.kind:
+            case Kind.INVARIANT | Kind.GIBBS:
+                # A kernel that we cannot solve has an invariant law, or else the statement that it has one is false.
+                exists = Relation(Kind.HAS_INVARIANT_LAW, relation.args[1:]) in self.statement.conclusions
+                return model.laws[relation.term] == relation and (bool(model.affine_law(relation.term)) or exists)
+            case Kind.NORMAL:
+                return is_standard_normal(relation, model)
+            case Kind.INTEGRABLE:
+                has_moments = relation.term == tm.CHANCE or bool(model.affine_law(relation.term))
+                return has_moments and self.is_tame(relation.args[1], model, every)
+            case Kind.CONTINUOUS:
+                return self.is_tame(relation.term, model, every)
+            case Kind.PROPERTY:
+                return has_named_property(relation, model)
+        return False
+
+    def is_tame(self, function: Term, model: Model, every: frozenset[Atom]) -> bool:
+        """Whether it is built from polynomials without dividing. It is then continuous, and has all normal moments."""
+        values, moving = _everywhere(function, model)
+        bound = moving | {a for v in every - tm.OMEGA.free for t in model.value(v.term) for a in t.free}
+
+        def is_harmless(a: Atom) -> bool:
+            if a.op != tm.POWER:
+                return not a.args or a.op in (tm.NORM, tm.HINGE)
+            base, exponent = a.args
+            ranges = (*self.ranges(a.free - bound),)
+            if exponent.free & moving:
+                return False
+            grows = _is_proved(at_most(0, exponent), ranges) if exponent.free & bound else self.sign(exponent) >= 0
+            return _is_proved(at_most(0 if grows else 1, base), ranges)
+
+        return all(is_harmless(a) for t in values for a in tm.within(t) if a.free & moving)
 
     def breaks(self) -> bool:
         broken = self.witness.broken
@@ -200,16 +287,43 @@ class _Replay:
         return False
 
 
-def replay(statement: Statement, witness: Witness) -> Witness:
-    """Raises `Undecided` unless it is a counterexample."""
-    run, varying = _Replay(statement, witness), {a.op for a in statement.varying}
-    chosen = {c.variable.op for c in statement.constants}
-    if chosen & {*witness.values, *witness.path} or witness.broken not in statement.conclusions:
+def _require_model(statement: Statement, witness: Witness) -> None:
+    """Each symbol's formula may depend only on its own arguments, and each name must mean one thing."""
+    symbols = [a for a in statement.atoms if models.is_symbol(a)]
+    for a in symbols:
+        allowed = PATH.free.union(*(formal.free for formal in models.ARGUMENTS[: len(a.args)]))
+        allowed |= models.CHANCES if tm.OMEGA in a.args else frozenset()
+        if any(t.free - allowed for t in witness.values.get(models.name_of(a), ())):
+            raise Undecided(f"the formula for {a.op} depends on more than its arguments")
+    outcomes = {source.atoms[0].op: [tm.term(value) for value, _ in law] for source, law in models.FINITE.items()}
+    if any(t.free - PATH.free or t not in outcomes.get(name, [t]) for name, t in witness.path.items()):
+        raise Undecided("that is no path")
+    components = {a.op + mark for a in symbols if a.sort is not Sort.NUMBER for mark in "₁₂"}
+    other_e = any(a.op.lstrip("∇") == "e" and len(a.args) == 1 and a.term != EULER for a in symbols)
+    if any(a.op in components for a in symbols) or (other_e and EULER.atom in symbols):
+        raise Undecided("a name has two meanings")
+
+
+def _require_constants_free(statement: Statement, witness: Witness) -> None:
+    """A witness must work whatever the constants are, and they may depend on all that does not vary."""
+    chosen, varying = {c.variable.op for c in statement.constants}, {a.op for a in statement.varying}
+    if chosen & {*witness.values, *witness.path}:
         raise Undecided("a witness may not choose the statement's constants")
+    if any(c.variable.sort is not Sort.NUMBER or c.variable.args for c in statement.constants):
+        raise Undecided("we rule out only constants that are numbers")
     fixed = [t for value in witness.values.values() for t in value]
-    fixed += [t for name, t in witness.path.items() if name.rstrip("₁₂") not in varying]
-    if any(a.op[0] != "∙" or a.term == PATH for t in fixed for a in t.free) and chosen:
+    fixed += [t for name, t in witness.path.items() if name not in varying and name.rstrip("₁₂") not in varying]
+    if chosen and any(PATH.free & t.free for t in fixed):
         raise Undecided("what the constants may depend on must stay fixed")
+
+
+def replay(statement: Statement, witness: Witness) -> Witness:
+    """Return the witness if it is a counterexample, and else raise `Undecided`."""
+    if witness.broken not in statement.conclusions or not witness.broken.is_arithmetic:
+        raise Undecided("it must break an equation or an inequality among the conclusions")
+    _require_constants_free(statement, witness)
+    _require_model(statement, witness)
+    run = _Replay(statement, witness)
     if not run.breaks():
         raise Undecided("the conclusion holds there")
     unmet = next((given for given in statement.hypotheses if not run.meets(given)), None)
