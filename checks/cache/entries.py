@@ -22,7 +22,7 @@ from checks.files import write_atomically
 MAX_BYTES = 100_000_000
 _BLOCK = 4096  # what the smallest file takes
 _ROOT = Path(__file__).parents[2]
-_SOURCES = (".py", ".lark", ".tex", ".json", ".lock")
+_SOURCES = (".py", ".lark", ".toml", ".tex", ".json", ".lock")
 _LIBRARIES = "lark matplotlib mpmath numba numpy openpyxl pylatexenc python-flint scipy sympy z3-solver"
 _MARK = b'{"tamed": "'
 _PICKLE, _ENTRY, _PARTIAL = r"[0-9a-f]{64}", r"[0-9a-f]{64}\.json", r"\.[0-9a-f]{64}(\.json)?\.[0-9a-f]{32}"

@@ -2,7 +2,7 @@
 
 import typer
 
-from checks.cli import bounds, expand, expand_drift, export, kernels, ledger, simulate
+from checks.cli import bounds, expand, expand_drift, export, kernels, ledger, read, simulate
 
 app = typer.Typer(
     help="A referee for 'Deterministic Envelopes for Tamed SGLD' (arXiv 2606.05242).",
@@ -13,6 +13,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(ledger.app)
+app.command()(read.read)
 app.add_typer(export.app)
 expand.app.command()(expand_drift.drift)
 app.add_typer(expand.app, name="expand")

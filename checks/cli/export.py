@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from checks.cli.output import INDENT, Json, emit, paragraph, progress_bar, say
+from checks.cli.output import INDENT, Json, Profile, emit, paragraph, progress_bar, say
 
 app = typer.Typer()
 
@@ -15,11 +15,15 @@ app = typer.Typer()
 def export(
     coq: Annotated[Path, typer.Option(help="Write the .v files and a Makefile here.", metavar="DIR")],
     paper: Annotated[Path | None, typer.Argument(help="Without it, the published version.")] = None,
+    profile: Profile = None,
     json: Json = False,
 ) -> None:
     """Write the checker's proofs for Coq to replay."""
     from checks.coq.export import export
+    from checks.coq.manuscripts import export_readings
     from checks.coq.writer import write_files
+    from checks.ledger.manuscripts import text_of
+    from checks.ledger.verdicts import without_profile
     from checks.paper.erratum import with_erratum
     from checks.paper.record import published
     from checks.revision.reading import read_revision
@@ -28,7 +32,10 @@ def export(
     if not os.path.isdir(next(folder for folder in (coq, *coq.absolute().parents) if os.path.lexists(folder))):
         raise InputError(f"{coq}: not a folder")
     with progress_bar("proving") as progress:
-        project = export(with_erratum(read_revision(paper).paper if paper else published()), progress)
+        if (manuscript := without_profile(paper, profile)) and paper:
+            project = export_readings(text_of(paper, manuscript).readings, progress)
+        else:
+            project = export(with_erratum(read_revision(paper).paper if paper else published()), progress)
     write_files(project.files, coq)
     if json:
         return emit(

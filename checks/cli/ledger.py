@@ -8,10 +8,21 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from checks.cli.fix import fix
-from checks.cli.output import INDENT, Json, Transcript, columns, emit, paragraph, progress_bar, say, transcribed
+from checks.cli.output import (
+    INDENT,
+    Json,
+    Profile,
+    Transcript,
+    columns,
+    emit,
+    paragraph,
+    progress_bar,
+    say,
+    transcribed,
+)
 
 if TYPE_CHECKING:
-    from checks.ledger.verdicts import Ledger
+    from checks.ledger.model import Ledger
     from checks.results import Result
 
 app = typer.Typer()
@@ -35,12 +46,15 @@ def _counted(claims: Sequence["Result"]) -> str:
 
 def _print_findings(claims: Sequence["Result"], *, detailed: bool) -> None:
     """Claims with the same thing to say share an entry."""
+    from checks.ledger.rulings import NOT_CHECKED
+
     groups: dict[tuple[str, str], list[Result]] = {}
     for claim in claims:
         text = f"{claim.summary} {claim.fix}" + f" Scope: {claim.scope}." * detailed
         if claim.added:
             text += f" It is {claim.verdict}, {claim.given}."
-        if claim.kind == "proof" and claim.verdict == "undetermined" and not claim.review and not detailed:
+        has_gaps = claim.kind == "proof" and claim.verdict == "undetermined" and claim.scope != NOT_CHECKED
+        if has_gaps and not claim.review and not detailed:
             text = "Some of the lines are not checked. `tamed explain` says which."
         if claim.waits_for and not detailed:
             text = claim.summary.partition(" With that wording")[0]
@@ -81,7 +95,7 @@ def _print_changes(ledger: "Ledger") -> None:
 
 
 def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
-    from checks.ledger.verdicts import PUBLISHED, findings
+    from checks.ledger.model import PUBLISHED, findings
     from checks.results import Kind
     from checks.revision.notes import SourceNote
 
@@ -102,6 +116,8 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     if remarks := [note for note in ledger.notes if not isinstance(note, SourceNote)]:
         where = ", ".join(dict.fromkeys(note.heading for note in remarks))
         paragraph(f"Remarks that are no verdicts: {where}", label="notes", indent=INDENT)
+    if not ledger.claims and not ledger.is_on_our_paper:
+        say("It has no theorem, lemma, proposition or corollary, so nothing was checked.")
     say()
     for kind in Kind:
         if claims := [c for c in ledger.claims if c.kind is kind]:
@@ -114,8 +130,13 @@ def _print_ledger(ledger: "Ledger", *, detailed: bool) -> None:
     for note in ledger.notes:
         if isinstance(note, SourceNote):
             say(str(note))
-    if ledger.problems:
-        broken = sum(change.status == "broken" for change in ledger.problems)
+    broken = sum(change.status == "broken" for change in ledger.problems)
+    if not ledger.baseline:
+        say(
+            f"With no lock to compare with: {broken} refuted, {len(ledger.problems) - broken} probably false. "
+            "`tamed read` shows how each result was read."
+        )
+    elif ledger.problems:
         say(
             f"Against {ledger.baseline}: {broken} newly refuted, {len(ledger.problems) - broken} to review. "
             "`tamed lock` accepts a revision."
@@ -133,12 +154,13 @@ def verify(
     report: Annotated[
         Path | None, typer.Option(help="Write index.html, errata.md, values.tex and the figures here.", metavar="DIR")
     ] = None,
+    profile: Profile = None,
     json: Json = False,
 ) -> int:
-    """Compute a verdict on each claim of the paper."""
+    """Compute a verdict on each claim of a manuscript."""
     from checks.cache import runs
 
-    flags = (paper, only, strict, full, report, json)
+    flags = (paper, only, strict, full, report, profile, json)
     if report:
         return _verify(*flags)
     if (said := runs.recall(flags, Transcript)) is None:
@@ -149,7 +171,7 @@ def verify(
 
 
 def _verify(
-    paper: Path | None, only: list[str] | None, strict: bool, full: bool, report: Path | None, json: bool
+    paper: Path | None, only: list[str] | None, strict: bool, full: bool, report: Path | None, profile: str | None, json: bool
 ) -> int:
     from checks.ledger.verdicts import verify
     from theory.errors import InputError
@@ -157,7 +179,7 @@ def _verify(
     if report and not next(folder for folder in (report, *report.absolute().parents) if folder.exists()).is_dir():
         raise InputError(f"{report}: not a folder")
     with progress_bar("checking") as progress:
-        ledger = verify(paper, only or (), full=full, progress=progress)
+        ledger = verify(paper, only or (), full=full, progress=progress, profile=profile)
         if report:
             from checks.report.writer import write_report
 
@@ -178,13 +200,14 @@ def lock(
         list[str] | None,
         typer.Option(help="This reworded block means what was published; or 'all'. Repeatable.", metavar="LABEL"),
     ] = None,
+    profile: Profile = None,
     json: Json = False,
 ) -> None:
     """Accept a revision as the baseline, in tamed.lock."""
     from checks.ledger.verdicts import lock
 
     with progress_bar("checking") as progress:
-        ledger = lock(paper, same_meaning=same_meaning or (), progress=progress)
+        ledger = lock(paper, same_meaning=same_meaning or (), progress=progress, profile=profile)
     path, refuted = paper.with_name("tamed.lock"), [c.id for c in ledger.claims if c.verdict == "refuted"]
     vouched, waiting = [c.id for c in ledger.claims if c.vouched], [c for c in ledger.claims if c.review]
     if json:
@@ -227,18 +250,19 @@ def explain(
     id: Annotated[str, typer.Argument(help="A label, an id or a number, such as 2.4 or 'Table 5'.")],
     paper: Annotated[Path | None, typer.Argument(help="Without it, the published version.")] = None,
     full: Full = False,
+    profile: Profile = None,
     json: Json = False,
 ) -> None:
     """Show a claim's derivation or evidence, step by step."""
     from checks.ledger.verdicts import verify
     from checks.revision.notes import SourceNote
 
-    ledger = verify(paper, [id], full=full)
+    ledger = verify(paper, [id], full=full, profile=profile)
     if json:
         return emit(ledger)
     for claim in ledger.claims:
         say(_name(claim), bold=True)
-        paragraph(claim.statement, label="paper says", indent=INDENT)
+        paragraph(claim.statement, label="paper says" if ledger.is_on_our_paper else "read as", indent=INDENT)
         print_evidence(claim)
         say()
     for note in ledger.notes:

@@ -14,6 +14,9 @@ from typing import Annotated, Any
 import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Profile = Annotated[
+    str | None, typer.Option(help="'none' judges even the paper as any other manuscript is judged.", metavar="NAME")
+]
 INDENT = 14
 DATA_READ: ContextVar[object] = ContextVar("DATA_READ", default=None)  # for the JSON of whichever command runs
 _COLOURS = {

@@ -1,7 +1,8 @@
 """The results of a paper as the files of a Coq project."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from checks.claims.deciding import OUTLINES, added_by, tex, text_of
 from checks.coq.algebra import Library
@@ -16,6 +17,7 @@ from checks.formulas.text import RESULTS, Text
 from checks.paper.entries import Paper
 from theory.errors import Undecided
 from theory.logic.search.prover import prove
+from theory.logic.statements import Statement
 
 _MAKEFILE = """\
 COQC ?= coqc
@@ -31,6 +33,16 @@ Algebra.vo: Prelude.vo
 
 .PHONY: all
 """
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a theorem stands in the manuscript."""
+
+    result: str
+    label: str  # the result's, with that of the display if it has several
+    heading: str
+    words: str  # for the comment above it
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,15 @@ def _fresh(label: str, taken: list[str]) -> str:
     return next(name for name in names if name.lower() not in map(str.lower, taken))
 
 
+def exported(statement: Statement, source: Source, file: str, project: Project, library: Library) -> str:
+    """Prove the statement, enter it in the project, and return its text in Coq. Raises `Undecided` if it cannot."""
+    name = _fresh(source.label, [t.theorem for t in project.theorems])
+    theorem = prove(statement, OUTLINES)
+    text, assumes = translate(theorem, name, library)
+    project.theorems.append(Exported(source.result, source.heading, name, file, assumes, [*added_by(theorem)]))
+    return f"{comment(f'{source.heading} [{source.label}], {source.words}')}\n{text}"
+
+
 def _theorems(
     paper: Paper, text: Text, passage: Passage, file: str, project: Project, library: Library
 ) -> Iterator[str]:
@@ -79,24 +100,31 @@ def _theorems(
         label = f"{passage.name} {claim.display}" if labelled else passage.name
         try:
             for statement in statements_of(text, passage, claim):
-                name = _fresh(label, [t.theorem for t in project.theorems])
-                theorem = prove(statement, OUTLINES)
-                source, assumes = translate(theorem, name, library)
-                project.theorems.append(Exported(passage.name, heading, name, file, assumes, [*added_by(theorem)]))
-                yield f"{comment(f'{heading} [{label}], as printed: {tex(claim.tokens)}')}\n{source}"
+                source = Source(passage.name, label, heading, f"as printed: {tex(claim.tokens)}")
+                yield exported(statement, source, file, project, library)
         except (Unreadable, Undecided) as why:
             project.left_out.append(LeftOut(passage.name, heading, str(why)))
 
 
 def export(paper: Paper, progress: Callable[[int, int], None] | None = None) -> Project:
     """A file for each result of which the checker proves something."""
-    text, project, library, modules = text_of(paper), Project(), Library(), list[str]()
+    text, project = text_of(paper), Project()
     results = [p for p in text.passages if p.kind in RESULTS and p.name in paper.entries]
     unread = (e for e in paper.entries.values() if e.kind in RESULTS and not e.clauses)
     project.left_out += [LeftOut(e.name, e.heading, "it has no formula that we read") for e in unread]
-    for done, passage in enumerate(results, start=1):
-        module = _fresh(passage.name, modules)
-        if theorems := list(_theorems(paper, text, passage, f"{module}.v", project, library)):
+    return assembled({p.name: partial(_theorems, paper, text, p) for p in results}, project, progress)
+
+
+def assembled(
+    results: Mapping[str, Callable[[str, Project, Library], Iterator[str]]],
+    project: Project,
+    progress: Callable[[int, int], None] | None,
+) -> Project:
+    """Fill in the project's files. Each result, by its label, is a function that yields its theorems in Coq."""
+    library, modules = Library(), list[str]()
+    for done, (label, theorems_of) in enumerate(results.items(), start=1):
+        module = _fresh(label, modules)
+        if theorems := list(theorems_of(f"{module}.v", project, library)):
             project.files[f"{module}.v"] = "\n".join(["Require Import Tamed.Algebra.\n", *theorems])
             modules.append(module)
         if progress:

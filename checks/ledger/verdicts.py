@@ -3,7 +3,7 @@
 import shlex
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 from checks.claims import EXERCISED, NOTES, checks_of
@@ -11,46 +11,21 @@ from checks.claims.registry import Check
 from checks.files import consulted, write_atomically
 from checks.ledger.displays import displays_in
 from checks.ledger.judging import decide
+from checks.ledger.manuscripts import ledger_of, read_whole
+from checks.ledger.model import PUBLISHED, Ledger
 from checks.ledger.selection import Selection
+from checks.manuscript import Manuscript, read_manuscript
 from checks.paper.entries import Entry, Paper
 from checks.paper.record import published
-from checks.results import Display, Note, Result
 from checks.revision import baseline as lockfile
-from checks.revision.baseline import Baseline, published_baseline
+from checks.revision.baseline import NO_PROFILE, OUR_PAPER, Baseline, published_baseline
 from checks.revision.changes import Change, Status, block_changes, claim_changes
+from checks.revision.fingerprints import version
 from checks.revision.notes import source_notes
-from checks.revision.reading import Revision, read_revision
+from checks.revision.reading import Revision, is_our_paper, read_revision
 from checks.revision.wording import only_words_differ, vouched, wording_of
 from numerics.chains.simulation import Progress
 from theory.errors import InputError
-from theory.verdict import Verdict
-
-PUBLISHED = "the published version"
-
-
-@dataclass(frozen=True)
-class Ledger:
-    source: str
-    baseline: str
-    claims: tuple[Result, ...]
-    changes: tuple[Change, ...]
-    unchecked: tuple[str, ...]
-    exercised: Mapping[str, tuple[str, ...]]  # definitions and verbal remarks, with the claims that use them
-    notes: tuple[Note, ...]
-    full: bool
-    paper: Paper = field(repr=False)
-    displays: tuple[Display, ...] = ()
-
-    @property
-    def problems(self) -> tuple[Change, ...]:
-        """New refutations and unreviewed changes. A revision passes if there are none."""
-        return tuple(change for change in self.changes if change.fails)
-
-
-def findings(claims: Iterable[Result]) -> list[Result]:
-    """The claims that do not hold, most serious first."""
-    failing = (claim for claim in claims if not claim.verdict.holds)
-    return sorted(failing, key=lambda claim: (claim.weight, claim.verdict is not Verdict.REFUTED))
 
 
 def coverage(paper: Paper) -> dict[str, list[str]]:
@@ -73,11 +48,32 @@ def coverage(paper: Paper) -> dict[str, list[str]]:
     }
 
 
-def _baseline(manuscript: Path | None) -> tuple[str, Baseline]:
+def _lock_beside(manuscript: Path | None) -> tuple[str, Baseline] | None:
     path = manuscript and manuscript.with_name(lockfile.NAME)
     if path and (consulted(path).exists() or path.is_symlink()):
         return str(path), lockfile.read_lock(path)
-    return PUBLISHED, published_baseline()
+    return None
+
+
+def _lock_for(profile: str, manuscript: Path | None) -> tuple[str, Baseline] | None:
+    """A lock that was written with another profile holds other claims, so it is no baseline."""
+    lock = _lock_beside(manuscript)
+    return lock if lock and lock[1].profile == profile else None
+
+
+def _baseline(manuscript: Path | None) -> tuple[str, Baseline]:
+    return _lock_for(OUR_PAPER, manuscript) or (PUBLISHED, published_baseline())
+
+
+def without_profile(path: Path | None, profile: str | None) -> Manuscript | None:
+    """The manuscript, if it is to be judged with no profile. The paper's profile applies by itself to its revisions."""
+    if profile not in (None, NO_PROFILE, OUR_PAPER):
+        raise InputError(f"no profile is called {profile!r}; there are {OUR_PAPER!r} and {NO_PROFILE!r}")
+    if path is None and profile == NO_PROFILE:
+        raise InputError("the published version is stored with its profile; give a manuscript to judge without one")
+    if path is None or profile == OUR_PAPER or (profile is None and is_our_paper(read_manuscript(path))):
+        return None
+    return read_whole(path)
 
 
 def verify(
@@ -86,9 +82,15 @@ def verify(
     *,
     full: bool = False,
     progress: Progress | None = None,
+    profile: str | None = None,
 ) -> Ledger:
-    """The ledger of a manuscript, or else of the published version. `full` simulates the experiments too."""
+    """The ledger of a manuscript, or else of the published version.
+
+    `full` simulates the experiments too. With `profile="none"`, a revision of the paper is judged as any manuscript is.
+    """
     path = None if manuscript is None else Path(manuscript)
+    if (plain := without_profile(path, profile)) and path:
+        return ledger_of(path, plain, _lock_for(NO_PROFILE, path), only, progress)
     return _ledger(path, read_revision(path, allow_missing=True) if path else None, only, full, progress)
 
 
@@ -203,20 +205,42 @@ def _same_meaning(labels: Sequence[str], revision: Revision, before: Mapping[str
     return {name: wording_of(version.prints[name]) for name in sorted(names)}
 
 
-def lock(manuscript: Path | str, *, same_meaning: Sequence[str] = (), progress: Progress | None = None) -> Ledger:
+def _locked_without_profile(path: Path, manuscript: Manuscript, progress: Progress | None) -> tuple[Ledger, Baseline]:
+    ledger = ledger_of(path, manuscript, _lock_for(NO_PROFILE, path), (), progress)
+    return ledger, Baseline.of(version(manuscript).prints, ledger.claims, profile=NO_PROFILE)
+
+
+def _locked_revision(path: Path, same_meaning: Sequence[str], progress: Progress | None) -> tuple[Ledger, Baseline]:
+    revision = read_revision(path)
+    same = _same_meaning(same_meaning, revision, _baseline(path)[1].same)
+    ledger = _ledger(path, revision, (), False, progress, same)
+    return ledger, Baseline.of(revision.version.prints, ledger.claims, same)
+
+
+def lock(
+    manuscript: Path | str,
+    *,
+    same_meaning: Sequence[str] = (),
+    progress: Progress | None = None,
+    profile: str | None = None,
+) -> Ledger:
     """Accept the revision as the baseline. Returns the ledger as it stood against the one before.
 
     `same_meaning` has the labels of reworded blocks that mean what was published, or "all".
     """
     path = Path(manuscript)
-    revision = read_revision(path)
-    same = _same_meaning(
-        [same_meaning] if isinstance(same_meaning, str) else same_meaning, revision, _baseline(path)[1].same
-    )
-    blocks, ledger = revision.version.prints, _ledger(path, revision, (), False, progress, same)
-    target = path.with_name(lockfile.NAME)
+    plain, target = without_profile(path, profile), path.with_name(lockfile.NAME)
+    if _lock_beside(path) and not _lock_for(NO_PROFILE if plain else OUR_PAPER, path):
+        raise InputError(f"{target}: it was written with another profile; move it away to start a new one")
+    if plain and same_meaning:
+        raise InputError("--same-meaning needs the paper's profile; restate the sentence in a line `% tamed: …`")
+    if plain:
+        ledger, baseline = _locked_without_profile(path, plain, progress)
+    else:
+        labels = [same_meaning] if isinstance(same_meaning, str) else same_meaning
+        ledger, baseline = _locked_revision(path, labels, progress)
     try:
-        write_atomically(target, lockfile.lock_text(Baseline.of(blocks, ledger.claims, same)).encode())
+        write_atomically(target, lockfile.lock_text(baseline).encode())
     except OSError as error:
         raise InputError(f"{target}: {error.strerror or error}") from None
     return ledger

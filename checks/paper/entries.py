@@ -58,6 +58,16 @@ class Paper:
     entries: Mapping[str, Entry] = field(default_factory=dict)
 
     @classmethod
+    def outline_of(cls, manuscript: Manuscript) -> "Paper":
+        """Its blocks with their numbers, places and displays. No sentence is read."""
+        return cls(
+            {
+                b.name: Entry(b.name, b.kind, b.number, b.parent, b.place, b.tokens if b.kind == "equation" else ())
+                for b in manuscript.blocks
+            }
+        )
+
+    @classmethod
     def from_manuscript(
         cls, manuscript: Manuscript, names: Mapping[str, str] | None = None, published: Container[str] = ()
     ) -> "Paper":

@@ -2,7 +2,8 @@
 
 import logging
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -12,6 +13,7 @@ from checks.files import consulted
 from checks.manuscript.tex.source import decode
 from checks.paper.data import read_rows
 from checks.paper.entries import Paper
+from checks.referee.profile import KEYS, Profile, profile_in
 from theory.errors import InputError
 from theory.model.expressions import read_number
 from theory.model.kernel import Kernel
@@ -35,16 +37,44 @@ _SECTIONS = {
 _EVERYWHERE = ("beta", "theta")
 
 
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Turn whatever is wrong with the file into one line that names it."""
+    try:
+        yield
+    except (OSError, RecursionError, tomllib.TOMLDecodeError, InputError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _document(path: Path) -> tuple[Mapping[str, Any], str]:
+    """The file's content, and its text."""
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(f"larger than the limit of {MAX_BYTES} bytes")
+    source = decode(path.read_bytes())
+    document = tomllib.loads(source)
+    if document.get("format", FORMAT) != FORMAT:
+        raise InputError(f"it has format {document['format']!r}, and this release reads format {FORMAT}")
+    return _known(document, ("format", *_EVERYWHERE, "experiment", *KEYS), ""), source
+
+
 def with_settings(paper: Paper, path: Path) -> Paper:
     """The paper, completed by the file if there is one."""
     if not consulted(path).exists():
         return paper
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"larger than the limit of {MAX_BYTES} bytes")
-        return _completed(paper, tomllib.loads(decode(path.read_bytes())), path.parent)
-    except (OSError, RecursionError, tomllib.TOMLDecodeError, InputError) as error:
-        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+    with _naming(path):
+        document, _ = _document(path)
+        if document.keys() & KEYS:
+            note = "note: %s: its conventions and restatements are used only by `tamed read` and with `--profile none`"
+            logging.getLogger(__name__).warning(note, path)
+        return _completed(paper, document, path.parent)
+
+
+def profile_of(path: Path) -> Profile:
+    """The conventions and restatements in the file, if there is one."""
+    if not consulted(path).exists():
+        return Profile()
+    with _naming(path):
+        return profile_in(*_document(path), str(path))
 
 
 def _known(table: object, keys: tuple[str, ...], prefix: str) -> Mapping[str, Any]:
@@ -56,9 +86,6 @@ def _known(table: object, keys: tuple[str, ...], prefix: str) -> Mapping[str, An
 
 
 def _completed(paper: Paper, document: Mapping[str, Any], folder: Path) -> Paper:
-    if document.get("format", FORMAT) != FORMAT:
-        raise InputError(f"it has format {document['format']!r}, and this release reads format {FORMAT}")
-    _known(document, ("format", *_EVERYWHERE, "experiment"), "")
     sections = _known(document.get("experiment", {}), tuple(_SECTIONS), "experiment.")
     defaults = {key: _value(key, document[key]) for key in _EVERYWHERE if key in document}
     entries = dict(paper.entries)

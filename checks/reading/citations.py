@@ -4,7 +4,22 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from checks.manuscript import Block
-from checks.reading.english.logic import Assert, Assume, Cites, Every, If, Let, Part, Some, Step, Things, Unread, Where, Word, formulas_in
+from checks.reading.english.logic import (
+    Assert,
+    Assume,
+    Cites,
+    Every,
+    If,
+    Let,
+    Part,
+    Some,
+    Step,
+    Things,
+    Unread,
+    Where,
+    Word,
+    formulas_in,
+)
 from checks.reading.results import Said
 from checks.reading.scope.assuming import Assuming
 from checks.reading.scope.claims import How
@@ -12,6 +27,7 @@ from checks.reading.scope.context import OWN
 from theory.logic.statements import Origin
 
 RESULTS = ("lemma", "proposition", "theorem", "corollary", "claim", "fact")
+SETTINGS = ("definition", "notation", "convention")
 ASSUMPTIONS = ("assumption", "hypothesis", "condition")
 
 

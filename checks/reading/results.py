@@ -7,7 +7,21 @@ from checks.manuscript import Place
 from checks.manuscript.layout import ITEM, LIST_END
 from checks.reading.english.grammar import Parsed
 from checks.reading.english.lexicon import Lexicon
-from checks.reading.english.logic import Assert, Assume, Cites, Formula, Let, NewTerm, Step, Things, Unread, Where, mentioned, spelled, walk
+from checks.reading.english.logic import (
+    Assert,
+    Assume,
+    Cites,
+    Formula,
+    Let,
+    NewTerm,
+    Step,
+    Things,
+    Unread,
+    Where,
+    mentioned,
+    spelled,
+    walk,
+)
 from checks.reading.english.parsing import declared, unread_in
 from checks.reading.english.sentences import Sentence
 from checks.reading.formulas.names import Name, Unreadable, names_in

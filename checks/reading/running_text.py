@@ -5,7 +5,21 @@ from dataclasses import replace
 
 from checks.reading.english.grammar import term_heads
 from checks.reading.english.lexicon import Lexicon
-from checks.reading.english.logic import Assert, Cites, Every, Formula, If, Let, NewTerm, Part, Step, Things, Unread, formulas_in, walk
+from checks.reading.english.logic import (
+    Assert,
+    Cites,
+    Every,
+    Formula,
+    If,
+    Let,
+    NewTerm,
+    Part,
+    Step,
+    Things,
+    Unread,
+    formulas_in,
+    walk,
+)
 from checks.reading.english.parsing import Parse, declared, unread_in
 from checks.reading.english.sentences import Sentence
 from checks.reading.english.statements import statement

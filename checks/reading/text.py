@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from checks.manuscript import Block, Manuscript, Place
 from checks.manuscript.layout import layout
-from checks.reading.citations import ASSUMPTIONS, RESULTS, Citations, heading_of
+from checks.reading.citations import ASSUMPTIONS, RESULTS, SETTINGS, Citations, heading_of
 from checks.reading.english.grammar import parsed
 from checks.reading.english.lexicon import standard_lexicon
 from checks.reading.english.logic import Formula, Unread, spelled
@@ -18,13 +18,11 @@ from checks.reading.results import Reading, Said, read_result
 from checks.reading.running_text import RunningText, introduces_new_names, sets_up
 from checks.reading.scope.assuming import Assuming
 from checks.reading.scope.claims import Cost, Report
-from checks.reading.scope.closing import EVERYTHING
 from checks.reading.scope.context import Context, ranged_by
 from theory.errors import InputError
 from theory.logic.statements import Origin
 
 _RUNNING_TEXT = ("section", "experiment")
-_SETTINGS = ("definition", "notation", "convention")
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class _Reader:
         self.children: dict[str | None, list[Block]] = defaultdict(list)
         for block in self.blocks:
             self.children[block.parent].append(block)
-        kinds = (*_RUNNING_TEXT, *_SETTINGS, *ASSUMPTIONS, *RESULTS)
+        kinds = (*_RUNNING_TEXT, *SETTINGS, *ASSUMPTIONS, *RESULTS)
         self._sentences = {block.name: self._cut(block) for block in self.blocks if block.kind in kinds}
         self.spellings = Spellings.of(sentence for own in self._sentences.values() for sentence in own)
         self.restatements = Restatements(manuscript, restatements, self.spellings)
@@ -130,7 +128,7 @@ class _Reader:
             self.result(block, is_inside_another=block.parent != section.name)
         elif block.kind in ASSUMPTIONS:
             self.assumption(block, section)
-        elif block.kind in _SETTINGS:
+        elif block.kind in SETTINGS:
             self.definition(block, section)
         for child in self.children[block.name]:
             self.block(child, section)

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from checks.ledger.verdicts import Ledger
+from checks.ledger.model import Ledger
 from checks.paper.entries import Entry
 from checks.results import Display, Kind, Result
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from checks.ledger.verdicts import PUBLISHED, Ledger, findings
+from checks.ledger.model import PUBLISHED, Ledger, findings
 from checks.report import typeset
 from checks.report.figures import Drawn
 from checks.report.marked import STATES, marked, state
@@ -21,7 +21,8 @@ from theory.verdict import Verdict
 def page(ledger: Ledger, figures: Sequence[Drawn]) -> str:
     def command(claim: Result) -> str:
         source = [ledger.source] * (ledger.source != PUBLISHED)
-        return shlex.join(["tamed", "explain", claim.id, *source, *["--full"] * ledger.full])
+        profile = [] if ledger.is_on_our_paper else ["--profile", ledger.profile]
+        return shlex.join(["tamed", "explain", claim.id, *source, *["--full"] * ledger.full, *profile])
 
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
@@ -35,6 +36,7 @@ def page(ledger: Ledger, figures: Sequence[Drawn]) -> str:
         "display": typeset.display,
         "state": state,
         "prose": typeset.prose,
+        "statement": typeset.prose if ledger.is_on_our_paper else typeset.reading,
         "value": typeset.value,
         "command": command,
         "base64": lambda content: base64.b64encode(content).decode(),

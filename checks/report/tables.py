@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from checks.formulas.lexer import Unreadable
-from checks.ledger.verdicts import Ledger
+from checks.ledger.model import Ledger
 from checks.paper.entries import Entry
 from checks.paper.tables import Comparison, readable
 

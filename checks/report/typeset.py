@@ -127,6 +127,13 @@ def prose(text: object) -> Markup:
     return Markup(re.sub(r"(?<=[^\W_])_([^\W_]|[a-z]{3}\b)(?![a-z])", r"<sub>\1</sub>", raised))
 
 
+def reading(text: str) -> Markup:
+    """A reading as `tamed read` prints it: words, formulas between dollars, and perhaps a list."""
+    flat = re.sub(r"\\(begin|end)\{enumerate\}", "", text).replace("\\item ", "• ")
+    pieces = flat.split("$")
+    return Markup("").join(formula(piece) if k % 2 else escape(piece) for k, piece in enumerate(pieces))
+
+
 def value(item: object) -> Markup:
     """A piece of evidence."""
     if isinstance(item, sp.Basic):

@@ -9,7 +9,7 @@ from textwrap import wrap
 from pylatexenc.latexencode import unicode_to_latex
 
 from checks.latex import latex
-from checks.ledger.verdicts import Ledger
+from checks.ledger.model import Ledger
 from checks.paper.tables import Comparison
 from checks.report.printing import latex_bias
 from checks.report.tables import Compared, compared_tables

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from checks.files import write_atomically
-from checks.ledger.verdicts import Ledger
+from checks.ledger.model import Ledger
 from checks.report.errata import errata
 from checks.report.figures import draw_figures
 from checks.report.page import page
@@ -12,9 +12,14 @@ from theory.errors import InputError
 
 
 def write_report(ledger: Ledger, folder: Path | str) -> None:
-    """`index.html`, `errata.md`, `values.tex` and a PDF of each figure. Nothing is written until all are ready."""
-    figures = draw_figures(ledger.paper)
-    texts = {"index.html": page(ledger, figures), "errata.md": errata(ledger), "values.tex": values(ledger)}
+    """Write `index.html` and `errata.md`, and for the paper also `values.tex` and a PDF of each figure.
+
+    Nothing is written until all are ready.
+    """
+    figures = draw_figures(ledger.paper) if ledger.is_on_our_paper else []
+    texts = {"index.html": page(ledger, figures), "errata.md": errata(ledger)}
+    if ledger.is_on_our_paper:
+        texts["values.tex"] = values(ledger)
     files = {f"{f.name}.pdf": f.pdf for f in figures if f.pdf} | {name: text.encode() for name, text in texts.items()}
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)

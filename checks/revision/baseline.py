@@ -15,6 +15,7 @@ from theory.verdict import Verdict
 
 NAME, FORMAT, MAX_BYTES = "tamed.lock", 2, 20_000_000
 _JOINED = ("text", "gists", "marks", "formulas")
+OUR_PAPER, NO_PROFILE = "tamed-sgld", "none"  # the names of the profiles
 PUBLISHED = Path(__file__).with_name("published.lock")
 
 
@@ -22,6 +23,7 @@ PUBLISHED = Path(__file__).with_name("published.lock")
 class Known:
     verdict: Verdict
     faults: tuple[str, ...] = ()
+    added: tuple[str, ...] = ()  # the hypotheses that its proof added; kept only where there is no profile
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,18 @@ class Baseline:
     blocks: Mapping[str, Fingerprint]
     claims: Mapping[str, Known]
     same: Mapping[str, str] = field(default_factory=dict)  # blocks that mean what was published, each with a digest
+    profile: str = OUR_PAPER  # with which it was written
 
     @classmethod
     def of(
-        cls, blocks: Mapping[str, Fingerprint], claims: Iterable[Result], same: Mapping[str, str] | None = None
+        cls,
+        blocks: Mapping[str, Fingerprint],
+        claims: Iterable[Result],
+        same: Mapping[str, str] | None = None,
+        profile: str = OUR_PAPER,
     ) -> "Baseline":
-        return cls(blocks, {claim.id: Known(claim.verdict, faults(claim)) for claim in claims}, same or {})
+        known = {c.id: Known(c.verdict, faults(c), c.added if profile == NO_PROFILE else ()) for c in claims}
+        return cls(blocks, known, same or {}, profile)
 
     def with_gists(self, *versions: Mapping[str, Fingerprint]) -> "Baseline":
         """Format 1 has none, so each sentence takes them from a version that has that sentence."""
@@ -57,8 +65,8 @@ def cell_fault(cell: Comparison) -> str:
 
 
 def faults(claim: Result) -> tuple[str, ...]:
-    """What exactly is refuted, so that a second error in a claim already refuted is still new."""
-    if claim.verdict is not Verdict.REFUTED:
+    """What exactly is refuted or probably false, so that a second error in the same claim is still new."""
+    if claim.verdict is not Verdict.REFUTED and not claim.probably_false:
         return ()
     found = (cell_fault(cell) for cell in claim.cells if cell.verdict is Verdict.REFUTED)
     return (*sorted(found), *map(digest, claim.evidence.get("printed", ())))
@@ -73,9 +81,11 @@ def lock_text(baseline: Baseline) -> str:
         blocks.append(f"{json.dumps(name)}: {json.dumps(fields)[:-1]}{cells}}}")
     claims = [f"{json.dumps(id)}: {json.dumps([k.verdict, *k.faults])}" for id, k in sorted(baseline.claims.items())]
     parts = (",\n".join(lines) for lines in (claims, blocks))
-    return '{{"format": {},\n"same": {},\n"claims": {{\n{}\n}},\n"blocks": {{\n{}\n}}}}\n'.format(
-        FORMAT, json.dumps(dict(baseline.same), indent=2), *parts
-    )
+    head: dict[str, object] = {"format": FORMAT, "same": dict(baseline.same)}
+    if baseline.profile != OUR_PAPER:
+        head |= {"profile": baseline.profile, "added": {id: k.added for id, k in baseline.claims.items() if k.added}}
+    first = ",\n".join(f'"{key}": {json.dumps(value, indent=2)}' for key, value in head.items())
+    return '{{{},\n"claims": {{\n{}\n}},\n"blocks": {{\n{}\n}}}}\n'.format(first, *parts)
 
 
 def _strings(values: Any) -> tuple[str, ...]:
@@ -101,9 +111,13 @@ def read_lock(path: Path) -> Baseline:
             raise ValueError(f"larger than the limit of {MAX_BYTES} bytes")
         data = json.loads(path.read_bytes())
         if (found := data["format"]) in (1, FORMAT):
-            claims = {id: Known(Verdict(entry[0]), _strings(entry)[1:]) for id, entry in data["claims"].items()}
+            added, (profile,) = data.get("added", {}), _strings([data.get("profile", OUR_PAPER)])
+            claims = {
+                id: Known(Verdict(entry[0]), _strings(entry)[1:], _strings(added.get(id, [])))
+                for id, entry in data["claims"].items()
+            }
             _strings(list((same := data.get("same", {})).values()))
-            return Baseline({name: _block(block) for name, block in data["blocks"].items()}, claims, same)
+            return Baseline({name: _block(block) for name, block in data["blocks"].items()}, claims, same, profile)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:

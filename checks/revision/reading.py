@@ -36,6 +36,11 @@ def _is_this_paper(found: Version) -> bool:
     return len(texts) >= 5 or len(shared) >= 10 or 2 * len(shared) > len(ours)
 
 
+def is_our_paper(manuscript: Manuscript) -> bool:
+    """Whether it is the paper on tamed SGLD, or a revision of it."""
+    return _is_this_paper(version(manuscript))
+
+
 def published_names(manuscript: Manuscript) -> dict[str, str]:
     """Another paper's blocks get names that no check knows."""
     found = version(manuscript)

@@ -11,7 +11,8 @@ from checks.ledger.fixing.editor import Editor
 from checks.ledger.fixing.plans import Planner
 from checks.ledger.fixing.sources import Edit, Source
 from checks.ledger.fixing.trial import Trial, without_notes
-from checks.ledger.verdicts import Ledger, findings, verify
+from checks.ledger.model import Ledger, findings
+from checks.ledger.verdicts import verify
 from checks.results import Result
 from checks.revision.reading import read_revision
 from numerics.chains.simulation import Progress

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from checks.ledger.fixing.sources import Edit, Source
-from checks.ledger.verdicts import Ledger, verify
+from checks.ledger.model import Ledger
+from checks.ledger.verdicts import verify
 from checks.manuscript import Manuscript, read_manuscript
 from checks.paper import settings
 from numerics.chains.simulation import Progress

@@ -5,7 +5,7 @@ r"""Cut a block into sentences, and a formula into the pieces that a sentence se
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from checks.manuscript import Place
 from checks.manuscript.layout import GAP, ITEM, LIST_END, NESTED, PARAGRAPH

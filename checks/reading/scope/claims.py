@@ -31,9 +31,15 @@ class Report:
     stopped_at: str = ""  # the words with which the grammar could not go on
     reason: str = ""  # if the cause is a formula
 
+    @property
+    def advice(self) -> str:
+        """Where reading stopped, and what to do."""
+        words = self.stopped_at or self.words
+        cause = ": ".join(filter(None, (words and f"stopped at '{words}'", self.reason)))
+        return f"{cause}. Reword it, or add a line `% tamed: …`."
+
     def __str__(self) -> str:
-        cause = self.reason or f"stopped at '{self.stopped_at or self.words}'"
-        return f"{self.place}: {cause}. Reword it, or add a line `% tamed: …`."
+        return f"{self.place}: {self.advice}"
 
 
 class How(StrEnum):

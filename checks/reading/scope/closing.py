@@ -7,7 +7,7 @@ from dataclasses import replace
 from checks.reading.english.logic import mentioned
 from checks.reading.formulas.declarations import is_integer
 from checks.reading.formulas.lexer import is_operator
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in
+from checks.reading.formulas.names import Name, Tokens, Unreadable, keys_in, names_in
 from checks.reading.formulas.symbols import Symbol, formulas_of
 from checks.reading.formulas.table import Table
 from checks.reading.formulas.usage import usage
@@ -124,6 +124,6 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
         context.dependence,
         frozenset(context.uniform),
         tuple(dict.fromkeys(doubts)),
-        ("we prove only what is about vectors of one dimension",) if dimensions[1:] else (),
+        ("we judge only what is about vectors of one dimension",) if dimensions[1:] else (),
         tuple(_waits_for(context, found, dimensions)),
     )

@@ -25,7 +25,18 @@ from checks.reading.english.parsing import declared
 from checks.reading.english.sentences import sentences
 from checks.reading.formulas.declarations import Declaration, Index, is_integer, membership
 from checks.reading.formulas.lexer import has_relation
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts, substituted, unused
+from checks.reading.formulas.names import (
+    Name,
+    Tokens,
+    Unreadable,
+    bare,
+    keys_in,
+    name_at,
+    names_in,
+    parts,
+    substituted,
+    unused,
+)
 from checks.reading.formulas.symbols import Fact, Predicate, Symbol, definitions
 from checks.reading.formulas.usage import points_in
 from theory.logic.terms import Sort

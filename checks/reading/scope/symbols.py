@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from checks.reading.formulas.inference import Inference
 from checks.reading.formulas.meaning import STANDARD_NAMES
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in, parts
-from checks.reading.formulas.parser import Node, is_formula, parse
+from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in
+from checks.reading.formulas.parser import Node, parse
 from checks.reading.formulas.reach import REMAINDERS, descendants, resolved
 from checks.reading.formulas.symbols import Predicate, Symbol, formulas_of
 from checks.reading.formulas.table import Table

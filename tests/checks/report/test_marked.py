@@ -8,7 +8,7 @@ from itertools import cycle
 import pytest
 from support import changed
 
-from checks.ledger.verdicts import PUBLISHED, Ledger
+from checks.ledger.model import PUBLISHED, Ledger
 from checks.manuscript import tokenize_math
 from checks.paper.record import published
 from checks.report.marked import marked, state
