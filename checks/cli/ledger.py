@@ -171,7 +171,13 @@ def verify(
 
 
 def _verify(
-    paper: Path | None, only: list[str] | None, strict: bool, full: bool, report: Path | None, profile: str | None, json: bool
+    paper: Path | None,
+    only: list[str] | None,
+    strict: bool,
+    full: bool,
+    report: Path | None,
+    profile: str | None,
+    json: bool,
 ) -> int:
     from checks.ledger.verdicts import verify
     from theory.errors import InputError

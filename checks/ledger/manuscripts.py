@@ -67,7 +67,9 @@ def _judged(reading: Reading, block: Block, displays: Sequence[str]) -> Result:
         return claim_on_result(judge_result(reading), block, displays)
     except Exception as error:
         summary = f"Not decided, because of an internal error of ours: {type(error).__name__}: {error}."
-        return named(Result(Verdict.UNDETERMINED, summary, "not decided", review=True), replace(reading, claims=()), block)
+        return named(
+            Result(Verdict.UNDETERMINED, summary, "not decided", review=True), replace(reading, claims=()), block
+        )
 
 
 def _claims(readings: Sequence[Reading], manuscript: Manuscript, progress: Progress | None) -> Iterator[Result]:

@@ -96,7 +96,9 @@ def comments(manuscript: Manuscript) -> Iterator[Comment]:
         for number, line in enumerate(lines, start=1):
             if comment := _COMMENT.match(line) if "tamed:" in line else None:
                 said.append(comment[1].strip())
-            if said and not (number < len(lines) and lines[number].lstrip().startswith("%") and _COMMENT.match(lines[number])):
+            if said and not (
+                number < len(lines) and lines[number].lstrip().startswith("%") and _COMMENT.match(lines[number])
+            ):
                 following = (k for k in range(number, len(lines)) if not _SETS_NOTHING.fullmatch(lines[k]))
                 yield Comment(" ".join(said), Place(str(path), number), next(following, number) + 1)
                 said = []

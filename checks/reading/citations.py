@@ -52,7 +52,9 @@ def _hypotheses(text: Sequence[Said]) -> Iterator[Step]:
     """All that a result assumes before its first conclusion."""
     for step in (step for said in text for step in said.parsed.steps):
         if isinstance(step, Assert):
-            yield from [Assume(step.parts)] if isinstance(next(iter(step.parts), None), Unread) else _conditions(step.parts)
+            yield from (
+                [Assume(step.parts)] if isinstance(next(iter(step.parts), None), Unread) else _conditions(step.parts)
+            )
             return
         yield step
 
@@ -73,11 +75,15 @@ def _leading_to(display: str, parts: Sequence[Part]) -> tuple[Part, ...]:
 
 
 class Citations:
-    def __init__(self, blocks: Sequence[Block], text_of: Callable[[Block], Sequence[Said]], alone: Callable[[Said, str], Said]) -> None:
+    def __init__(
+        self, blocks: Sequence[Block], text_of: Callable[[Block], Sequence[Said]], alone: Callable[[Said, str], Said]
+    ) -> None:
         """`text_of` gives a block's sentences, and `alone` one display of a sentence as a sentence of its own."""
         self.blocks, self.text_of, self.alone = blocks, text_of, alone
         self.by_name = {block.name: block for block in blocks}
-        self.position: Mapping[str, int] = {label: k for k, block in enumerate(blocks) for label in (block.name, *block.labels)}
+        self.position: Mapping[str, int] = {
+            label: k for k, block in enumerate(blocks) for label in (block.name, *block.labels)
+        }
         self._open: list[str] = []
 
     def _cited(self, cites: Cites) -> Iterator[Block | str]:
@@ -97,7 +103,10 @@ class Citations:
             steps = None if isinstance(block, str) or block.name in self._open else self.steps(block)
             if steps is None:
                 label = block if isinstance(block, str) else block.name
-                assuming.skip(Unread((Word(f"ref:{label}", cites.place),), f"we cannot tell what citing '{label}' assumes"), assuming)
+                assuming.skip(
+                    Unread((Word(f"ref:{label}", cites.place),), f"we cannot tell what citing '{label}' assumes"),
+                    assuming,
+                )
             elif isinstance(block, Block) and block.name not in assuming.context.cited:
                 assuming.context.cited |= {block.name} if assuming.origin in OWN else set()
                 self.assume(block, steps, assuming)
@@ -128,6 +137,8 @@ class Citations:
         for said in (said for said in self.text_of(self.by_name[block.parent]) if block.name in said.sentence.displays):
             if said.parsed.stopped_at:
                 said = self.alone(said, block.name)
-            parts = [part for step in said.parsed.steps if isinstance(step, Let | Assume | Assert) for part in step.parts]
+            parts = [
+                part for step in said.parsed.steps if isinstance(step, Let | Assume | Assert) for part in step.parts
+            ]
             return [Assume(_leading_to(block.name, parts))]
         return None

@@ -88,11 +88,19 @@ class Restatements:
             own = list(map(self.spellings.applied, _own_sentences(tex, sentence.place, self.manuscript)))
         except InputError as error:
             return Restated((), (), place, str(error).partition(": ")[2])
-        numbers = [int(item.text[len(_DISPLAY) :]) for one in own for item in one.items if item.text.startswith(_DISPLAY)]
+        numbers = [
+            int(item.text[len(_DISPLAY) :]) for one in own for item in one.items if item.text.startswith(_DISPLAY)
+        ]
         if not own or any(not 1 <= number <= len(sentence.displays) for number in numbers):
-            fault = f"it uses #{max(numbers)}, and the sentence has {len(sentence.displays)} display(s)" if own else "it is empty"
+            fault = (
+                f"it uses #{max(numbers)}, and the sentence has {len(sentence.displays)} display(s)"
+                if own
+                else "it is empty"
+            )
             return Restated((), (), place, fault)
-        filled = [replace(one, items=tuple(new for item in one.items for new in _in_place_of(item, sentence))) for one in own]
+        filled = [
+            replace(one, items=tuple(new for item in one.items for new in _in_place_of(item, sentence))) for one in own
+        ]
         filled[0] = replace(filled[0], opens=filled[0].opens or sentence.opens)
         left_out = tuple(name for number, name in enumerate(sentence.displays, start=1) if number not in numbers)
         return Restated(tuple(filled), left_out, place)

@@ -83,7 +83,10 @@ def may_be_bound_by(unread: Unread, *, is_assumed: bool) -> Iterator[Name]:
         if isinstance(item, Formula):
             found = declared(item)
             names = found.names if found else [definition.head for definition in definitions(item.tokens)]
-            is_subject = is_assumed and not any(isinstance(other, Formula) or other.text in ("a", "an", "any", "some", "there") for other in unread.items[:k])
+            is_subject = is_assumed and not any(
+                isinstance(other, Formula) or other.text in ("a", "an", "any", "some", "there")
+                for other in unread.items[:k]
+            )
             yield from () if is_subject else names
             yield from (name for name in names_in(item.tokens) if name.stem in GENERIC_LETTERS and not is_subject)
 
@@ -91,7 +94,9 @@ def may_be_bound_by(unread: Unread, *, is_assumed: bool) -> Iterator[Name]:
 def is_rule_for_constants(step: Step) -> bool:
     """As "constants may depend on d" is."""
     parts = () if isinstance(step, NewTerm) else step.parts
-    return bool(parts) and all(isinstance(part, Things) and part.is_constant and not part.formulas and not part.conditions for part in parts)
+    return bool(parts) and all(
+        isinstance(part, Things) and part.is_constant and not part.formulas and not part.conditions for part in parts
+    )
 
 
 class _Result:
@@ -109,7 +114,9 @@ class _Result:
     def skip_hypothesis(self, unread: Unread, assuming: Assuming) -> None:
         """Words such as "in which case" may hide a conclusion, and then the statement does not hold yet."""
         is_own = assuming.origin is not Origin.CITED
-        infers = is_own and any(self.lexicon.occurs(category, unread.items) for category in ("inferring", "hence", "then"))
+        infers = is_own and any(
+            self.lexicon.occurs(category, unread.items) for category in ("inferring", "hence", "then")
+        )
         report = report_on(unread, self.said if is_own else None, Cost.STATEMENT if infers else Cost.HYPOTHESIS)
         self.reports.append(report)
         assuming.context.doubts.append(f"'{report.words}'")
@@ -119,21 +126,36 @@ class _Result:
     def _free(self, unread: Unread, context: Context, *, is_assumed: bool) -> None:
         """A name that unread words may bind keeps no hypothesis. Its sort is the one that they seem to give it."""
         is_exotic = self.lexicon.occurs("exotic", unread.items)
-        symbols = {name: found.symbol for item in unread.items if isinstance(item, Formula) and (found := declared(item)) for name in found.names}
+        symbols = {
+            name: found.symbol
+            for item in unread.items
+            if isinstance(item, Formula) and (found := declared(item))
+            for name in found.names
+        }
         kind = Symbol()
         for at in range(len(unread.items)):
             for (description, _), _ in self.lexicon.descriptions.at(unread.items, at)[:1] if len(symbols) == 1 else ():
                 kind = description.symbol | kind
         for name in dict.fromkeys(may_be_bound_by(unread, is_assumed=is_assumed)):
             symbol = context.symbol(name) | kind | symbols.get(name, Symbol())
-            context.bind(Binding(name, replace(symbol, is_random=symbol.is_random or None), How.FREE, Origin.PRINTED, context.next_order()))
+            context.bind(
+                Binding(
+                    name,
+                    replace(symbol, is_random=symbol.is_random or None),
+                    How.FREE,
+                    Origin.PRINTED,
+                    context.next_order(),
+                )
+            )
         if is_exotic and symbols:
             self.reports[-1] = replace(self.reports[-1], cost=Cost.STATEMENT)
 
     def skip_conclusion(self, unread: Unread) -> None:
         assert self.said
         items, is_sentence = unread.items, len(unread.items) == len(self.said.sentence.items)
-        assumes = any(self.lexicon.occurs(category, items) for category in ("assuming", "throughout", "all_objects", "here"))
+        assumes = any(
+            self.lexicon.occurs(category, items) for category in ("assuming", "throughout", "all_objects", "here")
+        )
         is_remark = is_sentence and self.conclusions and not any(isinstance(item, Formula) for item in items)
         if unread.is_gloss:  # it may yet restrict the formula that it announces
             self.reports.append(report := report_on(unread, self.said, Cost.REMARK))
@@ -154,11 +176,15 @@ class _Result:
         self.assuming(context, How.LET if isinstance(step, Let) else None).parts(step.parts)
 
     def conclude(self, step: Assert, context: Context) -> After:
-        if self.conclusions and any(isinstance(part, Where) and any(isinstance(a, Cites) for a in part.asides) for part in step.parts):
+        if self.conclusions and any(
+            isinstance(part, Where) and any(isinstance(a, Cites) for a in part.asides) for part in step.parts
+        ):
             context.lapse(lambda premise: premise.origin is Origin.CITED)
         asserting = Asserting(self.assuming(context), self.skip_conclusion)
         after = asserting.parts(step.parts, context)
-        for unread in (part for part in step.parts if isinstance(part, Unread) and not (self.conclusions or part.is_gloss)):
+        for unread in (
+            part for part in step.parts if isinstance(part, Unread) and not (self.conclusions or part.is_gloss)
+        ):
             self._free(unread, after.settled, is_assumed=False)
         self.conclusions += asserting.conclusions
         for later in (after.settled, after.continued):
@@ -191,12 +217,22 @@ class _Result:
 def _steps(text: Sequence[Said], lexicon: Lexicon) -> list[tuple[Said, Step]]:
     """Each step of each sentence. "Here t > 0" explains the conclusion before it, and so does a closing hypothesis."""
     steps = [(said, step) for said in text for step in said.parsed.steps]
-    last = max((k for k, (said, step) in enumerate(steps) if isinstance(step, Assert) and not _explains(said, lexicon)), default=len(steps))
+    last = max(
+        (k for k, (said, step) in enumerate(steps) if isinstance(step, Assert) and not _explains(said, lexicon)),
+        default=len(steps),
+    )
     merged: list[tuple[Said, Step]] = []
     for k, (said, step) in enumerate(steps):
         earlier = merged[-1][1] if merged else None
-        is_aside = (k > last or _explains(said, lexicon)) and not isinstance(step, NewTerm) and not unread_in(step.parts)
-        if is_aside and isinstance(earlier, Assert) and not is_rule_for_constants(step) and not unread_in(earlier.parts[:1]):
+        is_aside = (
+            (k > last or _explains(said, lexicon)) and not isinstance(step, NewTerm) and not unread_in(step.parts)
+        )
+        if (
+            is_aside
+            and isinstance(earlier, Assert)
+            and not is_rule_for_constants(step)
+            and not unread_in(earlier.parts[:1])
+        ):
             merged[-1] = merged[-1][0], replace(earlier, parts=(Where(step.parts, earlier.parts, is_trailing=True),))  # type: ignore[union-attr]
         elif k > last and isinstance(step, Let | Assume):
             merged.insert(0, (said, step))
@@ -224,9 +260,17 @@ def read_result(
         except Unreadable as why:
             reports.append(Report(conclusion.formula.place, conclusion.formula.text, Cost.STATEMENT, reason=str(why)))
             continue
-        dropped = [Report(p.place, Formula(p.formulas[0], p.place).text, Cost.HYPOTHESIS, reason=why) for p, why in strict.dropped]
+        dropped = [
+            Report(p.place, Formula(p.formulas[0], p.place).text, Cost.HYPOTHESIS, reason=why)
+            for p, why in strict.dropped
+        ]
         reports += dropped
-        claims.append((replace(claim, doubts=(*claim.doubts, *result.doubts, *(f"'{report.words}'" for report in dropped))), strict))
+        claims.append(
+            (
+                replace(claim, doubts=(*claim.doubts, *result.doubts, *(f"'{report.words}'" for report in dropped))),
+                strict,
+            )
+        )
     if not claims and not any(report.cost is Cost.STATEMENT for report in reports):
         reports.append(Report(blank.place, "", Cost.STATEMENT, reason="we found no conclusion in it"))
     restated = tuple(dict.fromkeys(said.restated_at for said in text if said.restated_at))

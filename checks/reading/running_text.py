@@ -61,12 +61,22 @@ def introduces_new_names(said: Said, context: Context, lexicon: Lexicon) -> bool
     if all(not isinstance(step, Assert) or is_rule_for_constants(step) for step in steps):
         return True
     parts = [part for step in steps if isinstance(step, Assert) for part in step.parts]
-    if any(isinstance(step, Assert) and step.is_inferred for step in steps) or any(isinstance(p, If | Cites) for p in parts):
+    if any(isinstance(step, Assert) and step.is_inferred for step in steps) or any(
+        isinstance(p, If | Cites) for p in parts
+    ):
         return False
     heads = list(defined_heads(parts))
-    if heads and (are_definitions(parts) or any(isinstance(part, Things) and part.label for part in walk(tuple(parts)))):
-        is_apart = any(f.display or ":=" in f.tokens or any(d.is_recursion for d in definitions(f.tokens)) for f in formulas_in(tuple(parts)))
-        is_new = [head.family not in context.recursions if any(c in head.index for c in "+-") else not context.binding(head) for head in heads]
+    if heads and (
+        are_definitions(parts) or any(isinstance(part, Things) and part.label for part in walk(tuple(parts)))
+    ):
+        is_apart = any(
+            f.display or ":=" in f.tokens or any(d.is_recursion for d in definitions(f.tokens))
+            for f in formulas_in(tuple(parts))
+        )
+        is_new = [
+            head.family not in context.recursions if any(c in head.index for c in "+-") else not context.binding(head)
+            for head in heads
+        ]
         return is_apart and all(is_new)
     things = [part for part in parts if isinstance(part, Things)]
     is_described = all(one.has_verb and one.descriptions for one in things) and len(things) == len(parts)
@@ -97,7 +107,10 @@ class RunningText:
             self.lexicon = self.lexicon.without(words) if "$" in words else self.lexicon
             return
         confined = section if self.lexicon.occurs("in_section", items) else ""
-        marks: dict[str, str | bool] = {"lasts": bool(confined) or self.lexicon.occurs("throughout", items), "section": confined}
+        marks: dict[str, str | bool] = {
+            "lasts": bool(confined) or self.lexicon.occurs("throughout", items),
+            "section": confined,
+        }
 
         def skip(unread: Unread, _: object = None) -> None:
             self.unread(unread, said, confined)
@@ -114,7 +127,9 @@ class RunningText:
             return
         if isinstance(step, Assert) and step.is_inferred and not unread_in(step.parts):  # what follows is not assumed
             return
-        self.lexicon = self.lexicon.with_names([word for part in walk(step.parts) if isinstance(part, Things) for word in part.label])
+        self.lexicon = self.lexicon.with_names(
+            [word for part in walk(step.parts) if isinstance(part, Things) for word in part.label]
+        )
         for part in step.parts:
             if isinstance(part, Things) and _is_about_generic_constants(part):
                 self.context.dependence |= dependence_of(part)
@@ -128,7 +143,12 @@ class RunningText:
         self.reports.append(report)
         formulas = [item.tokens for item in unread.items if isinstance(item, Formula)]
         keys = {name.key for tokens in formulas for name in names_outside_indices(tokens)}
-        keys |= {sign for tokens in formulas if not has_relation(tokens) or ":=" in tokens[:8] for sign in operators_in(tokens)}
+        keys |= {
+            sign
+            for tokens in formulas
+            if not has_relation(tokens) or ":=" in tokens[:8]
+            for sign in operators_in(tokens)
+        }
         if not keys or self.lexicon.occurs("all_objects", unread.items):
             keys.add(EVERYTHING)
         order = self.context.next_order()
@@ -137,8 +157,15 @@ class RunningText:
 
 def _is_about_generic_constants(things: Things) -> bool:
     names = names_of([things])
-    is_only_constant = things.is_constant and not things.conditions and not things.is_definite or things.dependence is not None
-    return is_only_constant and (things.is_constant or bool(names)) and all(name.stem in GENERIC_LETTERS for name in names) and len(names) >= len(things.formulas)
+    is_only_constant = (
+        (things.is_constant and not things.conditions and not things.is_definite) or things.dependence is not None
+    )
+    return (
+        is_only_constant
+        and (things.is_constant or bool(names))
+        and all(name.stem in GENERIC_LETTERS for name in names)
+        and len(names) >= len(things.formulas)
+    )
 
 
 def _introduces(part: Part) -> bool:

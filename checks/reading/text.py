@@ -67,7 +67,9 @@ class _Reader:
         restated = self.restatements.of(sentence)
         if restated and restated.fault:
             reason = f"the restatement cannot be used: {restated.fault}"
-            self.faults[block.name].append(Report(restated.place, spelled(sentence.items), Cost.STATEMENT, reason=reason))
+            self.faults[block.name].append(
+                Report(restated.place, spelled(sentence.items), Cost.STATEMENT, reason=reason)
+            )
             restated = None
         for name in restated.left_out if restated else ():
             inside = tuple(item for item in sentence.items if item.display == name)
@@ -75,11 +77,15 @@ class _Reader:
             self.faults[block.name].append(Report(inside[0].place, spelled(inside), Cost.STATEMENT, reason=reason))
         is_running = block.kind not in RESULTS
         for one in restated.sentences if restated else [sentence]:
-            yield Said(one, parsed(one.items, self.running.lexicon, is_running_text=is_running), restated and restated.place)
+            yield Said(
+                one, parsed(one.items, self.running.lexicon, is_running_text=is_running), restated and restated.place
+            )
 
     def text_of(self, block: Block) -> list[Said]:
         if block.name not in self._texts:
-            self._texts[block.name] = [said for sentence in self.sentences_of(block) for said in self.said(sentence, block)]
+            self._texts[block.name] = [
+                said for sentence in self.sentences_of(block) for said in self.said(sentence, block)
+            ]
         return self._texts[block.name]
 
     def alone(self, said: Said, display: str) -> Said:
@@ -137,12 +143,19 @@ class _Reader:
         text, context = self.text_of(block), self.running.context
         faults = [Report(place, "", Cost.STATEMENT, reason=cause) for place, cause in block.unread]
         if is_inside_another:
-            faults.append(Report(block.place, "", Cost.STATEMENT, reason="it stands inside a proof, whose hypotheses we do not read"))
+            faults.append(
+                Report(
+                    block.place, "", Cost.STATEMENT, reason="it stands inside a proof, whose hypotheses we do not read"
+                )
+            )
         blank = Reading(block.name, block.kind, heading_of(block), block.place, (), (*faults, *self.faults[block.name]))
         start = replace(context, doubts=[report.reason for report in blank.unread])
         reading, end = read_result(text, blank, start, self.running.lexicon, self.citations)
         self.readings.append(reading)
-        for key, binding in end.bindings.items():  # a function that it defines keeps its name, unless that has a meaning
+        for (
+            key,
+            binding,
+        ) in end.bindings.items():  # a function that it defines keeps its name, unless that has a meaning
             if binding.definition and binding.definition.parameters and key not in context.bindings:
                 context.bindings[key] = replace(binding, origin=Origin.STANDING, order=context.next_order())
 
@@ -164,7 +177,9 @@ class _Reader:
         assuming = Assuming(context, Origin.STANDING, heading_of(block), self.citations, skip, marks=marks)
         self.citations.assume(block, [step for said in text for step in said.parsed.steps], assuming)
         for k, premise in enumerate(context.standing):
-            is_new_range = ranged_by(premise) and all(context.is_fresh(context.bindings[key].name) for key in ranged_by(premise) & context.bindings.keys())
+            is_new_range = ranged_by(premise) and all(
+                context.is_fresh(context.bindings[key].name) for key in ranged_by(premise) & context.bindings.keys()
+            )
             if premise not in before and not is_in_force and not is_new_range:
                 context.standing[k] = replace(premise, is_sure=False)
 
@@ -177,11 +192,15 @@ class _Reader:
         after = self.running.context
         if any(binding.definition and binding.order > before.order for binding in after.bindings.values()):
             return
-        formulas = (item.tokens for sentence in self.sentences_of(block) for item in sentence.items if isinstance(item, Formula))
+        formulas = (
+            item.tokens for sentence in self.sentences_of(block) for item in sentence.items if isinstance(item, Formula)
+        )
         heads = {first[0].key for tokens in formulas if {"=", ":="} & {*tokens} and (first := name_at(tokens, 0))}
         kept = {key: entry for key, entry in after.unread.items() if key in heads or key.startswith(("\\", "|"))}
         self.running.context = replace(before, unread=before.unread | kept, order=after.order)
-        self.running.reports[count:] = [report for report in self.running.reports[count:] if any(report is entry[0] for entry in kept.values())]
+        self.running.reports[count:] = [
+            report for report in self.running.reports[count:] if any(report is entry[0] for entry in kept.values())
+        ]
 
     def conventions(self, said: Sequence[Sentence]) -> None:
         for sentence in said:
@@ -194,7 +213,9 @@ class _Reader:
                 raise InputError(f"{sentence.place}: a convention cannot be read: {cause or stopped}")
 
 
-def read_text(manuscript: Manuscript, restatements: Sequence[Restatement] = (), given: Sequence[tuple[str, Place]] = ()) -> Text:
+def read_text(
+    manuscript: Manuscript, restatements: Sequence[Restatement] = (), given: Sequence[tuple[str, Place]] = ()
+) -> Text:
     """Read every result. `given` has the conventions, each with the place where it is written."""
     reader = _Reader(manuscript, restatements)
     reader.conventions([reader.spellings.applied(sentence) for sentence in conventions(given, manuscript)])

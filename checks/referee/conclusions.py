@@ -1,6 +1,5 @@
 """The verdict on one conclusion: what a proof or a counterexample is worth, given how the words were read."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from checks.reading.english.logic import Formula

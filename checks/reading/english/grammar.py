@@ -95,9 +95,19 @@ def _new_term(p: Parse, at: int) -> Iterator[tuple[NewTerm, int]]:
         named = declared(subject.formulas[0])
         if not named or len(named.names) != 1 or any(one.description.says_something for one in subject.descriptions):
             continue
-        ranges = [((), end), *(r for comma in p.pause(end) for lead in p.mark("where for with", comma) for r in variables(p, lead, False))]
+        ranges = [
+            ((), end),
+            *(
+                r
+                for comma in p.pause(end)
+                for lead in p.mark("where for with", comma)
+                for r in variables(p, lead, False)
+            ),
+        ]
         for asides, after_range in ranges:
-            for lead in (start for comma in p.pause(after_range) for word in ("iff", "if") for start in p.words(word, comma)):
+            for lead in (
+                start for comma in p.pause(after_range) for word in ("iff", "if") for start in p.words(word, comma)
+            ):
                 for parts, after in (reading for start in p.pause(lead) for reading in hypotheses(p, start)):
                     yield NewTerm(words, named.names[0], parameter and bare(parameter.tokens), (*asides, *parts)), after
 
@@ -108,7 +118,10 @@ def _labelled_definitions(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         readings = [((things,), end) for things, end in predicates(p, subject, start)]
         for lead in p.pause(start):
             if (formula := p.formula(lead)) and definitions(formula.tokens):
-                readings += (((replace(subject, conditions=(*subject.conditions, *said)),), end) for said, end in hypotheses(p, lead))
+                readings += (
+                    ((replace(subject, conditions=(*subject.conditions, *said)),), end)
+                    for said, end in hypotheses(p, lead)
+                )
         for said, end in readings:
             if any(definitions(formula.tokens) for formula in formulas_in(said)):
                 yield said, end

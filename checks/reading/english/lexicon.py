@@ -68,9 +68,18 @@ class Lexicon:
 
     def with_names(self, words: Sequence[str]) -> "Lexicon":
         """With the words that the manuscript has used to name something that it defines. They say nothing more."""
-        taken = {phrase[0] for phrases in (*self.phrases.values(), self.descriptions) for phrase, _ in phrases.entries if not phrase[1:]}
+        taken = {
+            phrase[0]
+            for phrases in (*self.phrases.values(), self.descriptions)
+            for phrase, _ in phrases.entries
+            if not phrase[1:]
+        }
         name = Description("name", "noun")
-        new = [((word,), (name, word.endswith("s"))) for word in dict.fromkeys(words) if word.isalpha() and word not in taken]
+        new = [
+            ((word,), (name, word.endswith("s")))
+            for word in dict.fromkeys(words)
+            if word.isalpha() and word not in taken
+        ]
         return replace(self, descriptions=Phrases([*self.descriptions.entries, *new])) if new else self
 
     def without(self, words: Words) -> "Lexicon":

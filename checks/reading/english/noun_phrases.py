@@ -176,7 +176,9 @@ def _modifier(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]
                 yield replace(things, conditions=(*things.conditions, *owner.conditions), source=owner.source), end
     for start in p.mark("(", at) if things.descriptions else ():  # an abbreviation
         if start < len(p.items) and p.items[start].text.isalpha():
-            yield from ((replace(things, label=(*things.label, p.items[start].text)), end) for end in p.mark(")", start + 1))
+            yield from (
+                (replace(things, label=(*things.label, p.items[start].text)), end) for end in p.mark(")", start + 1)
+            )
     for start in p.words("as_in", at):
         for source, end in references(p, start):
             yield replace(things, source=source), end
@@ -230,7 +232,9 @@ def _subjects(p: Parse, at: int, is_plural: bool) -> Iterator[tuple[tuple[Formul
 def _value(template: str, formula: Formula) -> Formula:
     """Such as ∇f for "the gradient of f"."""
     inner = formula.tokens if bare(formula.tokens) else ("(", *formula.tokens, ")")
-    return replace(formula, tokens=tuple(t for token in tokenize_math(template) for t in (inner if token == "@" else (token,))))
+    return replace(
+        formula, tokens=tuple(t for token in tokenize_math(template) for t in (inner if token == "@" else (token,)))
+    )
 
 
 def _of_its_own(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
@@ -280,7 +284,9 @@ def noun_phrase(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
     """ "t > 0", "a positive integer n", "independent copies X_1, X_2, … of X"."""
     for head, start in _heads(p, at):
         is_statement = head.is_bare and (head.formulas[0].display or not declared(head.formulas[0]))
-        for things, end in [(head, start)] if is_statement and has_relation(head.formulas[0].tokens) else _modified(p, head, start):
+        for things, end in (
+            [(head, start)] if is_statement and has_relation(head.formulas[0].tokens) else _modified(p, head, start)
+        ):
             if _is_complete(things):
                 yield things, end
 
@@ -313,8 +319,12 @@ def _closing_label(p: Parse, at: int) -> Iterator[tuple[tuple[str, ...], int]]:
     """Words after a definition that say what it is called. Those that follow "the" can only describe it."""
     for end in range(at + 1, min(at + MAX_LABEL, len(p.items))) if p.mark("the its their", at) else ():
         item = p.items[end]
-        is_more = has_relation(item.tokens) if isinstance(item, Formula) else item.text in (",", ";", "and", "with", "for")
-        if is_more or any(p.words(category, end) for category in ("if", "where", "then", "such_that", "widening", "inferring")):
+        is_more = (
+            has_relation(item.tokens) if isinstance(item, Formula) else item.text in (",", ";", "and", "with", "for")
+        )
+        if is_more or any(
+            p.words(category, end) for category in ("if", "where", "then", "such_that", "widening", "inferring")
+        ):
             return
         yield tuple(one.text for one in p.items[at : end + 1]), end + 1
 

@@ -45,14 +45,20 @@ def _words_of(token: str) -> list[str]:
     r"""The words of \text{for all} or of a quantifier's sign. A name such as \mathrm{clip} has none."""
     upright = re.fullmatch(r"\\mathrm\{(.*)\}", token)
     text = _QUANTIFIERS.get(token) or (upright[1].lower() if upright else "")
-    is_known = any((text,) == words for phrases in standard_lexicon().phrases.values() for words, _ in phrases.entries) if len(text) > 1 and text.isalpha() else False
+    is_known = (
+        any((text,) == words for phrases in standard_lexicon().phrases.values() for words, _ in phrases.entries)
+        if len(text) > 1 and text.isalpha()
+        else False
+    )
     if is_known or re.search(r"[ .,(]", text):
         return [word for word in re.findall(r"a\.s\.|s\.t\.|i\.e\.|\w+|[,;:()]", text)]
     return []
 
 
 def _states(tokens: Tokens) -> bool:
-    return has_relation(tokens) or any(tokens[at] in (r"\sim", r"\downarrow", r"\uparrow") for at in outer_positions(tokens))
+    return has_relation(tokens) or any(
+        tokens[at] in (r"\sim", r"\downarrow", r"\uparrow") for at in outer_positions(tokens)
+    )
 
 
 def _with_commas_for_gaps(tokens: Tokens) -> Tokens:
@@ -110,7 +116,11 @@ def _pieces(tokens: Tokens, place: Place, display: str) -> Iterator[Item]:
             yield from [Word(",", place, display)] if k else []
             yield Formula(formula[:start], place, display, is_beside=k > 0)
         if start is not None:
-            yield from (Word("(", place, display), Formula(formula[start + 1 : -1], place, display), Word(")", place, display))
+            yield from (
+                Word("(", place, display),
+                Formula(formula[start + 1 : -1], place, display),
+                Word(")", place, display),
+            )
     if tokens[-1:] in ((",",), (";",)) and tokens[1:]:
         yield Word(",", place, display)
 

@@ -82,7 +82,14 @@ def glosses(p: Parse, at: int) -> Iterator[tuple[int, int]]:
     Each is the end of those words, with the start of the statement.
     """
     for end in range(at + 2, len(p.items)):
-        starts = [*p.mark(":", end), *(start for comma in p.mark(", ;", end) for start in (*p.words("meaning", comma), *p.words("hence", comma)))]
+        starts = [
+            *p.mark(":", end),
+            *(
+                start
+                for comma in p.mark(", ;", end)
+                for start in (*p.words("meaning", comma), *p.words("hence", comma))
+            ),
+        ]
         words = p.items[at:end]
         states = any(isinstance(item, Formula) and has_relation(item.tokens) for item in words)
         if states or p.lexicon.occurs("denying", words) or p.lexicon.occurs("exists", words):

@@ -27,7 +27,9 @@ class Spellings:
     def applied(self, sentence: Sentence) -> Sentence:
         if not (self.increments or self.marked):
             return sentence
-        items = (replace(i, tokens=tuple(self._joined(i.tokens))) if isinstance(i, Formula) else i for i in sentence.items)
+        items = (
+            replace(i, tokens=tuple(self._joined(i.tokens))) if isinstance(i, Formula) else i for i in sentence.items
+        )
         return replace(sentence, items=tuple(items))
 
     def _joined(self, tokens: Tokens) -> Iterator[str]:
@@ -49,7 +51,9 @@ class Spellings:
 
 def _is_increment(left: Tokens) -> bool:
     """The δ of δW_n needs an index, since δt may be a product."""
-    following = name_at(left, 1) if left[:1] and left[0] in INCREMENTS and letter(left[1:2][0] if left[1:] else "") else None
+    following = (
+        name_at(left, 1) if left[:1] and left[0] in INCREMENTS and letter(left[1:2][0] if left[1:] else "") else None
+    )
     return bool(following and following[1] == len(left) and (left[0] == r"\Delta" or following[0].index))
 
 

@@ -87,7 +87,9 @@ def clause(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
 
 def _with_verb(p: Parse, subject: Things, at: int) -> Iterator[tuple[Parts, int]]:
     """In "the iterates with η ≤ 1 satisfy A", what is said of the subject is given, and only A is stated."""
-    is_given = bool(subject.conditions) or (not subject.is_bare and bool(p.words("satisfy", at)) and bool(subject.formulas))
+    is_given = bool(subject.conditions) or (
+        not subject.is_bare and bool(p.words("satisfy", at)) and bool(subject.formulas)
+    )
     if not is_given:
         yield from (((things,), end) for things, end in predicates(p, subject, at))
         return
@@ -96,7 +98,9 @@ def _with_verb(p: Parse, subject: Things, at: int) -> Iterator[tuple[Parts, int]
 
 
 def _only_names(things: Things) -> tuple[Formula, ...]:
-    return tuple(replace(f, tokens=name.tokens) for f in things.formulas if (found := declared(f)) for name in found.names)
+    return tuple(
+        replace(f, tokens=name.tokens) for f in things.formulas if (found := declared(f)) for name in found.names
+    )
 
 
 def _such_that(p: Parse, at: int, *, after_verb: bool = False) -> Iterator[tuple[Parts, int]]:
@@ -129,7 +133,9 @@ def _is_variable(things: Things) -> bool:
 
 
 def _says_much(things: Things) -> bool:
-    return bool(things.tends) or any(one.description.says_something or one.description.name == "name" for one in things.descriptions)
+    return bool(things.tends) or any(
+        one.description.says_something or one.description.name == "name" for one in things.descriptions
+    )
 
 
 def _declared_keys(variables: Parts) -> set[str]:
@@ -214,7 +220,11 @@ def _range_after(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
         if not (formula and found and (found.facts or found.limit or found.is_whole_range)):
             continue
         keys, last = {name.key for name in found.names}, _formulas(body[-1:])
-        is_list = bool(last) and not last[-1].display and keys & keys_in(last[-1].tokens) <= {name.key for name in names_outside_indices(last[-1].tokens)}
+        is_list = (
+            bool(last)
+            and not last[-1].display
+            and keys & keys_in(last[-1].tokens) <= {name.key for name in names_outside_indices(last[-1].tokens)}
+        )
         if p.items[at].text == "(":
             yield from ((_over((Things((formula,)),), body), end) for end in p.mark(")", start + 1))
         elif (keys & mentioned(body) or found.limit) and not (is_list and declared(last[-1])):
@@ -372,7 +382,9 @@ def hypotheses(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         if not any(p.words("then", k) or p.words("hence", k) for k in range(at, end)) or _is_conditional(first):
             yield first, end
             for link in (after for comma in p.pause(end) for after in p.words("and", comma)):
-                for rest, after in (reading for start in (*p.mark("that", link), link) for reading in hypotheses(p, start)):
+                for rest, after in (
+                    reading for start in (*p.mark("that", link), link) for reading in hypotheses(p, start)
+                ):
                     if joined := skipping.joined(p, first, rest, at, after):
                         yield joined, after
 

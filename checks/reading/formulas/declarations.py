@@ -155,7 +155,7 @@ def membership(value: Tokens, space: Tokens) -> Declaration:
     elif bare(space) and space[0] != r"\mathbb{C}":
         known = Declaration((), facts=((*value, r"\in", *space),))
     else:
-        known = space and (_interval(value, space) or _listed(value, space) or _smooth_functions(value, space)) or None
+        known = (space and (_interval(value, space) or _listed(value, space) or _smooth_functions(value, space))) or None
     if known is None:
         raise Unreadable(f"we do not read the set '{as_tex(space)}'")
     return known
@@ -174,7 +174,11 @@ def _function(name: Name, domain: Tokens, values: Tokens) -> Declaration:
         dimensions=tuple(size for part in (*inputs, output) for size in part.symbol.dimensions),
         domain=domain if any(part.facts for part in inputs) else (),
     )
-    return Declaration((name,), symbol, tuple(Predicate("everywhere", (fact, arguments)) for fact in output.facts if isinstance(fact, tuple)))
+    return Declaration(
+        (name,),
+        symbol,
+        tuple(Predicate("everywhere", (fact, arguments)) for fact in output.facts if isinstance(fact, tuple)),
+    )
 
 
 def law(value: Tokens, tokens: Tokens) -> Declaration:
@@ -271,7 +275,9 @@ def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration |
         symbol = Symbol(Sort.SET, is_random=True, is_family=True, is_sequence=True)
         counter = bare(names[0].index) or _MEMBER
         facts = (Predicate("generated", (names[0].tokens, last)),)
-        return Declaration(names, symbol, facts, index=Index(counter, (is_integer(counter.tokens),)), is_whole_range=True)
+        return Declaration(
+            names, symbol, facts, index=Index(counter, (is_integer(counter.tokens),)), is_whole_range=True
+        )
     if sign == "=" and (counted := _counted(parts(right))):
         each = [Declaration((), Symbol(Sort.NUMBER), _between(name.tokens, *counted)) for name in names]
         return _said_of_each(subjects, each)
@@ -287,7 +293,11 @@ def _inequality(tokens: Tokens) -> Declaration | None:
     else:
         places = [0] if keys_in(sides[0]) else [1]
     each = [_subjects(sides[k]) for k in places] if cuts else []
-    if not each or not each[0] or any("," in [side[at] for at in outer_positions(side)] for k, side in enumerate(sides) if k not in places[:1]):
+    if (
+        not each
+        or not each[0]
+        or any("," in [side[at] for at in outer_positions(side)] for k, side in enumerate(sides) if k not in places[:1])
+    ):
         return None
     start, end = (-1, *cuts)[places[0]] + 1, (*cuts, len(tokens))[places[0]]
     facts = tuple((*tokens[:start], *name.tokens, *tokens[end:]) for name in each[0].names)

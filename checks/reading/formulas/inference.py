@@ -78,7 +78,7 @@ class Inference:
         own: dict[str, Hashable] = {name.key: (key, k) for k, name in enumerate(definition.parameters)}
         own[""] = (key, 0)  # the point of a function that names none
         self._operands = {definition.operand.key} if definition.operand else set()
-        own |= {operand: (key, "operand") for operand in self._operands}
+        own |= dict.fromkeys(self._operands, (key, "operand"))
         self._meet(key, self.formula(definition.body, own, self.sorts.get(key)))
         self._operands = set()
 

@@ -292,7 +292,7 @@ class Meaning:
 
     def _under(self, law: Name, name: Name | None, body: Node) -> Term:
         entry = self.table.entry(law)
-        inside, variable = self.bound(name, isinstance(entry, Symbol) and entry.holds or Sort.NUMBER)
+        inside, variable = self.bound(name, (isinstance(entry, Symbol) and entry.holds) or Sort.NUMBER)
         return self.averaged(replace(inside, point=variable).term(body), self.value(law), variable)
 
     def _end(self, tokens: Tokens) -> Term:

@@ -235,7 +235,7 @@ class _Reach:
                 raise Unreadable(f"it is ambiguous how far {operator.word} reaches")
             argument = _product(operands)
         value = Node("function", (operator.word, argument))
-        if operator.below and operator.word != "log" or operator.above[:1] == ("-",):
+        if (operator.below and operator.word != "log") or operator.above[:1] == ("-",):
             raise Unreadable(f"we do not read that use of {operator.word}")
         if operator.below:
             value = Node("fraction", (value, Node("function", ("log", self.tree(parse_value(operator.below))))))
@@ -263,14 +263,18 @@ class _Reach:
                 if rest[0].rule in _POSTFIX or (rest[1:] and rest[1] not in (_TIMES, _OVER) and not _operator(rest[1])):
                     raise Unreadable("it is ambiguous what the mean is taken of, as in E(X)^2")
             operands = [self._operand(rest)]
-            while rest and rest[0] not in (_TIMES, _OVER) and getattr(_operator(rest[0]), "word", "") not in ("E", "Var"):
+            while (
+                rest and rest[0] not in (_TIMES, _OVER) and getattr(_operator(rest[0]), "word", "") not in ("E", "Var")
+            ):
                 operands.append(self._operand(rest))
             bodies = [_product(operands)]
         if len(bodies) != (2 if operator.word == "Cov" else 1):
             raise Unreadable(f"{operator.word} has the wrong number of arguments")
         if operator.word == "E":
             return Node("mean", (bodies[0], given))
-        left, right = (Node("summands", (b, Node("minus", (Node("mean", (b, given)),)))) for b in (bodies[0], bodies[-1]))
+        left, right = (
+            Node("summands", (b, Node("minus", (Node("mean", (b, given)),)))) for b in (bodies[0], bodies[-1])
+        )
         value = Node("mean", (Node("function", ("scalar", Node("product", (left, right)))), given))
         return self._with_postfix(value, taken[1]) if taken else value
 
@@ -288,7 +292,9 @@ class _Reach:
                 return self._integral_over(operator, body, variable, factor.rule == "parentheses", rest)
         raise Unreadable("an integral lacks its differential")
 
-    def _integral_over(self, operator: Operator, body: list[Node], name: Name, in_brackets: bool, rest: list[Node]) -> Node:
+    def _integral_over(
+        self, operator: Operator, body: list[Node], name: Name, in_brackets: bool, rest: list[Node]
+    ) -> Node:
         law, variable = None, name
         if in_brackets:
             law = body.pop().name if body else None

@@ -65,7 +65,11 @@ def usage(tokens: Tokens) -> Usage:
         if node.rule in ("name", "differential"):
             names.append(node.children[0])
             bound |= {node.children[0].key} if node.rule == "differential" else set()
-        elif node.rule == "operator" and node.children[0].below and node.children[0].word not in ("int", "E", "∇", "Var", *FUNCTIONS):
+        elif (
+            node.rule == "operator"
+            and node.children[0].below
+            and node.children[0].word not in ("int", "E", "∇", "Var", *FUNCTIONS)
+        ):
             bound |= {name.key for name in binders.variables_of(node.children[0])}
             if count := binders.counted(node.children[0]):
                 counting |= {name.key for name in names_in((*count.low, ",", *count.high))}
@@ -84,7 +88,9 @@ def usage(tokens: Tokens) -> Usage:
     laws |= set() if has_ends else {n.children[0].key for n in _nodes(tokens) if n.rule == "differential"} - plain
     bound -= laws
     sets = (frozenset(keys) for keys in (bound, applied, bracketed))
-    return Usage(tuple(dict.fromkeys(names)), *sets, tuple(dict.fromkeys(arguments)), frozenset(counting), frozenset(laws))  # type: ignore[call-arg]
+    return Usage(
+        tuple(dict.fromkeys(names)), *sets, tuple(dict.fromkeys(arguments)), frozenset(counting), frozenset(laws)
+    )  # type: ignore[call-arg]
 
 
 def points_in(tokens: Tokens) -> list[Name]:

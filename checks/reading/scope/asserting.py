@@ -108,7 +108,11 @@ class Asserting:
             self._assuming.cite(things.source, self.assuming(context))
         said = [simple for simple in self.assuming(context).expand(things) if not isinstance(simple, Declares)]
         said = [simple for simple in said if not isinstance(simple, ForEach) or simple.body]
-        if things.has_verb and any(one.description.arbitrary for one in things.descriptions) and not (said or things.conditions or things.dependence):
+        if (
+            things.has_verb
+            and any(one.description.arbitrary for one in things.descriptions)
+            and not (said or things.conditions or things.dependence)
+        ):
             self.assuming(context, How.LET).parts([things])  # "x being fixed"
             return After(context, context)
         if things.tends or things.dependence or not (said or things.conditions):
@@ -141,14 +145,18 @@ class Asserting:
         if part.is_implicit and is_own and not is_limit:  # it has its range, so this may be one more conclusion
             context.doubts.append("a range after a formula, which may be a condition")
             return self.parts((*part.body, *part.variables), context)
-        had_range = any(ranged_by(premise) & {name.key for name in names} for premise in (*context.standing, *context.own))
+        had_range = any(
+            ranged_by(premise) & {name.key for name in names} for premise in (*context.standing, *context.own)
+        )
         inside = context.copy()
         inside.since = inside.order
         self.assuming(inside, How.EVERY).parts(part.variables)
         inside.since = context.since
         inside.uniform |= {name.key for name in names} if part.is_uniform else set()
         after = self.parts(part.body, inside)
-        is_bounded_by_a_constant = any(keys_in(f.tokens) & context.constants.keys() for f in formulas_in(part.variables))
+        is_bounded_by_a_constant = any(
+            keys_in(f.tokens) & context.constants.keys() for f in formulas_in(part.variables)
+        )
         if len(inside.limits) > len(context.limits) or (had_range and not is_bounded_by_a_constant):
             return After(context.with_doubtful(after.settled), after.continued)
         return after
@@ -162,7 +170,10 @@ class Asserting:
             said = _flat(self.assuming(context).expand(things))
             facts = [simple.fact for simple in said if isinstance(simple, States) and simple.is_sure]
             for declares in (simple for simple in said if isinstance(simple, Declares)):
-                if declares.symbol | Symbol(Sort.NUMBER) != Symbol(Sort.NUMBER) or declares.symbol.sort not in (None, Sort.NUMBER):
+                if declares.symbol | Symbol(Sort.NUMBER) != Symbol(Sort.NUMBER) or declares.symbol.sort not in (
+                    None,
+                    Sort.NUMBER,
+                ):
                     raise Unreadable("only numbers can be said to exist")
                 name, order = declares.name, context.next_order()
                 context.bind(Binding(name, Symbol(Sort.NUMBER), How.EXISTS, self._assuming.origin, order))
@@ -187,7 +198,7 @@ class Asserting:
             elif part.is_trailing and _says_there_is(aside, names, context):
                 conclusions += self._exist([aside], context, is_placed=False)
             else:
-                is_known = all(context.is_fresh(name) for name in names) or aside.has_verb and not _has_noun(aside)
+                is_known = all(context.is_fresh(name) for name in names) or (aside.has_verb and not _has_noun(aside))
                 is_new = all(name.key not in context.bindings for name in names)
                 if is_new and (aside.is_constant or all(name.stem in GENERIC_LETTERS for name in names)):
                     context.doubts.append(f"what is meant of {names[0]}, which may be that there is one")
@@ -201,7 +212,9 @@ class Asserting:
         for name in names:
             old = context.constants[name.key]
             own = tuple(fact for fact in facts if name.key in _keys(fact))
-            context.constants[name.key] = replace(old, facts=(*old.facts, *own), dependence=old.dependence | dependence_of(aside))
+            context.constants[name.key] = replace(
+                old, facts=(*old.facts, *own), dependence=old.dependence | dependence_of(aside)
+            )
         return list(aside.conditions)
 
 
@@ -253,9 +266,19 @@ def _with_quantifier(said: States, context: Context) -> Part | None:
         return Every((Things((grows,)),), (Things((replace(said.formula, tokens=tokens),)),))
     below, start = script(tokens, 1, "_")
     signs = [at for at in outer_positions(tokens) if tokens[at] in RELATIONS]
-    if tokens[0] not in (r"\sup", r"\lim") or not below or len(signs) != 1 or len(parts(tokens[start : signs[0]], "+", "-")) > 1:
+    if (
+        tokens[0] not in (r"\sup", r"\lim")
+        or not below
+        or len(signs) != 1
+        or len(parts(tokens[start : signs[0]], "+", "-")) > 1
+    ):
         return None
-    over, body, sign, right = replace(said.formula, tokens=below), tokens[start : signs[0]], tokens[signs[0]], tokens[signs[0] + 1 :]
+    over, body, sign, right = (
+        replace(said.formula, tokens=below),
+        tokens[start : signs[0]],
+        tokens[signs[0]],
+        tokens[signs[0] + 1 :],
+    )
     found = declared(over)
     if not found or {name.key for name in found.names} & keys_in(right) or bool(found.limit) != (tokens[0] == r"\lim"):
         return None

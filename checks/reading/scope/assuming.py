@@ -131,7 +131,7 @@ class Assuming:
         if name.key in self.bound:
             return
         if found and found.limit:
-            if self.every or self.conditions or self.marks.get("is_assumed") and self.origin is not Origin.PRINTED:
+            if self.every or self.conditions or (self.marks.get("is_assumed") and self.origin is not Origin.PRINTED):
                 raise Unreadable("we do not read a hypothesis that holds only near a limit")
             context.describe(name, said.symbol, self.origin)
             is_sure = self.origin in OWN and self.is_sure
@@ -144,12 +144,19 @@ class Assuming:
         old = context.binding(name)
         is_bare = not (found.facts or found.is_whole_range or said.symbol.arguments or said.symbol.is_random)
         is_same_sort = old is not None and said.symbol.sort in (None, old.symbol.sort) and not old.symbol.arguments
-        inherited = old.symbol if old and (is_bare or said.symbol.arguments and old.symbol.arguments) else Symbol()
+        inherited = old.symbol if old and (is_bare or (said.symbol.arguments and old.symbol.arguments)) else Symbol()
         if old and old.symbol.is_family and not found.index and not bare(name.index):  # "let x_0 ∈ ℝ^d"
             inherited = Symbol()
         doubt = f"what the words say of {name}" if said.is_vague else ""
         binding = Binding(
-            name, inherited | said.symbol, self.how, self.origin, context.next_order(), None, doubt, str(self.marks.get("section", ""))
+            name,
+            inherited | said.symbol,
+            self.how,
+            self.origin,
+            context.next_order(),
+            None,
+            doubt,
+            str(self.marks.get("section", "")),
         )
         keeps_range = is_bare and is_same_sort and (self.how is How.EVERY or said.is_vague)
         context.bind(binding, keeps_range=keeps_range, keeps_sign=_is_upper_bound(found.facts, name))
@@ -171,7 +178,7 @@ class Assuming:
         head, context = definition.head, self.context
         old = context.binding(head)
         is_local = definition.local | keys_in(head.index)
-        if self.conditions and self.how is None or not self.is_sure or head.key in self.bound:
+        if (self.conditions and self.how is None) or not self.is_sure or head.key in self.bound:
             return False
         if (keys_in(definition.body) & self.bound) - is_local:
             return False
@@ -190,7 +197,9 @@ class Assuming:
         old = context.bindings.get(head.key)
         section = str(self.marks.get("section", ""))
         binding = Binding(head, Symbol(), How.LET, self.origin, context.next_order(), definition, section=section)
-        if old and (old.how is How.EXISTS or context.is_fresh(head) or (self.how is None and not definition.parameters)):
+        if old and (
+            old.how is How.EXISTS or context.is_fresh(head) or (self.how is None and not definition.parameters)
+        ):
             context.bindings[head.key] = replace(binding, symbol=replace(old.symbol, is_family=None))
         else:
             context.bind(binding)
@@ -234,7 +243,9 @@ class Assuming:
     def _is_given(self, name: Name) -> bool:
         """Whether a point is a particular one. A letter that some earlier running text has used is not."""
         binding = self.context.bindings.get(name.key)
-        return binding is not None and (binding.order > self.context.since or binding.origin in OWN or bool(binding.definition))
+        return binding is not None and (
+            binding.order > self.context.since or binding.origin in OWN or bool(binding.definition)
+        )
 
     def as_conditions(self, said: Sequence[Simple]) -> tuple[list[Variable], list[Fact]]:
         """The variables and the facts of a range or a condition inside a hypothesis. All of it must be read."""
@@ -263,7 +274,9 @@ class Assuming:
             self._definitions_for(part)
         elif self.how is not None and not mentioned(part.variables) & mentioned(part.body):
             self.parts((*part.variables, *part.body))
-        elif part.is_implicit and not all(self._is_point(name, found.symbol, part) for found in ranges for name in found.names):
+        elif part.is_implicit and not all(
+            self._is_point(name, found.symbol, part) for found in ranges for name in found.names
+        ):
             self.parts((*part.body, *part.variables))
         else:
             variables, facts = self.as_conditions(part.variables)
@@ -295,7 +308,9 @@ class Assuming:
         sides = parts(formulas[-1].tokens, r"\to", r"\longrightarrow") if formulas and len(facts) < 2 else []
         if len(sides) != 2:
             raise Unreadable("we do not read a hypothesis that holds only near a limit")
-        self._store((r"\lim", "_", "{", *variable.tokens, *arrow, "}", "(", *sides[0], ")", "=", *sides[1]), formulas[-1])
+        self._store(
+            (r"\lim", "_", "{", *variable.tokens, *arrow, "}", "(", *sides[0], ")", "=", *sides[1]), formulas[-1]
+        )
 
     def _definitions_for(self, part: Every) -> None:
         """ "For R > 0, let f(x) = …". The arguments and the counter of a recursion are bound; any other name is new."""
@@ -303,7 +318,9 @@ class Assuming:
         local = {key for d in defined for key in (*d.local, *(keys_in(d.head.index) if d.is_recursion else ()))}
         inner = [one for one in part.variables if isinstance(one, Things) and _names_of(one) <= local]
         for one in (one for one in part.variables if one not in inner):
-            known = isinstance(one, Things) and self.origin not in OWN and _names_of(one) <= self.context.bindings.keys()
+            known = (
+                isinstance(one, Things) and self.origin not in OWN and _names_of(one) <= self.context.bindings.keys()
+            )
             if known:  # its range is for this definition, and ends no other
                 marks = {**self.marks, "belongs_to": defined[0].head.family}
                 replace(self, how=None, marks=marks).parts([one])
@@ -320,14 +337,18 @@ class Assuming:
         needed = self.bound & mentioned(body)
         if any(not needed <= keys_in(name.index) for name in names if name.key not in self.bound):
             raise Unreadable("we do not read a hypothesis in which what exists depends on a variable")
-        replace(self, how=How.LET).parts([replace(one, dependence=None) if isinstance(one, Things) else one for one in constants])
+        replace(self, how=How.LET).parts(
+            [replace(one, dependence=None) if isinstance(one, Things) else one for one in constants]
+        )
         replace(self, how=None).parts(body)
 
     def _where(self, asides: Sequence[Part], body: Sequence[Part], *, is_trailing: bool) -> None:
         is_condition = [bool(mentioned(aside) & self.bound) and not are_definitions([aside]) for aside in asides]
         outside = replace(self, every=(), conditions=())
         for aside in (aside for aside, inside in zip(asides, is_condition, strict=True) if not inside):
-            replace(outside, how=How.LET if are_definitions([aside]) else None if is_trailing else self.how).parts([aside])
+            replace(outside, how=How.LET if are_definitions([aside]) else None if is_trailing else self.how).parts(
+                [aside]
+            )
         _, facts = self.as_conditions([aside for aside, inside in zip(asides, is_condition, strict=True) if inside])
         replace(self, conditions=(*self.conditions, *facts)).parts(body)
 
@@ -344,7 +365,9 @@ def for_all_loose(premise: Premise) -> Premise:
     counters = {name for tokens in premise.formulas for name in counters_in(tokens)} & {*premise.loose}
     is_backward = any("-" in name.index for tokens in premise.formulas for name in names_in(tokens))
     first = "1" if is_backward else "0"
-    ranges = tuple(fact for k in premise.loose if k in counters for fact in (is_integer(k.tokens), (*k.tokens, r"\ge", first)))
+    ranges = tuple(
+        fact for k in premise.loose if k in counters for fact in (is_integer(k.tokens), (*k.tokens, r"\ge", first))
+    )
     every = (*premise.every, *map(Variable, premise.loose))
     return replace(premise, every=every, conditions=(*premise.conditions, *ranges), loose=())
 
@@ -359,7 +382,11 @@ def _linked(conditions: Sequence[Fact], keys: set[str], bound: set[str]) -> tupl
 
 
 def _range_of(fact: Fact) -> set[str]:
-    found = declared(Formula(formulas_of(fact)[0], None)) if not isinstance(fact, Predicate) or fact.word == "integer" else None  # type: ignore[arg-type]
+    found = (
+        declared(Formula(formulas_of(fact)[0], None))
+        if not isinstance(fact, Predicate) or fact.word == "integer"
+        else None
+    )  # type: ignore[arg-type]
     return {name.key for name in found.names} if found else set()
 
 
@@ -380,7 +407,11 @@ def are_definitions(said: Sequence[Part]) -> bool:
             return False
         if any(definitions(formula.tokens) for formula in part.formulas):
             return True
-        return any(are_definitions([condition]) for condition in part.conditions) and not part.formulas or are_definitions(part.conditions)
+        return (
+            (any(are_definitions([condition]) for condition in part.conditions)
+            and not part.formulas)
+            or are_definitions(part.conditions)
+        )
 
     return bool(said) and all(map(defines, said))
 

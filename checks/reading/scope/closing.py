@@ -25,7 +25,9 @@ _COUNTING_LETTERS = ("i", "j", "k", "m", "n", "N", "T", "d", "B")  # a reader ta
 
 def operators_in(tokens: Tokens) -> set[str]:
     """The signs whose meaning running text might change."""
-    return {token for token in tokens if is_operator(token) or token in ("|", r"\|", r"\langle", r"\preceq", r"\lesssim")}
+    return {
+        token for token in tokens if is_operator(token) or token in ("|", r"\|", r"\langle", r"\preceq", r"\lesssim")
+    }
 
 
 def _counters(formulas: list[Tokens], table: Table) -> Iterator[Name]:
@@ -34,7 +36,10 @@ def _counters(formulas: list[Tokens], table: Table) -> Iterator[Name]:
         with suppress(Unreadable):
             used = usage(tokens)
             indices = (n.index for n in used.names if isinstance(entry := table.entry(n), Symbol) and entry.is_sequence)
-            names = [*(name for index in indices for name in names_in(index)), *(n for n in used.names if n.key in used.counting)]
+            names = [
+                *(name for index in indices for name in names_in(index)),
+                *(n for n in used.names if n.key in used.counting),
+            ]
             yield from (name for name in names if name.key not in used.bound)
 
 
@@ -45,14 +50,20 @@ def _with_integers(conclusion: Conclusion, found: Gathered, kinds: Settled, sour
         bound = {variable.name for variable in premise.every}
         counting = (is_integer(name.tokens) for name in _counters(premise.formulas, kinds.table) if name in bound)
         premises.append(replace(premise, conditions=tuple(dict.fromkeys((*premise.conditions, *counting)))))
-    counters = {name for tokens, bound in found.formulas for name in _counters([tokens], kinds.table) if name.key not in bound}
+    counters = {
+        name for tokens, bound in found.formulas for name in _counters([tokens], kinds.table) if name.key not in bound
+    }
     for slot, binding in kinds.bindings.items():
         name, is_number = binding.name, binding.symbol.sort is Sort.NUMBER
-        is_variable = is_number and not (binding.symbol.arguments or binding.symbol.is_family or binding.symbol.is_random)
+        is_variable = is_number and not (
+            binding.symbol.arguments or binding.symbol.is_family or binding.symbol.is_random
+        )
         if is_variable and binding.how is not How.EXISTS and (name in counters or slot in _COUNTING_LETTERS):
             fact = is_integer(name.tokens)
             if not any(p.fact == fact and p.is_sure and not p.every for p in premises):
-                premises.append(Premise(fact, Origin.PRINTED, conclusion.formula.place, source, is_sure=name in counters))
+                premises.append(
+                    Premise(fact, Origin.PRINTED, conclusion.formula.place, source, is_sure=name in counters)
+                )
     return premises
 
 
@@ -64,7 +75,9 @@ def _values_of_members(conclusion: Conclusion, found: Gathered, source: str) -> 
         head, definition = binding.name, binding.definition
         if definition and not definition.parameters and head.family in families and not names_in(head.index):
             del context.bindings[key]
-            context.own.append(Premise((*head.tokens, "=", *definition.body), binding.origin, conclusion.formula.place, source))
+            context.own.append(
+                Premise((*head.tokens, "=", *definition.body), binding.origin, conclusion.formula.place, source)
+            )
     return replace(conclusion, context=context)
 
 
@@ -120,7 +133,9 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
         tuple(dimensions),
         tuple(dict.fromkeys(_with_integers(conclusion, found, kinds, source))),
         (*said, *(Existence(name, is_generic=True) for name in kinds.generic)),
-        tuple(limit for limit in context.limits if limit.variable.key in kinds.bindings or limit.variable.key in asserted),
+        tuple(
+            limit for limit in context.limits if limit.variable.key in kinds.bindings or limit.variable.key in asserted
+        ),
         context.dependence,
         frozenset(context.uniform),
         tuple(dict.fromkeys(doubts)),

@@ -41,7 +41,11 @@ def _sign_of(premise: Premise, name: Name) -> Premise | None:
     if isinstance(premise.fact, Predicate):
         return premise
     for sign, mirrored in ((">", "<"), (r"\ge", r"\le")):
-        if premise.fact == (*name.tokens, sign, "0") or premise.fact[: len(name.tokens) + 2] == ("0", mirrored, *name.tokens):
+        if premise.fact == (*name.tokens, sign, "0") or premise.fact[: len(name.tokens) + 2] == (
+            "0",
+            mirrored,
+            *name.tokens,
+        ):
             return replace(premise, fact=(*name.tokens, sign, "0"))
     return None
 
@@ -63,7 +67,9 @@ class Context:
     uniform: set[str] = field(default_factory=set)
     dependence: Dependence = field(default_factory=Dependence)
     doubts: list[str] = field(default_factory=list)
-    unread: dict[str, tuple[Report, int, str]] = field(default_factory=dict)  # by name or operator: report, order, section
+    unread: dict[str, tuple[Report, int, str]] = field(
+        default_factory=dict
+    )  # by name or operator: report, order, section
     unsure: dict[str, tuple[str, Unread]] = field(default_factory=dict)  # uncited assumptions that have unread words
     cited: set[str] = field(default_factory=set)  # the blocks that the statement has cited
     order: int = 0
@@ -117,7 +123,11 @@ class Context:
         is_number = old is not None and old.definition is None and not (old.symbol.arguments or old.symbol.is_family)
         is_other = binding.how is How.EXISTS or (old is not None and old.origin is Origin.CITED is binding.origin)
         primed = unused(name, set(self.bindings)) if is_number and binding.origin in OWN else None
-        is_needed = any(name.key in free_keys(p) - ranged_by(p) for p in (*self.standing, *self.own) if p.is_sure and not recursion_in(p))
+        is_needed = any(
+            name.key in free_keys(p) - ranged_by(p)
+            for p in (*self.standing, *self.own)
+            if p.is_sure and not recursion_in(p)
+        )
         if old and primed and is_needed:
             self.bindings[primed.key] = replace(old, name=primed)
         for premises in (self.standing, self.own):
@@ -173,7 +183,9 @@ class Context:
         self.unread = {key: entry for key, entry in self.unread.items() if not (entry[2] and is_over(entry[2]))}
 
 
-def _after_rebinding(premise: Premise, name: Name, primed: Name | None, is_other: bool, keeps_sign: bool) -> list[Premise]:
+def _after_rebinding(
+    premise: Premise, name: Name, primed: Name | None, is_other: bool, keeps_sign: bool
+) -> list[Premise]:
     """What is left of a hypothesis. `is_other` says that the new meaning is surely not the old one."""
     if name.key not in free_keys(premise) or (recursion_in(premise) not in (None, name.family) and not is_other):
         return [premise]  # like a definition, a recursion is for whatever its letters mean now

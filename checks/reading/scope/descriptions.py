@@ -105,9 +105,13 @@ def _filled(tokens: Tokens, values: dict[str, Tokens]) -> Tokens:
             result += substituted(tokens[at:end], values)
         else:
             inner = bare(value)
-            is_alone = tokens[at - 1 : at] and tokens[at - 1] in _TAKES_ANY_FORMULA and tokens[end : end + 1] in ((), ("}",))
+            is_alone = (
+                tokens[at - 1 : at] and tokens[at - 1] in _TAKES_ANY_FORMULA and tokens[end : end + 1] in ((), ("}",))
+            )
             is_gradient = value[0] == r"\nabla" and tokens[end : end + 1] == ("(",)
-            is_plain = is_gradient or (inner and not (inner.mark and tokens[end : end + 1] == ("^",))) or len(value) == 1
+            is_plain = (
+                is_gradient or (inner and not (inner.mark and tokens[end : end + 1] == ("^",))) or len(value) == 1
+            )
             result += value if is_alone or is_plain or len(tokens) == end - at else ("(", *value, ")")
         at = end
     return result
@@ -187,11 +191,17 @@ class _Expansion:
         self, found: Declaration, formula: Formula, things: Things, kind: Symbol, subjects: list[_Subject]
     ) -> Iterator[Simple]:
         is_plural = things.is_plural or any(one.is_plural for one in things.descriptions)
-        is_vague = things.is_definite and not (found.facts or things.conditions or things.source or _says_something(things))
+        is_vague = things.is_definite and not (
+            found.facts or things.conditions or things.source or _says_something(things)
+        )
         for name in found.names:
             index, symbol = found.index if name.index else None, kind | found.symbol
             variable = bare(name.index)
-            if index is None and variable and (kind.is_family or (is_plural and len(things.formulas) == len(found.names) == 1)):
+            if (
+                index is None
+                and variable
+                and (kind.is_family or (is_plural and len(things.formulas) == len(found.names) == 1))
+            ):
                 is_sequence = symbol.is_sequence or not kind.is_family
                 index = Index(variable, (is_integer(variable.tokens),) if is_sequence else ())
                 symbol |= Symbol(is_family=True, is_sequence=is_sequence or None)
@@ -228,7 +238,11 @@ class _Expansion:
         if name is None:
             raise Unreadable("we cannot tell what lives on that space")
         known = self.symbol(subject.tokens)
-        where = Symbol(holds=points.sort) if known.sort in (Sort.LAW, Sort.SET) or known.is_kernel else Symbol(arguments=(points.sort,))
+        where = (
+            Symbol(holds=points.sort)
+            if known.sort in (Sort.LAW, Sort.SET) or known.is_kernel
+            else Symbol(arguments=(points.sort,))
+        )
         return self._declares(name, where | Symbol(dimensions=points.dimensions), subject.formula)
 
     def _description(self, one: Described, subjects: Sequence[_Subject]) -> Iterator[Simple]:
@@ -266,7 +280,12 @@ class _Expansion:
         text = description.alone if parameter is None and description.alone is not None else description.means
         if symbol.sort is Sort.SET and description.of_a_set:
             text = description.of_a_set
-        elif description.of_a_matrix and not symbol.arguments and symbol.sort in (Sort.MATRIX, None) and not symbol.is_random:
+        elif (
+            description.of_a_matrix
+            and not symbol.arguments
+            and symbol.sort in (Sort.MATRIX, None)
+            and not symbol.is_random
+        ):
             text = description.of_a_matrix
         if not text or (parameter is None and "@" in text):
             raise Unreadable(f"we do not know what '{description.name}' means for that")

@@ -76,7 +76,12 @@ class _Gathering:
             self.gathered.names.setdefault(name.key, name)
             self._what_it_brings(name, set(bound))
             return
-        for part in (part for own, given in ((definition.head.index, name.index), (definition.head.mark, name.mark)) if own != given for part in parts(given)):
+        for part in (
+            part
+            for own, given in ((definition.head.index, name.index), (definition.head.mark, name.mark))
+            if own != given
+            for part in parts(given)
+        ):
             self.formula(part, set(bound))
         if definition.head.key not in self.gathered.definitions:
             self.gathered.definitions[definition.head.key] = definition
@@ -112,7 +117,9 @@ class _Gathering:
         count = len(self.gathered.names) + len(self.gathered.definitions)
         for name in list(self.gathered.names.values()):
             for inner in names_in(name.index):
-                is_bound = any(name.key in keys_in(tokens) and inner.key not in bound for tokens, bound in self.gathered.formulas)
+                is_bound = any(
+                    name.key in keys_in(tokens) and inner.key not in bound for tokens, bound in self.gathered.formulas
+                )
                 binding = self.context.bindings.get(inner.key)
                 if is_bound and binding and (self.context.symbol(name).is_family or binding.how is How.EVERY):
                     self.name(inner)
@@ -140,7 +147,9 @@ def gathered(conclusion: Conclusion, also: Sequence[Tokens] = ()) -> Gathered:
             for premise in due:
                 gathering.premise(replace(premise, is_sure=is_sure))
                 standing.pop(premise, None)
-            due = [p for p, subjects in standing.items() if subjects & gathering.families and (p.is_sure or not is_sure)]
+            due = [
+                p for p, subjects in standing.items() if subjects & gathering.families and (p.is_sure or not is_sure)
+            ]
             if not due and not gathering.indices():
                 break
     return gathering.gathered

@@ -39,7 +39,8 @@ class _Symbols:
             with suppress(Unreadable):
                 self.uses.append(usage(tokens))
         self.applied, self.bracketed, self.laws, self.counting = (
-            {key for used in self.uses for key in getattr(used, what)} for what in ("applied", "bracketed", "laws", "counting")
+            {key for used in self.uses for key in getattr(used, what)}
+            for what in ("applied", "bracketed", "laws", "counting")
         )
         self.bindings: dict[str, Binding] = {}
         self.generic: list[Name] = []
@@ -54,7 +55,9 @@ class _Symbols:
 
     def _is_variable(self, name: Name) -> bool:
         """Whether a letter in an index is a number that the thing depends on, as η is in S_η and A is not in L_A."""
-        is_bound = any(name.key in bound for _, bound in self.gathered.formulas) or any(name.key in u.bound for u in self.uses)
+        is_bound = any(name.key in bound for _, bound in self.gathered.formulas) or any(
+            name.key in u.bound for u in self.uses
+        )
         symbol = self.context.symbol(name)
         is_number = not symbol.arguments and symbol.sort in (None, Sort.NUMBER) and name.key not in self.applied
         return is_bound or (is_number and (name.key in self.gathered.names or name.key in self.gathered.definitions))
@@ -75,7 +78,9 @@ class _Symbols:
             if name.key in self.context.constants or self._is_generic(name):
                 continue
             symbol, inner = self.context.symbol(name), names_in(name.index)
-            counts = bool(inner) and bool({"+", "-"} & {*name.index} or any(n.key in u.bound for n in inner for u in self.uses))
+            counts = bool(inner) and bool(
+                {"+", "-"} & {*name.index} or any(n.key in u.bound for n in inner for u in self.uses)
+            )
             counts |= len(name.index) == 1 and name.index[0] in _COUNTERS and self._is_variable(inner[0])
             if symbol.is_family or counts or (inner and all(map(self._is_variable, inner))):
                 families[name.family] = families.get(name.family, False) or counts or bool(symbol.is_sequence)
@@ -86,7 +91,14 @@ class _Symbols:
         families = self._families()
         for name in list(self.gathered.names.values()):
             if name.family in families:
-                free = (n for n in names_in(name.index) if any(name.key in keys_in(t) and n.key not in bound | _bound_in(t) for t, bound in self.gathered.formulas))
+                free = (
+                    n
+                    for n in names_in(name.index)
+                    if any(
+                        name.key in keys_in(t) and n.key not in bound | _bound_in(t)
+                        for t, bound in self.gathered.formulas
+                    )
+                )
                 self.gathered.names |= {n.key: n for n in free if n.key not in self.gathered.definitions}
         members_last = sorted(self.gathered.names.values(), key=lambda name: (not names_in(name.index), name.primes))
         for name in members_last:
@@ -109,9 +121,15 @@ class _Symbols:
 
     def _is_laplacian(self) -> bool:
         following = (
-            bare(tokens[at + 1 : at + 2]) for tokens, _ in self.gathered.formulas for at in range(len(tokens)) if tokens[at] == r"\Delta"
+            bare(tokens[at + 1 : at + 2])
+            for tokens, _ in self.gathered.formulas
+            for at in range(len(tokens))
+            if tokens[at] == r"\Delta"
         )
-        return all(name and (self.context.symbol(name).arguments or name.key in self.applied or name.stem.islower()) for name in following)
+        return all(
+            name and (self.context.symbol(name).arguments or name.key in self.applied or name.stem.islower())
+            for name in following
+        )
 
     def _by_use(self, binding: Binding, name: Name) -> Binding:
         symbol = binding.symbol
@@ -129,7 +147,9 @@ class _Symbols:
         if is_member and family and not names_in(name.index):
             is_member = bool(family.symbol.arguments) == bool(binding.symbol.arguments)
         if not is_member:
-            self.bindings[name.key] = replace(binding, name=name, symbol=replace(binding.symbol, is_family=None, is_sequence=None))
+            self.bindings[name.key] = replace(
+                binding, name=name, symbol=replace(binding.symbol, is_family=None, is_sequence=None)
+            )
             return
         symbol = binding.symbol | Symbol(is_family=True, is_sequence=families[name.family] or None)
         if not names_in(name.index):  # that x_0 is not random says nothing of x_1
@@ -179,7 +199,13 @@ class _Symbols:
             inside = [node.children[0] for node in descendants(tree) if node.rule == "mean"]
             covered = {id(part) for body in inside for part in descendants(body)}
             means += [self._slots(_tokens_of(descendants(body)), set()) - bound for body in inside]
-            if not any(isinstance(p.fact, tuple) and len(keys_in(p.fact)) == 1 and tree.name and tree.name.key in keys_in(p.fact) for p in self.gathered.premises):
+            if not any(
+                isinstance(p.fact, tuple)
+                and len(keys_in(p.fact)) == 1
+                and tree.name
+                and tree.name.key in keys_in(p.fact)
+                for p in self.gathered.premises
+            ):
                 outside |= self._slots(_tokens_of(n for n in descendants(tree) if id(n) not in covered), set())
         for slot in {slot for slots in means for slot in slots}:
             binding = self.bindings[slot]
@@ -201,7 +227,9 @@ class _Symbols:
     def _learn(self, inference: Inference) -> None:
         facts = [(self.conclusion.fact, {})]
         for number, premise in enumerate(self.gathered.premises):
-            own: dict[str, Hashable] = {variable.name.key: (variable.name.key, "in", number) for variable in premise.every}
+            own: dict[str, Hashable] = {
+                variable.name.key: (variable.name.key, "in", number) for variable in premise.every
+            }
             for variable in premise.every:
                 inference.declare(own[variable.name.key], variable.symbol)
             facts += [(fact, own) for fact in (premise.fact, *premise.conditions)]
@@ -221,12 +249,20 @@ class _Symbols:
         """What stands in ‖·‖ and has no other sort is a vector. So is what stands in |·| in a text about vectors."""
         inference = Inference(self.table)
         self._learn(inference)
-        has_vectors = Sort.VECTOR in inference.sorts.values() or any(b.symbol.dimensions for b in self.context.bindings.values())
-        while open_ := [slot for slot, bar in inference.normed.items() if slot not in inference.sorts and (bar != "|" or has_vectors)]:
+        has_vectors = Sort.VECTOR in inference.sorts.values() or any(
+            b.symbol.dimensions for b in self.context.bindings.values()
+        )
+        while open_ := [
+            slot
+            for slot, bar in inference.normed.items()
+            if slot not in inference.sorts and (bar != "|" or has_vectors)
+        ]:
             slot = open_[0]
             symbol = self.bindings[slot].symbol if slot in self.bindings else Symbol()  # type: ignore[index]
             is_value_of_a_function = symbol.arguments or symbol.is_random
-            inference.sorts[slot] = Sort.NUMBER if is_value_of_a_function and inference.normed[slot] == "|" else Sort.VECTOR
+            inference.sorts[slot] = (
+                Sort.NUMBER if is_value_of_a_function and inference.normed[slot] == "|" else Sort.VECTOR
+            )
             if inference.normed[slot] == "|" and slot in self.bindings and not is_value_of_a_function:
                 self.bindings[slot] = replace(self.bindings[slot], doubt=f"whether {slot} is a number or a vector")  # type: ignore[index]
             self._learn(inference)

@@ -53,7 +53,11 @@ def _defined(sides: Sequence[Term]) -> Iterator[Relation]:
         elif a.op == NAMED + "log":
             yield less(0, a.args[0])
         elif a.op == tm.NORM:
-            yield from (relation for relation in _defined(a.args) if relation.kind is Kind.POSITIVE and relation.term.atom and relation.term.atom.op != tm.NORM)
+            yield from (
+                relation
+                for relation in _defined(a.args)
+                if relation.kind is Kind.POSITIVE and relation.term.atom and relation.term.atom.op != tm.NORM
+            )
 
 
 def _sign_of(constant: Existence) -> tuple[Kind | None, list[Tokens | Predicate]]:
@@ -81,7 +85,10 @@ class _Builder:
         letters = [name for size in claim.dimensions if (name := bare(size)) and name.key in claim.bindings]
         self.dimensions = {name.key for name in letters}
         self.meaning = Meaning(
-            claim.table, dict.fromkeys(self.versioned, (_VERSION,)), claim.recursions, dict.fromkeys(self.dimensions, DIMENSION)
+            claim.table,
+            dict.fromkeys(self.versioned, (_VERSION,)),
+            claim.recursions,
+            dict.fromkeys(self.dimensions, DIMENSION),
         )
 
     def _said_of_remainders(self) -> list[Existence]:
@@ -91,7 +98,9 @@ class _Builder:
     def fresh(self) -> Meaning:
         return replace(self.meaning, means=[])
 
-    def constant(self, key: str, *, stage: int = 0, sign: Kind | None = Kind.POSITIVE, either_way: bool = False) -> Term:
+    def constant(
+        self, key: str, *, stage: int = 0, sign: Kind | None = Kind.POSITIVE, either_way: bool = False
+    ) -> Term:
         """A capital is pushed up, and a small letter down, unless only the other way can help."""
         taken = {a.op for a in self.constants} | self.claim.bindings.keys() - {c.name.key for c in self.existing}
         while key in taken:
@@ -104,7 +113,9 @@ class _Builder:
         if any(not dependence.is_variable(variable.symbol) for variable in premise.every):
             raise Unreadable("we do not read a hypothesis about all functions or all random variables")
         bound = {v.name.key: symbol(v.name.key, sort=v.symbol.sort or Sort.NUMBER) for v in premise.every}
-        conditions = [r for fact in premise.conditions for r in predicates.relations(fact, self.fresh().with_outer(bound))]
+        conditions = [
+            r for fact in premise.conditions for r in predicates.relations(fact, self.fresh().with_outer(bound))
+        ]
         meaning = self.fresh().with_outer(bound)
         said = predicates.relations(premise.fact, meaning)
         # "E X² ≥ 1" does not say that the mean is finite.
@@ -113,7 +124,13 @@ class _Builder:
         said += [] if is_only_below and not is_bounded and not self.lenient else predicates.finite_means(meaning)
         variables = frozenset().union(OMEGA.free, _ANYWHERE, *(t.free for t in bound.values()))
         return tuple(
-            Hypothesis(relation, variables & relation.free.union(*(c.free for c in conditions)), tuple(conditions), premise.source, premise.origin)
+            Hypothesis(
+                relation,
+                variables & relation.free.union(*(c.free for c in conditions)),
+                tuple(conditions),
+                premise.source,
+                premise.origin,
+            )
             for relation in said
         )
 
@@ -123,7 +140,9 @@ class _Builder:
         for constant in self.claim.constants:
             sign, others = _sign_of(constant)
             if constant in self.existing:
-                self.constant(constant.name.key, sign=sign, either_way=sign is Kind.POSITIVE and not constant.is_generic)
+                self.constant(
+                    constant.name.key, sign=sign, either_way=sign is Kind.POSITIVE and not constant.is_generic
+                )
             more += others if constant in self.existing else constant.facts  # the second has been given a value
         return [relation for fact in more for relation in predicates.relations(fact, self.fresh())]
 
@@ -221,13 +240,19 @@ class _Builder:
         """The slots of the variables that the constants may depend on."""
         claim = self.claim
         parameters = dependence.parameters_in(self.hypotheses, conclusions, set(claim.recursions))
-        variables = {slot: b for slot, b in claim.bindings.items() if dependence.is_variable(b.symbol) and b.how is not How.EXISTS}
+        variables = {
+            slot: b
+            for slot, b in claim.bindings.items()
+            if dependence.is_variable(b.symbol) and b.how is not How.EXISTS
+        }
         if not self.constants:
             return parameters & variables.keys()
         thresholds = [Existence(Name(("C",)))] if not self.existing or self.limits else []
         fixed = set()
         for slot, binding in variables.items():
-            allowed = [dependence.may_depend(claim, c, binding, parameters, lenient=self.lenient) for c in self.existing]
+            allowed = [
+                dependence.may_depend(claim, c, binding, parameters, lenient=self.lenient) for c in self.existing
+            ]
             for threshold in thresholds:
                 said = dependence.by_the_words(claim, threshold, binding)
                 usual = self.is_pointwise or (self.lenient and binding.symbol.sort is Sort.NUMBER)
@@ -265,11 +290,22 @@ class _Builder:
         constants = tuple(constant for a, constant in self.constants.items() if a in statement.free)
         fixed = self.fixed(conclusions)
         varying = self._varying(statement, fixed)
-        atoms = [a for r in (*conclusions, *(r for h in self.hypotheses for r in (h.relation, *h.conditions))) for t in r.args for a in tm.within(t)]
-        used = ({a.op.lstrip("∇") for a in atoms if a.args or a in statement.free} | self.dimensions) & claim.bindings.keys()
-        allowed = (fixed - {a.op for a in varying}) | {slot for slot in used - self.versioned if not dependence.is_variable(claim.bindings[slot].symbol)}
+        atoms = [
+            a
+            for r in (*conclusions, *(r for h in self.hypotheses for r in (h.relation, *h.conditions)))
+            for t in r.args
+            for a in tm.within(t)
+        ]
+        used = (
+            {a.op.lstrip("∇") for a in atoms if a.args or a in statement.free} | self.dimensions
+        ) & claim.bindings.keys()
+        allowed = (fixed - {a.op for a in varying}) | {
+            slot for slot in used - self.versioned if not dependence.is_variable(claim.bindings[slot].symbol)
+        }
         statement = replace(statement, constants=constants, varying=varying)
-        return Built(statement, kept, tuple(dropped), tuple(self.limits), tuple(sorted(allowed & used)), frozenset(used))
+        return Built(
+            statement, kept, tuple(dropped), tuple(self.limits), tuple(sorted(allowed & used)), frozenset(used)
+        )
 
     def _background(self, conclusions: Sequence[Relation]) -> Iterator[Hypothesis]:
         """What is true of e and of the dimension."""
@@ -295,7 +331,11 @@ class _Builder:
 
 
 def _is_lower_bound_on_means(relation: Relation) -> bool:
-    slopes = [c for monomial, c in relation.term.items() if any(a.op == tm.MEAN for a, _ in monomial)] if relation.is_inequality else []
+    slopes = (
+        [c for monomial, c in relation.term.items() if any(a.op == tm.MEAN for a, _ in monomial)]
+        if relation.is_inequality
+        else []
+    )
     return bool(slopes) and all(c > 0 for c in slopes)
 
 

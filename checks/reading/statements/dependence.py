@@ -48,7 +48,9 @@ def parameters_in(hypotheses: Sequence[Hypothesis], conclusions: Sequence[Relati
     """The variables that are an exponent, or that stand in a hypothesis on a function or a random variable."""
     relations = [*conclusions, *(given.relation for given in hypotheses)]
     powers = (a for relation in relations for t in relation.args for a in tm.within(t) if a.op == tm.POWER)
-    found = {variable.op for a in powers if a.args[0].free or a.args[0].number is not None for variable in a.args[1].free}
+    found = {
+        variable.op for a in powers if a.args[0].free or a.args[0].number is not None for variable in a.args[1].free
+    }
     for given in hypotheses:
         functions = {a.op for t in given.relation.args for a in tm.within(t) if a.args and not tm.is_operation(a)}
         if functions - {"e", "ℙ"} and not functions & recursive:
@@ -90,7 +92,12 @@ def free_of(claim: Claim, constants: Iterable[Existence], *, lenient: bool) -> s
         allowed = {slot for slot, binding in claim.bindings.items() if by_the_words(claim, constant, binding)}
         for premise in () if lenient else claim.premises:
             bound = {variable.name.key for variable in premise.every}
-            slots = {claim.table.slot(name) for tokens in premise.formulas for name in names_in(tokens) if name.key not in bound}
+            slots = {
+                claim.table.slot(name)
+                for tokens in premise.formulas
+                for name in names_in(tokens)
+                if name.key not in bound
+            }
             if any(slot in denied and is_variable(claim.bindings[slot].symbol) for slot in slots):
                 denied |= slots & claim.bindings.keys() - allowed  # type: ignore[arg-type]
         denied |= set() if lenient else claim.recursions.keys() - allowed

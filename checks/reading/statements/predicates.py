@@ -62,7 +62,10 @@ def _normal(value: Term, centre: Term, spread: Term, meaning: Meaning) -> list[R
     """With its mean and its variance or covariance, which the checker can use."""
     deviation = value - centre
     square = tm.outer(deviation, deviation) if value.sort is Sort.VECTOR else deviation * deviation
-    moments = [algebra.related("=", meaning.averaged(value), centre), algebra.related("=", meaning.averaged(square), spread)]
+    moments = [
+        algebra.related("=", meaning.averaged(value), centre),
+        algebra.related("=", meaning.averaged(square), spread),
+    ]
     return [has_property("normal", tm.bind(OMEGA, value), centre, spread), *moments]
 
 
@@ -74,7 +77,11 @@ def _of_predicate(fact: Predicate, meaning: Meaning) -> list[Relation]:
             return [holds(Kind.CONTINUOUS, tm.having(Sort.FUNCTION, _as_object(function, meaning)))]
         case "standard Gaussian", (value,):
             t = meaning.read(value)
-            return [holds(Kind.NORMAL, tm.bind(OMEGA, t))] if t.sort is Sort.VECTOR else _normal(t, tm.ZERO, tm.ONE, meaning)
+            return (
+                [holds(Kind.NORMAL, tm.bind(OMEGA, t))]
+                if t.sort is Sort.VECTOR
+                else _normal(t, tm.ZERO, tm.ONE, meaning)
+            )
         case "normal", (value, centre, spread):
             return _normal(meaning.read(value), meaning.read(centre), meaning.read(spread), meaning)
         case "invariant", (law, kernel):
@@ -102,7 +109,9 @@ def finite_means(meaning: Meaning) -> list[Relation]:
     def sized(t: Term) -> Term:
         return tm.product(map(tm.norm, t.atom.args)) if t.atom and t.atom.op == tm.OUTER else t
 
-    taken = (m for m in dict.fromkeys(meaning.means) if m.integrand.free & m.variable.free and not has_remainder(m.integrand))
+    taken = (
+        m for m in dict.fromkeys(meaning.means) if m.integrand.free & m.variable.free and not has_remainder(m.integrand)
+    )
     return [integrable(sized(m.integrand), m.law, m.variable) for m in taken]
 
 

@@ -52,7 +52,11 @@ def fact_text(fact: Fact) -> str:
 class _Printer:
     def __init__(self, claim: Claim, built: Built) -> None:
         self.claim, self.built = claim, built
-        self.dimension = claim.dimensions[0] if claim.dimensions else unused(Name(("d",)), {*claim.bindings, *claim.table.definitions}).tokens
+        self.dimension = (
+            claim.dimensions[0]
+            if claim.dimensions
+            else unused(Name(("d",)), {*claim.bindings, *claim.table.definitions}).tokens
+        )
 
     def space(self, sort: Sort | None, sizes: Iterator[Tokens]) -> str:
         if sort not in (Sort.VECTOR, Sort.MATRIX):
@@ -112,8 +116,15 @@ class _Printer:
         sizes = {name.key for size in claim.dimensions if (name := bare(size))}
         defined = self.definitions()
         printed = [claim.conclusion, *(d.body for d in defined), *(t for p in built.premises for t in p.formulas)]
-        shown = {claim.table.slot(name) for t in printed for tokens in (t.args if isinstance(t, Predicate) else (t,)) for name in names_in(tokens)}
-        bound = {v.name.key for premise in built.premises for v in premise.every} | {key for d in claim.table.definitions.values() for key in d.local}
+        shown = {
+            claim.table.slot(name)
+            for t in printed
+            for tokens in (t.args if isinstance(t, Predicate) else (t,))
+            for name in names_in(tokens)
+        }
+        bound = {v.name.key for premise in built.premises for v in premise.every} | {
+            key for d in claim.table.definitions.values() for key in d.local
+        }
         alike: dict[object, list[Binding]] = {}
         for slot, binding in claim.bindings.items():
             is_needed = slot in built.used or (slot in shown and slot not in bound and binding.order >= 0)
@@ -140,10 +151,16 @@ class _Printer:
         return any({symbol.sort, *(symbol.arguments or ())} & {Sort.VECTOR, Sort.MATRIX} for symbol in symbols)
 
     def conclusion(self, conditions: Sequence[Premise]) -> str:
-        text = _math(self.claim.conclusion) if isinstance(self.claim.conclusion, tuple) else fact_text(self.claim.conclusion)
+        text = (
+            _math(self.claim.conclusion)
+            if isinstance(self.claim.conclusion, tuple)
+            else fact_text(self.claim.conclusion)
+        )
         constants = [c for c in self.claim.constants if not c.is_generic]
         existing = [c for c in constants if c.name.key in self.claim.bindings]
-        ranges = [fact_text(fact) for c in constants for fact in c.facts if c not in existing or not _is_range(fact, c.name)]
+        ranges = [
+            fact_text(fact) for c in constants for fact in c.facts if c not in existing or not _is_range(fact, c.name)
+        ]
         text = " and ".join((text, *ranges))
         for limit in {limit.variable: limit for limit in self.built.limits}.values():
             text = f"as {_math((*limit.variable.tokens, *limit.arrow))}, {text}"
@@ -157,7 +174,12 @@ class _Printer:
 
 def _is_range(fact: Fact, name: Name) -> bool:
     """Whether it gives no more than the constant's sign."""
-    return fact in ((*name.tokens, ">", "0"), (*name.tokens, r"\ge", "0"), ("0", "<", *name.tokens), (*name.tokens, "<", r"\infty"))
+    return fact in (
+        (*name.tokens, ">", "0"),
+        (*name.tokens, r"\ge", "0"),
+        ("0", "<", *name.tokens),
+        (*name.tokens, "<", r"\infty"),
+    )
 
 
 def premise_text(claim: Claim, built: Built, premise: Premise) -> str:
