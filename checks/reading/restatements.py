@@ -78,8 +78,8 @@ class Restatements:
 
     def unused(self) -> list[Place]:
         """Where each one is written that restates no sentence. Its sentence has changed, or is gone."""
-        given = dict.fromkeys((*self.comments.values(), *self.by_wording.values()))
-        return [one.place for one in given if one not in self._owners]
+        given: list[Comment | Restatement] = [*self.comments.values(), *self.by_wording.values()]
+        return [one.place for one in dict.fromkeys(given) if one not in self._owners]
 
     def _restated(self, tex: str, place: Place, sentence: Sentence) -> Restated:
         if tex.strip().rstrip(".").lower() == SKIP:

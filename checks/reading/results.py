@@ -203,7 +203,7 @@ class _Result:
             elif opens in (ITEM, LIST_END) and before_list and self.conclusions:  # an item's hypotheses are its own
                 context, is_after_conclusion = before_list.with_doubtful(context), False
             if is_rule_for_constants(step):
-                for things in step.parts:  # type: ignore[union-attr]
+                for things in step.parts:
                     context.dependence |= dependence_of(things)  # type: ignore[arg-type]
                 after = After(context, context)
             elif isinstance(step, Assert):
@@ -233,7 +233,7 @@ def _steps(text: Sequence[Said], lexicon: Lexicon) -> list[tuple[Said, Step]]:
             and not is_rule_for_constants(step)
             and not unread_in(earlier.parts[:1])
         ):
-            merged[-1] = merged[-1][0], replace(earlier, parts=(Where(step.parts, earlier.parts, is_trailing=True),))  # type: ignore[union-attr]
+            merged[-1] = merged[-1][0], replace(earlier, parts=(Where(step.parts, earlier.parts, is_trailing=True),))
         elif k > last and isinstance(step, Let | Assume):
             merged.insert(0, (said, step))
         else:

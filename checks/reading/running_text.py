@@ -31,13 +31,16 @@ from checks.reading.scope.asserting import GENERIC_LETTERS, dependence_of, names
 from checks.reading.scope.assuming import Assuming, are_definitions, defined_heads
 from checks.reading.scope.claims import Cost, How, Report
 from checks.reading.scope.closing import EVERYTHING, operators_in
-from checks.reading.scope.context import Context
+from checks.reading.scope.context import Context, UnreadSetting
 from checks.reading.scope.descriptions import with_points_bound
 from theory.logic.statements import Origin
 
 
 def sets_up(sentence: Sentence, lexicon: Lexicon) -> bool:
-    """Whether it has an imperative, a verb of assuming or naming, or a word of scope, or speaks of all objects of a kind."""
+    """Whether a sentence sets something up.
+
+    It does if it has an imperative, a verb of assuming or naming, or a word of scope, or speaks of all of a kind.
+    """
     items = sentence.items
     if lexicon.phrases["aside"].at(items, 0):
         return any(end > 2 for category in ("let", "assume") for _, end in lexicon.phrases[category].at(items, 0))
@@ -152,14 +155,14 @@ class RunningText:
         if not keys or self.lexicon.occurs("all_objects", unread.items):
             keys.add(EVERYTHING)
         order = self.context.next_order()
-        self.context.unread |= dict.fromkeys(keys, (report, order, section))
+        self.context.unread |= dict.fromkeys(keys, UnreadSetting(report, order, section))
 
 
 def _is_about_generic_constants(things: Things) -> bool:
     names = names_of([things])
     is_only_constant = (
-        (things.is_constant and not things.conditions and not things.is_definite) or things.dependence is not None
-    )
+        things.is_constant and not things.conditions and not things.is_definite
+    ) or things.dependence is not None
     return (
         is_only_constant
         and (things.is_constant or bool(names))

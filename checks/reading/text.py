@@ -78,7 +78,9 @@ class _Reader:
         is_running = block.kind not in RESULTS
         for one in restated.sentences if restated else [sentence]:
             yield Said(
-                one, parsed(one.items, self.running.lexicon, is_running_text=is_running), restated and restated.place
+                one,
+                parsed(one.items, self.running.lexicon, is_running_text=is_running),
+                restated.place if restated else None,
             )
 
     def text_of(self, block: Block) -> list[Said]:
@@ -199,7 +201,7 @@ class _Reader:
         kept = {key: entry for key, entry in after.unread.items() if key in heads or key.startswith(("\\", "|"))}
         self.running.context = replace(before, unread=before.unread | kept, order=after.order)
         self.running.reports[count:] = [
-            report for report in self.running.reports[count:] if any(report is entry[0] for entry in kept.values())
+            report for report in self.running.reports[count:] if any(report is entry.report for entry in kept.values())
         ]
 
     def conventions(self, said: Sequence[Sentence]) -> None:

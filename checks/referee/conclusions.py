@@ -56,7 +56,7 @@ def _with_proof(claim: Claim, strict: Built, outcome: Outcome) -> Judged:
 
 
 def _with_counterexample(claim: Claim, strict: Built, outcome: Outcome) -> Judged:
-    """A counterexample to the strict reading refutes nothing. One to the lenient reading does, if nothing is in doubt."""
+    """Only a counterexample to the lenient reading refutes, and only if nothing is in doubt."""
     try:
         lenient = built(claim, lenient=True)
     except Unreadable as why:

@@ -31,7 +31,7 @@ Steps = tuple[Step, ...]
 
 @dataclass(frozen=True)
 class Parsed:
-    """What a sentence says. If any of it is unread, `stopped_at` has the words that the grammar could not go on with."""
+    """What a sentence says. If any of it is unread, `stopped_at` has the words at which the grammar stopped."""
 
     steps: Steps
     stopped_at: tuple[Item, ...] = ()
@@ -109,7 +109,8 @@ def _new_term(p: Parse, at: int) -> Iterator[tuple[NewTerm, int]]:
                 start for comma in p.pause(after_range) for word in ("iff", "if") for start in p.words(word, comma)
             ):
                 for parts, after in (reading for start in p.pause(lead) for reading in hypotheses(p, start)):
-                    yield NewTerm(words, named.names[0], parameter and bare(parameter.tokens), (*asides, *parts)), after
+                    letter = bare(parameter.tokens) if parameter else None
+                    yield NewTerm(words, named.names[0], letter, (*asides, *parts)), after
 
 
 def _labelled_definitions(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:

@@ -68,12 +68,8 @@ class Lexicon:
 
     def with_names(self, words: Sequence[str]) -> "Lexicon":
         """With the words that the manuscript has used to name something that it defines. They say nothing more."""
-        taken = {
-            phrase[0]
-            for phrases in (*self.phrases.values(), self.descriptions)
-            for phrase, _ in phrases.entries
-            if not phrase[1:]
-        }
+        tables: list[Phrases[Any]] = [*self.phrases.values(), self.descriptions]
+        taken = {phrase[0] for phrases in tables for phrase, _ in phrases.entries if not phrase[1:]}
         name = Description("name", "noun")
         new = [
             ((word,), (name, word.endswith("s")))

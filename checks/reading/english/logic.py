@@ -225,5 +225,5 @@ def with_formulas(value: _T, change: Callable[[Formula], Formula]) -> _T:
         return tuple(with_formulas(item, change) for item in value)  # type: ignore[return-value]
     if isinstance(value, Things | Described | Dependence | Every | Some | If | Where):
         changed = {field.name: with_formulas(getattr(value, field.name), change) for field in fields(value)}
-        return replace(value, **changed)  # type: ignore[return-value]
+        return replace(value, **changed)
     return value

@@ -51,7 +51,7 @@ def _words_of(token: str) -> list[str]:
         else False
     )
     if is_known or re.search(r"[ .,(]", text):
-        return [word for word in re.findall(r"a\.s\.|s\.t\.|i\.e\.|\w+|[,;:()]", text)]
+        return re.findall(r"a\.s\.|s\.t\.|i\.e\.|\w+|[,;:()]", text)
     return []
 
 

@@ -61,8 +61,9 @@ def ends_of_quantifier(p: Parse, at: int) -> Iterator[int]:
 
 
 def leads(p: Parse, at: int) -> Iterator[tuple[int, int]]:
-    """Unread words that lead to a statement, and can only restrict it: "under such and such," or "these iterates satisfy".
+    """Unread words that lead to a statement, and can only restrict it.
 
+    Examples are "under such and such," and "these iterates satisfy".
     Each is the end of those words, with the start of the statement.
     """
     is_condition = any(p.words(category, at) for category in ("if", "under", "in_setting"))

@@ -47,7 +47,9 @@ def _piecewise(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         return
     head, value = parts(first.tokens, *EQUALS)[0], definitions(first.tokens)[0].body
     for start in (start for comma in p.pause(at + 1) for start in p.words("if", comma)):
-        for link in joins(p, start + 1) if (condition := p.formula(start)) else ():
+        if (condition := p.formula(start)) is None:
+            continue
+        for link in joins(p, start + 1):
             other = p.formula(link)
             sides = parts(other.tokens, *EQUALS) if other else []
             for end in p.words("otherwise", link + 1) if sides and sides[:-1] in ([], [head]) else ():
@@ -111,7 +113,10 @@ def _such_that(p: Parse, at: int, *, after_verb: bool = False) -> Iterator[tuple
 
 
 def _with_plural_verb(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
-    """ "a and b are positive". After "be" the words are for all the formulas if a noun is plural, or those are alike."""
+    """ "a and b are positive".
+
+    After "be", the words are for all the formulas if a noun is plural, or if the formulas are alike.
+    """
     formulas, end = [], at
     while (formula := p.formula(end)) and declared(formula):
         formulas.append(formula)
@@ -227,9 +232,10 @@ def _range_after(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
         )
         if p.items[at].text == "(":
             yield from ((_over((Things((formula,)),), body), end) for end in p.mark(")", start + 1))
-        elif (keys & mentioned(body) or found.limit) and not (is_list and declared(last[-1])):
-            if formula.is_beside or p.at_end(start + 1):
-                yield _over((Things((formula,)),), body, is_implicit=True), start + 1
+            continue
+        is_for_the_body = (keys & mentioned(body) or found.limit) and not (is_list and declared(last[-1]))
+        if is_for_the_body and (formula.is_beside or p.at_end(start + 1)):
+            yield _over((Things((formula,)),), body, is_implicit=True), start + 1
 
 
 def _without_meanings(body: Parts) -> Parts:

@@ -128,12 +128,18 @@ def _listed(value: Tokens, space: Tokens) -> Declaration | None:
     return Declaration((), Symbol(Sort.NUMBER), facts)
 
 
+_ORDERS_OF_SMOOTHNESS: dict[Tokens, str] = {
+    ("1",): "continuously differentiable",
+    ("2",): "twice continuously differentiable",
+    (r"\infty",): "infinitely differentiable",
+}
+
+
 def _smooth_functions(value: Tokens, space: Tokens) -> Declaration | None:
     """C^1, C^2(ℝ^d) or C_c^∞(ℝ^d)."""
     kind, end = script(space, 1, "_")
     order, end = script(space, end, "^")
-    words = {("1",): "continuously differentiable", ("2",): "twice continuously differentiable"}
-    word = {**words, (r"\infty",): "infinitely differentiable"}.get(order)
+    word = _ORDERS_OF_SMOOTHNESS.get(order)
     if space[0] not in ("C", r"\mathcal{C}") or word is None or kind not in ((), ("c",)):
         return None
     facts = [Predicate(word, (value,))]
@@ -154,8 +160,10 @@ def membership(value: Tokens, space: Tokens) -> Declaration:
         known = _number_space(value, space)
     elif bare(space) and space[0] != r"\mathbb{C}":
         known = Declaration((), facts=((*value, r"\in", *space),))
+    elif space:
+        known = _interval(value, space) or _listed(value, space) or _smooth_functions(value, space)
     else:
-        known = (space and (_interval(value, space) or _listed(value, space) or _smooth_functions(value, space))) or None
+        known = None
     if known is None:
         raise Unreadable(f"we do not read the set '{as_tex(space)}'")
     return known

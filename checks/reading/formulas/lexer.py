@@ -173,10 +173,11 @@ class _Lexer:
             which_norm, self.at = script(self.tokens, self.at + 1, "_")
             return "BAR_CLOSE", which_norm
         rest = self._rest_of_bracket()
-        if self.open[-1:] in (["("], ["["]) and self.previous in _ENDS_OPERAND and token != r"\|":
-            if token == r"\mid" or rest.count("|") % 2 == 0:
-                self.at += len(rest) + 1
-                return "GIVEN", rest
+        follows_an_operand_in_brackets = self.open[-1:] in (["("], ["["]) and self.previous in _ENDS_OPERAND
+        has_no_partner = token == r"\mid" or (token == "|" and rest.count("|") % 2 == 0)
+        if follows_an_operand_in_brackets and has_no_partner:
+            self.at += len(rest) + 1
+            return "GIVEN", rest
         if token == r"\mid":
             raise Unreadable("a condition stands outside a mean")
         self.open.append(token)
@@ -223,11 +224,11 @@ class _Lexer:
     def _differential(self) -> Terminal | None:
         """The dt or dπ of an integral. An italic d is one only while an integral waits for it."""
         token = self.tokens[self.at]
-        if token == r"\mathrm{d}" or (token == "d" and self.integrals):
-            if following := name_at(self.tokens, self.at + 1):
-                name, self.at = following
-                self.integrals = max(self.integrals - 1, 0)
-                return "DIFFERENTIAL", name
+        is_its_sign = token == r"\mathrm{d}" or (token == "d" and self.integrals)
+        if is_its_sign and (following := name_at(self.tokens, self.at + 1)):
+            name, self.at = following
+            self.integrals = max(self.integrals - 1, 0)
+            return "DIFFERENTIAL", name
         return None
 
     def _name(self) -> Terminal | None:

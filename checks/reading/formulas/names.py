@@ -176,9 +176,10 @@ def name_at(tokens: Tokens, at: int) -> tuple[Name, int] | None:
     while tokens[end : end + 1] == ("'",):
         primes, end = primes + 1, end + 1
     raised, after_mark = script(tokens, end, "^")
-    if not index and raised[:1] == ("(",) and closing(raised, 0) == len(raised) - 1 and "," not in raised:
-        if not {"+", "-", "/", r"\frac"} & {*raised} or raised[2:4] in (("+", "1"), ("-", "1")):
-            return Name(base, raised[1:-1], primes, (r"\mathrm{th}",)), after_mark  # the iterate x^{(k)}
+    is_in_brackets = raised[:1] == ("(",) and closing(raised, 0) == len(raised) - 1 and "," not in raised
+    counts = not {"+", "-", "/", r"\frac"} & {*raised} or raised[2:4] in (("+", "1"), ("-", "1"))
+    if not index and is_in_brackets and counts:  # the iterate x^{(k)}
+        return Name(base, raised[1:-1], primes, (r"\mathrm{th}",)), after_mark
     if _is_mark(raised):
         return Name(base, index, primes, raised), after_mark
     return Name(base, index, primes), end

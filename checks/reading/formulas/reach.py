@@ -62,6 +62,10 @@ def _product(factors: list[Node]) -> Node:
     return factors[0] if len(factors) == 1 else Node("product", tuple(factors))
 
 
+def _shape(node: Node) -> tuple[str, int]:
+    return node.rule, len(node.children)
+
+
 def _with_counter(first: object, last: object, ends: set[tuple[Tokens, Tokens]]) -> object:
     """The general term between two, such as X_ι² for X_1² and X_n². The indices that differ are added to `ends`."""
     if first == last:
@@ -69,10 +73,9 @@ def _with_counter(first: object, last: object, ends: set[tuple[Tokens, Tokens]])
     if isinstance(first, Name) and isinstance(last, Name) and first.family == last.family:
         ends.add((first.index, last.index))
         return replace(first, index=_COUNTER.tokens)
-    if isinstance(first, Node) and isinstance(last, Node) and first.rule == last.rule:
-        if len(first.children) == len(last.children):
-            pairs = zip(first.children, last.children, strict=True)
-            return Node(first.rule, tuple(_with_counter(one, other, ends) for one, other in pairs))
+    if isinstance(first, Node) and isinstance(last, Node) and _shape(first) == _shape(last):
+        pairs = zip(first.children, last.children, strict=True)
+        return Node(first.rule, tuple(_with_counter(one, other, ends) for one, other in pairs))
     raise Unreadable("we cannot tell which terms the dots stand for")
 
 
@@ -256,12 +259,13 @@ class _Reach:
             if written.rule in _POSTFIX and operator.word == "E":
                 raise Unreadable("it is ambiguous whether the power is inside the mean, as in E[X]^2")
             if core(written).rule == "conditioned":
-                inside, given = inside[:1], inside[1]
+                inside, given = inside[:1], core(written).children[1]
             bodies = [self.tree(part) for part in inside]
         else:
-            if rest and core(rest[0]).rule == "parentheses" and core(rest[0]).children[0].name:
-                if rest[0].rule in _POSTFIX or (rest[1:] and rest[1] not in (_TIMES, _OVER) and not _operator(rest[1])):
-                    raise Unreadable("it is ambiguous what the mean is taken of, as in E(X)^2")
+            is_name_in_brackets = rest and core(rest[0]).rule == "parentheses" and core(rest[0]).children[0].name
+            has_a_factor_after = rest[1:] and rest[1] not in (_TIMES, _OVER) and not _operator(rest[1])
+            if is_name_in_brackets and (rest[0].rule in _POSTFIX or has_a_factor_after):
+                raise Unreadable("it is ambiguous what the mean is taken of, as in E(X)^2")
             operands = [self._operand(rest)]
             while (
                 rest and rest[0] not in (_TIMES, _OVER) and getattr(_operator(rest[0]), "word", "") not in ("E", "Var")

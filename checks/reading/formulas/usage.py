@@ -59,7 +59,8 @@ def _nodes(tokens: Tokens) -> Iterator[Node]:
 @lru_cache(maxsize=20_000)
 def usage(tokens: Tokens) -> Usage:
     """Raises `Unreadable` if it is no formula."""
-    names, arguments = [], []
+    names: list[Name] = []
+    arguments: list[Name] = []
     bound, applied, bracketed, counting, laws = set(), set(), set(), set(), set()
     for node in _nodes(tokens):
         if node.rule in ("name", "differential"):
@@ -87,10 +88,15 @@ def usage(tokens: Tokens) -> Usage:
     plain = {node.name.key for node in _nodes(tokens) if node.name}
     laws |= set() if has_ends else {n.children[0].key for n in _nodes(tokens) if n.rule == "differential"} - plain
     bound -= laws
-    sets = (frozenset(keys) for keys in (bound, applied, bracketed))
     return Usage(
-        tuple(dict.fromkeys(names)), *sets, tuple(dict.fromkeys(arguments)), frozenset(counting), frozenset(laws)
-    )  # type: ignore[call-arg]
+        names=tuple(dict.fromkeys(names)),
+        bound=frozenset(bound),
+        applied=frozenset(applied),
+        bracketed=frozenset(bracketed),
+        arguments=tuple(dict.fromkeys(arguments)),
+        counting=frozenset(counting),
+        laws=frozenset(laws),
+    )
 
 
 def points_in(tokens: Tokens) -> list[Name]:

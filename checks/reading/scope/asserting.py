@@ -38,7 +38,7 @@ class Conclusion:
 
 @dataclass(frozen=True)
 class After:
-    """What is in force after a conclusion. Its conditions go on only if the next one is drawn from it, as by "hence"."""
+    """What is in force after a conclusion. Its conditions go on only after a word such as "hence"."""
 
     settled: Context
     continued: Context

@@ -26,7 +26,7 @@ from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_i
 from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol, definitions, formulas_of
 from checks.reading.formulas.usage import counters_in, points_in
 from checks.reading.scope.claims import Binding, How, Limit, Premise, Variable
-from checks.reading.scope.context import OWN, Context, recursion_in
+from checks.reading.scope.context import OWN, Context, ranged_by, recursion_in
 from checks.reading.scope.descriptions import Declares, ForEach, Simple, States, expanded
 from theory.logic.statements import Origin
 from theory.logic.terms import Sort
@@ -292,7 +292,7 @@ class Assuming:
         ranged = {key for fact in facts for tokens in formulas_of(fact) for key in keys_in(tokens)}
         bare_keys = {name.key for name in names} - ranged
         premises = (*self.context.standing, *self.context.own)
-        return [p.fact for p in premises if not p.every and (found := _range_of(p.fact)) and found & bare_keys]
+        return [premise.fact for premise in premises if ranged_by(premise) & bare_keys]
 
     def _is_point(self, name: Name, symbol: Symbol, part: Every) -> bool:
         """After "f(x) ≤ 1," the range x > 0 says where that holds. After "Lη ≤ 1," η > 0 is one more hypothesis."""
@@ -381,15 +381,6 @@ def _linked(conditions: Sequence[Fact], keys: set[str], bound: set[str]) -> tupl
     return tuple(condition for condition, own in keys_of.items() if own & reached or not own)
 
 
-def _range_of(fact: Fact) -> set[str]:
-    found = (
-        declared(Formula(formulas_of(fact)[0], None))
-        if not isinstance(fact, Predicate) or fact.word == "integer"
-        else None
-    )  # type: ignore[arg-type]
-    return {name.key for name in found.names} if found else set()
-
-
 def _is_upper_bound(facts: Sequence[Fact], name: Name) -> bool:
     starts = [(*name.tokens, sign) for sign in ("<", r"\le")]
     return bool(facts) and all(isinstance(f, tuple) and f[: len(starts[0])] in starts for f in facts)
@@ -407,11 +398,9 @@ def are_definitions(said: Sequence[Part]) -> bool:
             return False
         if any(definitions(formula.tokens) for formula in part.formulas):
             return True
-        return (
-            (any(are_definitions([condition]) for condition in part.conditions)
-            and not part.formulas)
-            or are_definitions(part.conditions)
-        )
+        if not part.formulas:  # as in "the iterates with h > 0 satisfy x_{k+1} = …"
+            return any(defines(condition) for condition in part.conditions)
+        return are_definitions(part.conditions)
 
     return bool(said) and all(map(defines, said))
 

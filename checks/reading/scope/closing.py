@@ -98,10 +98,9 @@ def _waits_for(context: Context, found: Gathered, dimensions: list[Tokens]) -> l
     keys |= {operator for tokens, _ in found.formulas for operator in operators_in(tokens)}
     reports = []
     for key in sorted(keys & context.unread.keys()):
-        report, order, _ = context.unread[key]
-        binding = context.bindings.get(key)
-        if binding is None or binding.order < order or binding.how is How.USED:
-            reports.append(report)
+        setting, binding = context.unread[key], context.bindings.get(key)
+        if binding is None or binding.order < setting.order or binding.how is How.USED:
+            reports.append(setting.report)
     return list(dict.fromkeys(reports))
 
 
@@ -115,7 +114,7 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
     if any(key not in {*found.names, *found.definitions} for size in dimensions for key in keys_in(size)):
         kinds = settled(conclusion, found := gathered(conclusion, dimensions))
     if EVERYTHING in context.unread:
-        report = context.unread[EVERYTHING][0]
+        report = context.unread[EVERYTHING].report
         doubts.append(f"'{report.words}' ({report.place})")
     for heading, unread in context.unsure.values() if not context.cited else ():
         if not mentioned(unread) or mentioned(unread) & {*found.names, *found.definitions}:

@@ -1,6 +1,7 @@
 """What is in force at one point of a manuscript, and what becomes of it when a name is bound again."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 from checks.reading.english.logic import Dependence, Unread
@@ -56,6 +57,15 @@ def renamed(fact: Fact, values: dict[str, Tokens]) -> Fact:
     return substituted(fact, values)
 
 
+@dataclass(frozen=True)
+class UnreadSetting:
+    """Running text that sets something up, and is not read."""
+
+    report: Report
+    order: int  # a later binding of a name is free of it
+    section: str  # that it is confined to
+
+
 @dataclass
 class Context:
     bindings: dict[str, Binding] = field(default_factory=dict)  # by key
@@ -67,17 +77,15 @@ class Context:
     uniform: set[str] = field(default_factory=set)
     dependence: Dependence = field(default_factory=Dependence)
     doubts: list[str] = field(default_factory=list)
-    unread: dict[str, tuple[Report, int, str]] = field(
-        default_factory=dict
-    )  # by name or operator: report, order, section
+    unread: dict[str, UnreadSetting] = field(default_factory=dict)  # by the name or the operator that it mentions
     unsure: dict[str, tuple[str, Unread]] = field(default_factory=dict)  # uncited assumptions that have unread words
     cited: set[str] = field(default_factory=set)  # the blocks that the statement has cited
     order: int = 0
     since: int = 0  # the order at the statement's start, or at its last conclusion
 
     def copy(self) -> "Context":
-        containers = {name: value.copy() for name, value in vars(self).items() if isinstance(value, dict | list | set)}
-        return replace(self, **containers)
+        """A context with containers of its own. What they hold is immutable."""
+        return Context(**{name: copy(value) for name, value in vars(self).items()})
 
     def next_order(self) -> int:
         self.order += 1
@@ -180,7 +188,7 @@ class Context:
         """End what was said for one section only."""
         self.bindings = {key: b for key, b in self.bindings.items() if not (b.section and is_over(b.section))}
         self.standing = [premise for premise in self.standing if not (premise.section and is_over(premise.section))]
-        self.unread = {key: entry for key, entry in self.unread.items() if not (entry[2] and is_over(entry[2]))}
+        self.unread = {key: one for key, one in self.unread.items() if not (one.section and is_over(one.section))}
 
 
 def _after_rebinding(

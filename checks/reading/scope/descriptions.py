@@ -65,7 +65,7 @@ class States:
 
 @dataclass(frozen=True)
 class ForEach:
-    """What is said of a sequence is said of each member, and what is said of a function's values holds at each point."""
+    """What is said of a sequence holds for each member, and what is said of a function's values at each point."""
 
     variables: tuple[Name, ...]
     conditions: tuple[Fact, ...]

@@ -9,7 +9,7 @@ from checks.reading.formulas.meaning import STANDARD_NAMES
 from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in
 from checks.reading.formulas.parser import Node, parse
 from checks.reading.formulas.reach import REMAINDERS, descendants, resolved
-from checks.reading.formulas.symbols import Predicate, Symbol, formulas_of
+from checks.reading.formulas.symbols import Fact, Predicate, Symbol, formulas_of
 from checks.reading.formulas.table import Table
 from checks.reading.formulas.usage import Usage, usage
 from checks.reading.scope.asserting import GENERIC_LETTERS, Conclusion
@@ -136,8 +136,8 @@ class _Symbols:
         if symbol.sort is None and name.key in self.laws:
             symbol = replace(symbol, sort=Sort.LAW)
         elif symbol.sort is None and not symbol.arguments and not symbol.is_kernel:
-            if name.key in self.applied or (binding.how is How.FREE and name.key in self.bracketed):
-                symbol = replace(symbol, arguments=(None,))
+            is_function = name.key in self.applied or (binding.how is How.FREE and name.key in self.bracketed)
+            symbol = replace(symbol, arguments=(None,)) if is_function else symbol
         return replace(binding, symbol=symbol)
 
     def _place(self, name: Name, binding: Binding, families: dict[str, bool]) -> None:
@@ -225,7 +225,7 @@ class _Symbols:
                 raise Unreadable(f"it takes a mean, and nothing says which of {names} is random")
 
     def _learn(self, inference: Inference) -> None:
-        facts = [(self.conclusion.fact, {})]
+        facts: list[tuple[Fact, dict[str, Hashable]]] = [(self.conclusion.fact, {})]
         for number, premise in enumerate(self.gathered.premises):
             own: dict[str, Hashable] = {
                 variable.name.key: (variable.name.key, "in", number) for variable in premise.every
@@ -258,13 +258,13 @@ class _Symbols:
             if slot not in inference.sorts and (bar != "|" or has_vectors)
         ]:
             slot = open_[0]
-            symbol = self.bindings[slot].symbol if slot in self.bindings else Symbol()  # type: ignore[index]
+            symbol = self.bindings[slot].symbol if slot in self.bindings else Symbol()
             is_value_of_a_function = symbol.arguments or symbol.is_random
             inference.sorts[slot] = (
                 Sort.NUMBER if is_value_of_a_function and inference.normed[slot] == "|" else Sort.VECTOR
             )
             if inference.normed[slot] == "|" and slot in self.bindings and not is_value_of_a_function:
-                self.bindings[slot] = replace(self.bindings[slot], doubt=f"whether {slot} is a number or a vector")  # type: ignore[index]
+                self.bindings[slot] = replace(self.bindings[slot], doubt=f"whether {slot} is a number or a vector")
             self._learn(inference)
         sorts = inference.sorts
         for slot, binding in self.bindings.items():

@@ -28,7 +28,7 @@ from theory.logic.terms import NAMED, OMEGA, Atom, Sort, Term, norm, symbol
 _VERSION = symbol("∗")  # a hidden argument of each function that the constants may not depend on
 _MARGIN = symbol("δ#")  # the ε of a limit
 _ANYWHERE = frozenset().union(*(anywhere(sort).free for sort in (Sort.NUMBER, Sort.VECTOR, Sort.MATRIX)))
-_SIGNS = {(">", "0"): Kind.POSITIVE, (r"\ge", "0"): Kind.NONNEGATIVE, ("<", r"\infty"): None}
+_SIGNS: dict[Tokens, Kind | None] = {(">", "0"): Kind.POSITIVE, (r"\ge", "0"): Kind.NONNEGATIVE, ("<", r"\infty"): None}
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,9 @@ def _defined(sides: Sequence[Term]) -> Iterator[Relation]:
 
 def _sign_of(constant: Existence) -> tuple[Kind | None, list[Tokens | Predicate]]:
     """The sign that a constant is said to have, and the rest of its range."""
-    name, signs, others = constant.name.tokens, [], []
+    name = constant.name.tokens
+    signs: list[Kind | None] = []
+    others: list[Tokens | Predicate] = []
     for fact in constant.facts:
         if isinstance(fact, tuple) and fact in (("0", "<", *name), ("0", "<", *name, "<", r"\infty")):
             signs.append(Kind.POSITIVE)
@@ -136,7 +138,7 @@ class _Builder:
 
     def ranges_of_constants(self) -> list[Relation]:
         """Declare the constants. What their ranges say beyond a sign is part of the conclusion."""
-        more = []
+        more: list[Tokens | Predicate] = []
         for constant in self.claim.constants:
             sign, others = _sign_of(constant)
             if constant in self.existing:

@@ -94,7 +94,8 @@ class _Printer:
 
     def definitions(self) -> list[Definition]:
         """Those that the statement uses, each after those that it uses in turn."""
-        table, ordered = self.claim.table, {}
+        table = self.claim.table
+        ordered: dict[Definition, None] = {}
 
         def visit(tokens: Tokens) -> None:
             for name in names_in(tokens):
@@ -132,8 +133,8 @@ class _Printer:
                 is_plain = is_variable(binding.symbol) and binding.symbol.sort is not Sort.SET
                 alike.setdefault(binding.symbol if is_plain else slot, []).append(binding)
         for first, *others in alike.values():
-            names = "".join(f"{as_tex(other.name.tokens)}," for other in others)
-            yield self.declaration(first.name, first.symbol).replace("$", f"${names}", 1)
+            alongside = "".join(f"{as_tex(other.name.tokens)}," for other in others)
+            yield self.declaration(first.name, first.symbol).replace("$", f"${alongside}", 1)
         for definition in defined:
             yield f"Define {_math((*definition.left, ':=', *definition.body))}."
         said = [constant for constant in claim.constants if not constant.is_generic]
