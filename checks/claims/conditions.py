@@ -8,8 +8,9 @@ from checks.results import Kind, Result
 from numerics.certified.assumptions import Condition, assumption
 from numerics.certified.certificates import Certificate
 from numerics.certified.regression_bounds import data_bounds
-from theory.model.kernel import Kernel
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.regression import Regression
+from theory.precision import own_precision
 from theory.verdict import Verdict, weakest
 
 LABELS = {
@@ -65,8 +66,10 @@ def quartic_risk(data: Regression, scope: str) -> Result:
     return replace(found, summary=found.summary + hint)
 
 
+@own_precision()
 def assumptions(kernel: Kernel) -> list[Result]:
     """Assumptions 3.1–3.3, (3.9) and 7.1 for one kernel; for a regression, Example 3.4 too."""
+    require_kernel(kernel)
     scope = f"all x, d = {kernel.dim}"
     found = {label: condition_result(assumption(kernel, name), scope) for label, name in LABELS.items()}
     if isinstance(kernel.potential, Regression):

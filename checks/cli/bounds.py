@@ -30,7 +30,7 @@ def _show(found: "Certificate", json: bool) -> int:
     if found.rate_supremum:
         paragraph(f"Far out, it holds for each c below {found.rate_supremum:.9g}.", label="rate", indent=INDENT)
     if found.derived:
-        text = "The paper's proof gives c = {rate} and C = {offset}, for η ≤ {eta_max}."
+        text = "The general formulas give c = {rate} and C = {offset}, for η ≤ {eta_max}."
         paragraph(text.format(**found.derived), label="derived", indent=INDENT)
     return int(not found.verdict.holds)
 

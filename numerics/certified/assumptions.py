@@ -220,11 +220,11 @@ def assumption(kernel: Kernel, name: str) -> Condition:
 
 
 def derived_constants(kernel: Kernel, q: sp.Expr) -> dict[str, str]:
-    """c, C and η₀ as the proof of Propositions 4.3, 4.6 and 7.2 gives them, from certified constants."""
+    """c, C and η₀ as the general formulas of `drift_inequality` give them, from certified constants."""
     model = _Model(kernel)
     known, denominator = model.dissipative().constants, model.deterministic(kernel.denominator)
-    if "b0" not in known or kernel.alpha >= sp.S.Half:
-        raise Undecided("the proof needs Assumption 3.2 and α < 1/2")
+    if "b0" not in known or kernel.alpha >= 1:
+        raise Undecided("the formulas need Assumption 3.2 and α < 1")
     growth = model.everywhere(lambda p: p.most(denominator) / (1 + R**model.r), eta_max=sp.S.One).constant
     step = model.everywhere(lambda p: step_ratio(kernel, p), eta_max=sp.S.One).constant
     # The worst case for the gradient of a regression bounds each draw too.

@@ -45,7 +45,7 @@ class Certificate:
     scope: str = ""
     rate: float | None = None  # for a drift inequality: the c that it uses
     rate_supremum: float | None = None  # and the supremum of those that hold far out
-    derived: Mapping[str, str] = field(default_factory=dict)  # what the paper's proof gives
+    derived: Mapping[str, str] = field(default_factory=dict)  # what the general formulas give
 
     @property
     @own_precision()

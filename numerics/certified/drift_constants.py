@@ -12,9 +12,10 @@ from numerics.certified.charts import enclose
 from numerics.certified.intervals import decimal
 from theory.errors import InputError, Undecided
 from theory.model.expressions import Number
-from theory.model.kernel import Kernel
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.regression import Regression
 from theory.model.symbols import ETA
+from theory.precision import own_precision
 from theory.stability.drift_inequality import Hypotheses, derive
 from theory.stability.lyapunov import read_q
 
@@ -44,6 +45,7 @@ class DriftExpansion:
     legend: str  # what the symbols mean, a sentence on each line
 
 
+@own_precision()
 def expand_drift(q: Number = 2, kernel: Kernel | None = None) -> DriftExpansion:
     """Give c_q, C_q and η₀ of the drift inequality as formulas in the constants of Assumptions 3.2 and 3.3.
 
@@ -54,6 +56,8 @@ def expand_drift(q: Number = 2, kernel: Kernel | None = None) -> DriftExpansion:
     >>> expand_drift(2, Kernel.read("x^4/4", envelope="3*x^2", eta=1)).formulas["rate"]
     m/(2*(L_A + 1))
     """
+    if kernel is not None:
+        require_kernel(kernel)
     symbolic = str(q) == "q"
     if symbolic and kernel is not None:
         raise InputError("the values for a kernel need a number for q")

@@ -15,8 +15,9 @@ from numerics.quadrature.radial import on_rays, radial_view
 from theory.errors import Undecided
 from theory.model.expressions import Formula
 from theory.model.far_field import POSITIVE
-from theory.model.kernel import Kernel
+from theory.model.kernel import Kernel, require_kernel
 from theory.model.symbols import GRAD, F, G
+from theory.precision import own_precision
 from theory.shift import bias
 
 _RULES = (12, 16, 20)  # nodes in a panel
@@ -237,12 +238,14 @@ def _recurrence_warnings(kernel: Kernel) -> list[str]:
     return []
 
 
+@own_precision()
 def expand_bias(kernel: Kernel, observable: Formula) -> Bias:
     """Expand the stationary bias π_η(H) − π(H) in powers of the step size, for H = `observable`.
 
     The kernel is one-dimensional or radial. Its own η plays no part in the coefficients. It does in the `warnings`,
     which say if the chain has no invariant law at that η, or if a threshold that the expansion drops is in reach.
     """
+    require_kernel(kernel)
     kernel, h, offset = bias.centred(kernel, kernel.observable(observable))
     envelope, withheld = bias.limiting_envelope(kernel), bias.obstacles(kernel)
     gibbs, features = gibbs_expectation(kernel, h).value + float(offset), [h, envelope.xreplace({G: GRAD})]

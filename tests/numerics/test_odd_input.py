@@ -20,11 +20,17 @@ def call(name, kernel, **given):
     return function(kernel, **{p.name: REQUIRED[p.name] for p in parameters if p.default is p.empty} | given)
 
 
-@pytest.mark.parametrize("name", [name for name in TAKE_A_KERNEL if name != "expand_bias"])
+@pytest.mark.parametrize("name", [name for name in TAKE_A_KERNEL if name != "expand_drift"])
 @pytest.mark.parametrize("given", ["x^4", None, Kernel])
 def test_what_is_not_a_kernel_is_refused(name, given):
     with pytest.raises(InputError, match=r"give a Kernel, such as Kernel\.read"):
         call(name, given)
+
+
+@pytest.mark.parametrize("given", ["x^4", Kernel])
+def test_an_optional_kernel_must_be_one_too(given):
+    with pytest.raises(InputError, match=r"give a Kernel, such as Kernel\.read"):
+        numerics.expand_drift(2, given)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from theory.errors import InputError
 from theory.model.expressions import Number, read_order
 from theory.model.laws import Law, LawLike
 from theory.model.parameters import Parameters
+from theory.precision import own_precision
 from theory.shift.moments import moment, of_mean, pooled, sign
 from theory.shift.substitution import InSymbols
 
@@ -38,6 +39,7 @@ def factor_coefficients(order: int) -> list[sp.Expr]:
     return found
 
 
+@own_precision()
 def expand_scalar(
     order: int, law: LawLike | None = None, *, signed: bool = False, batch: Number | None = None
 ) -> Expansion:

@@ -9,6 +9,7 @@ import sympy as sp
 from theory.errors import InputError
 from theory.model.expressions import read_order
 from theory.model.parameters import Matrix, Parameters, Vector, read_gaussian
+from theory.precision import own_precision
 from theory.shift import scalar as scalar_shift
 from theory.shift.substitution import InSymbols
 from theory.shift.vector_series import (
@@ -39,6 +40,7 @@ class VectorExpansion(InSymbols):
     legend: str = ""
 
 
+@own_precision()
 def expand_vector(
     order: int,
     mean: Vector | None = None,
@@ -85,6 +87,7 @@ def expand_vector(
     )
 
 
+@own_precision()
 def expand_vector_in_lambda(order: int) -> VectorExpansion:
     """Powers of λ in E[G/(1+λ‖G‖)] − μ/(1+λ‖μ‖)."""
     order = read_order(order, scalar_shift.MAX_ORDER)

@@ -19,6 +19,7 @@ from numerics.certified.assumptions import derived_constants
 from numerics.certified.charts import enclose
 from numerics.sampling import gradient
 from theory import Kernel, Regression
+from theory.errors import InputError
 from theory.stability.step_bounds import localized_constant
 
 QUARTIC = Kernel.read("x^4/4", envelope="3*x^2", eta="0.04")
@@ -163,15 +164,20 @@ def test_bounded_drift_fails_but_the_weak_inequality_holds():
     assert weak.verdict == "certified" and weak.rate_supremum == pytest.approx(2 / 0.04**0.45)
 
 
+def test_assumptions_need_a_kernel():
+    with pytest.raises(InputError, match="give a Kernel"):
+        assumptions("x^4")
+
+
 def test_an_exhausted_budget_leaves_a_region_open():
     found = drift_bound(QUARTIC, 4, rate="1/4", budget=6)
     assert found.verdict == "undetermined" and "x" in found.open_region
 
 
-@pytest.mark.parametrize("q", [2, 4])
-def test_the_proofs_constants_hold(q):
-    derived = derived_constants(QUARTIC, sp.Integer(q))
-    kernel = Kernel.read("x^4/4", envelope="3*x^2", eta=derived["eta_max"])
+@pytest.mark.parametrize("q, alpha", [(2, "0.45"), (4, "0.45"), (2, "0.75")])
+def test_the_derived_constants_hold(q, alpha):
+    derived = derived_constants(Kernel.read("x^4/4", envelope="3*x^2", alpha=alpha, eta="0.04"), sp.Integer(q))
+    kernel = Kernel.read("x^4/4", envelope="3*x^2", alpha=alpha, eta=derived["eta_max"])
     assert drift_bound(kernel, q, rate=derived["rate"], offset=derived["offset"]).verdict == "certified"
 
 
