@@ -92,6 +92,7 @@ class Result:
     vouched: tuple[str, ...] = ()  # reworded blocks that it takes to mean the same, on the author's word
     displays: tuple[Display, ...] = field(default=(), repr=False)  # that it judged, and whose definitions it used
     added: tuple[str, ...] = ()  # hypotheses that its proof uses, and that the manuscript does not print
+    open_lines: tuple[str, ...] = field(default=(), repr=False)  # of an undetermined proof: those not shown to hold
 
     @property
     def given(self) -> str:

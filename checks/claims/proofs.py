@@ -39,12 +39,13 @@ def by_lines(paper: Paper, block: str) -> Result:
         for n, name in enumerate(lines, 1)
         if name not in checked
     ]
+    open_lines = tuple(tex(claim.tokens) for claim, found in judged if not found.verdict.holds)
     if len(left) == len(lines) and not any(found.read for _, found in judged):
         summary, evidence = (
             f"We read none of its {len(lines)} displayed lines." if lines else "We read none of its formulas.",
             {"lines": len(lines), "not checked": left},
         )
-        return Result(Verdict.UNDETERMINED, summary, "not read", evidence, displays=displays)
+        return Result(Verdict.UNDETERMINED, summary, "not read", evidence, displays=displays, open_lines=open_lines)
     count = (
         f"{len(lines) - len(left)} of its {len(lines)} displayed lines are checked"
         + f"; not {', '.join(left)}" * bool(left)
@@ -67,6 +68,7 @@ def by_lines(paper: Paper, block: str) -> Result:
             reasons,
             review=any(o.read and not o.verdict.holds for _, o in judged),
             displays=displays,
+            open_lines=open_lines,
         )
     result = as_result([found for _, found in judged], f"{count}, and each holds.", scope, evidence)
     brief = {key: value for key, value in result.evidence.items() if key != "constants"}

@@ -27,7 +27,7 @@ class Check:
     weight: Weight = Weight.CONCLUSION
     kind: Kind = Kind.THEOREM
     logical: bool = False  # it reads its hypotheses from the manuscript, so no wording is taken to be as published
-    until_new_result: bool = False  # the text implies it only until it cites a result that was not published
+    until_new_result: bool = False  # the text implies it only until it has the drift theorem of the errata
 
     @property
     def module(self) -> str:

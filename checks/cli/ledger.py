@@ -256,11 +256,12 @@ def outline(paper: Path, json: Json = False) -> None:
     from checks.manuscript import read_manuscript
     from checks.paper.entries import Paper
     from checks.revision.notes import source_notes
-    from checks.revision.reading import published_names
+    from checks.revision.reading import is_revision, published_names
 
     manuscript = read_manuscript(paper)
     names = published_names(manuscript)
     read, own = Paper.from_manuscript(manuscript, names), {name: label for label, name in names.items()}
+    covered = coverage(read) if is_revision(manuscript) else {name: [] for name in coverage(read)}
     items = [
         {
             "name": own.get(name, name),
@@ -269,7 +270,7 @@ def outline(paper: Path, json: Json = False) -> None:
             "place": read[name].place,
             "claims": ids,
         }
-        for name, ids in coverage(read).items()
+        for name, ids in covered.items()
     ]
     notes = source_notes(manuscript)
     if json:
@@ -283,6 +284,4 @@ def outline(paper: Path, json: Json = False) -> None:
             return "has a check; `tamed verify` gives its verdict"
         return "by " + ", ".join(heads[:2]) + ", …" * bool(heads[2:]) if ids else "no check"
 
-    return columns(
-        (read[name].heading, own.get(name, name), covering(name, ids)) for name, ids in coverage(read).items()
-    )
+    return columns((read[name].heading, own.get(name, name), covering(name, ids)) for name, ids in covered.items())

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from checks.manuscript import read_manuscript
+from checks.manuscript import Manuscript, read_manuscript
 from checks.paper.entries import Paper
 
 GENERAL_DRIFT = "thm:general-drift"
@@ -17,8 +17,13 @@ def erratum_text() -> str:
 
 
 @cache
+def erratum_manuscript() -> Manuscript:
+    return read_manuscript(_PATH)
+
+
+@cache
 def _erratum() -> Paper:
-    return Paper.from_manuscript(read_manuscript(_PATH))
+    return Paper.from_manuscript(erratum_manuscript())
 
 
 def with_erratum(paper: Paper) -> Paper:

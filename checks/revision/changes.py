@@ -9,17 +9,19 @@ from enum import StrEnum
 from functools import cached_property
 
 from checks.claims import CHECKS, checks_of
+from checks.claims.deciding import tex
 from checks.formulas.lexer import Unreadable
 from checks.formulas.sentences import Role
 from checks.manuscript import Place
 from checks.paper.clauses import assumes_in_words
 from checks.paper.entries import Paper
 from checks.paper.protocols import PARAMETERS
+from checks.paper.record import published
 from checks.paper.tables import readable
 from checks.results import Display, Result
 from checks.revision.alignment import align, children_of, renamed
-from checks.revision.baseline import Baseline, cell_fault, faults, published_baseline
-from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key, mark
+from checks.revision.baseline import Baseline, Known, cell_fault, faults, published_baseline
+from checks.revision.fingerprints import MATH, Fingerprint, Version, cell_key, digest, mark
 from checks.revision.reading import Revision
 from checks.revision.word_diff import word_diff
 from checks.revision.wording import is_interpreted, is_negated, now_infers, readers
@@ -72,6 +74,26 @@ def _broken(claim: Result, known: Sequence[str], paper: Paper) -> Change:
     return Change(Status.BROKEN, claim.id, message, place, (), printed, derived)
 
 
+def _lines(paper: Paper, proof: str) -> list[str]:
+    """The formulas that a proof asserts."""
+    clauses = paper[proof].clauses if proof in paper.entries else ()
+    return [tex(clause.tokens) for clause in clauses if clause.role is Role.CLAIM]
+
+
+def _is_mended_proof(claim: Result, known: Known, paper: Paper) -> bool:
+    """Whether the refuted lines of a proof hold now, though other lines keep it undetermined.
+
+    A wrong line also stops being refuted when it cannot be read. So no line may be lost, and each that is not shown
+    to hold must be a published one that was not refuted.
+    """
+    if claim.kind != "proof" or known.verdict is not Verdict.REFUTED or claim.review:
+        return False
+    proof = f"proof:{claim.id.removesuffix('/proof')}"
+    before = _lines(published(), proof)
+    unrefuted = {line for line in before if digest(line) not in known.faults}
+    return 0 < len(before) <= len(_lines(paper, proof)) and {*claim.open_lines} <= unrefuted
+
+
 def claim_changes(
     claims: Sequence[Result], withdrawn: Sequence[str], paper: Paper, baseline: Baseline
 ) -> Iterator[Change]:
@@ -88,14 +110,11 @@ def claim_changes(
         if claim.verdict is Verdict.REFUTED:
             if not known or known.verdict is not Verdict.REFUTED or {*faults(claim)} - {*known.faults}:
                 yield _broken(claim, known.faults if known else (), paper)
-        elif (
-            known
-            and not known.verdict.holds
-            and (
-                claim.verdict.holds or (claim.kind == "proof" and known.verdict is Verdict.REFUTED and not claim.review)
-            )
-        ):
+        elif known and not known.verdict.holds and claim.verdict.holds:
             yield Change(Status.FIXED, claim.id, f"{name} was {known.verdict}, and is {claim.verdict}.", claim.place)
+        elif known and _is_mended_proof(claim, known, paper):
+            message = f"{name} was refuted, and that line holds now. Other lines are not checked."
+            yield Change(Status.FIXED, claim.id, message, claim.place)
         elif known and not claim.verdict.holds and known.verdict is not claim.verdict and not claim.waits_for:
             yield Change(Status.REVIEW, claim.id, f"{name} was {known.verdict}. {claim.summary}", claim.place)
     for id in withdrawn:
@@ -202,7 +221,12 @@ class _Comparison:
         results = self.results.get(f"{name.removeprefix('proof:')}/proof", ())
         if inline and all(result.verdict is Verdict.UNDETERMINED for result in results):
             return self.review(name, "it is new, and not every formula in its text is checked.")
-        return replace(self.review(name, "it is new, and its lines were checked."), status=Status.NOTED)
+        verdicts = {r.verdict for r in results} | {display.verdict for r in results for display in r.displays}
+        is_checked = bool(verdicts - {None, Verdict.UNDETERMINED})
+        what = (
+            "it is new, and its lines were checked." if is_checked else "it is new. Nothing in this proof was checked."
+        )
+        return replace(self.review(name, what), status=Status.NOTED)
 
     def _formula(self, name: str) -> Change:
         if claim := self.undecided(name):

@@ -36,6 +36,11 @@ def _is_this_paper(found: Version) -> bool:
     return len(texts) >= 5 or len(shared) >= 10 or 2 * len(shared) > len(ours)
 
 
+def is_revision(manuscript: Manuscript) -> bool:
+    """Whether the manuscript is a version of the paper. No other gets verdicts."""
+    return _is_this_paper(version(manuscript))
+
+
 def published_names(manuscript: Manuscript) -> dict[str, str]:
     """Another paper's blocks get names that no check knows."""
     found = version(manuscript)

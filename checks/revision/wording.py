@@ -11,11 +11,12 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from checks.claims import CHECKS
 from checks.claims.registry import Check
 from checks.formulas.proofs import may_restrict
-from checks.paper.erratum import GENERAL_DRIFT
+from checks.paper.erratum import GENERAL_DRIFT, erratum_manuscript
 from checks.paper.protocols import PARAMETERS
 from checks.paper.words import gist
 from checks.revision.baseline import published_baseline
 from checks.revision.fingerprints import MARK, MATH, Fingerprint, Sentence, Version, digest, mark
+from checks.revision.fingerprints import version as version_of
 
 _NARRATIVE, _FEW_WORDS = ("section", "table", "figure"), 4
 # In an experiment, a change of these words may be a change of what was run.
@@ -144,16 +145,17 @@ def quoted(version: Version, name: str, phrase: str) -> list[Sentence]:
     return [sentence for sentence in version.sentences.get(name, ()) if has(sentence)]
 
 
-def _cites_a_new_result(version: Version) -> bool:
-    new = {n for n, block in version.prints.items() if block.kind == "result"} - published_baseline().blocks.keys()
-    narrative = (block for block in version.prints.values() if block.kind in ("section", "experiment"))
-    return GENERAL_DRIFT in new or any(new & {*block.refs} for block in narrative)
+def _has_the_drift_theorem(version: Version) -> bool:
+    """Whether the revision has the theorem of the errata, under its label or in its words."""
+    words = version_of(erratum_manuscript()).prints[GENERAL_DRIFT].words
+    results = {name: block.words for name, block in version.prints.items() if block.kind == "result"}
+    return GENERAL_DRIFT in results or words in results.values()
 
 
 def is_withdrawn(check: Check, version: Version, same: Container[str] = ()) -> bool:
     """The revision does not make the claim. A sentence that the author vouches for still does."""
     homes = {check.anchor, *(name for name in check.reads if name.startswith("proof:"))}
-    if not homes <= version.prints.keys() or (check.until_new_result and _cites_a_new_result(version)):
+    if not homes <= version.prints.keys() or (check.until_new_result and _has_the_drift_theorem(version)):
         return True
     known = published_baseline().claims.get(check.id)
     held = bool(known and known.verdict.holds)

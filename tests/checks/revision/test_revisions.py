@@ -10,6 +10,7 @@ import pytest
 
 from checks import lock, verify
 from checks.claims import deciding
+from checks.paper.erratum import GENERAL_DRIFT, erratum_text
 
 SHIFT, LEMMA, TABLE = (
     "prop:gradient-dependent-denominator-bias",
@@ -158,6 +159,67 @@ def test_another_paper_is_said_to_be_so(tamed, tmp_path):
     run = tamed("verify", path)
     assert (run.status, "not the paper" in run.err) == (2, True)
     assert [item["claims"] for item in tamed("outline", path, "--json").json["items"]] == [[], []]
+
+
+def test_outline_promises_no_check_of_another_paper(tamed, tmp_path):
+    body = (
+        r"\begin{lemma}\label{lem:mine}For all $t\ge0$,\begin{equation}\label{eq:mine}t^2\ge0.\end{equation}\end{lemma}"
+    )
+    path = tmp_path / "other.tex"
+    path.write_text(rf"\documentclass{{article}}\newtheorem{{lemma}}{{Lemma}}\begin{{document}}{body}\end{{document}}")
+    assert tamed("verify", path).status == 2
+    assert [line.endswith("no check") for line in tamed("outline", path).out.splitlines()] == [True, True]
+    assert [item["claims"] for item in tamed("outline", path, "--json").json["items"]] == [[], []]
+
+
+def with_proof(note, proof):
+    return note.edit((r"\end{lemma}", rf"\end{{lemma}}\begin{{proof}}{proof}\end{{proof}}"))
+
+
+@pytest.mark.parametrize(
+    "proof, words",
+    [
+        ("This is plain to see.", "Nothing in this proof was checked."),
+        (r"We have \[\eta\le1.\]", "its lines were checked."),
+    ],
+)
+def test_new_proof_is_called_checked_only_if_it_was(note, proof, words):
+    (change,) = (c for c in verify(with_proof(note, proof)).changes if c.name == f"proof:{LEMMA}")
+    assert change.message.endswith(words)
+
+
+@pytest.mark.parametrize("line, status", [(r"\eta\le1", "fixed"), (r"\eta\le\Xi\star\eta", "review")])
+def test_wrong_line_is_fixed_only_if_it_holds(note, line, status):
+    assert verdicts(lock(with_proof(note, r"We have \[\eta\le\eta^2.\]")))[f"{LEMMA}/proof"] == "refuted"
+    changes = verify(with_proof(note, rf"We have \[{line}.\]")).changes
+    assert {change.status for change in changes} - {"noted"} == {status}
+
+
+@pytest.mark.parametrize(
+    "claim, old, new, status",
+    [
+        ("thm:sg-weak-consistency", r"\(-\eta_j\varepsilon", r"\(\eta_j\varepsilon", "fixed"),
+        ("thm:sg-weak-consistency", r"\(-\eta_j\varepsilon", r"\(-\Xi\star\eta_j\varepsilon", "review"),
+        ("thm:sg-weak-consistency", r"adds the centered term", r"brings along", "review"),
+        ("prop:hybrid-moment-stability", r"(x)+\sqrt{2\eta}\xi .", r"(x)+\sqrt{2\eta/\beta}\xi .", "fixed"),
+        ("prop:hybrid-moment-stability", r"(x)+\sqrt{2\eta}\xi .", r"(x)+\sqrt{2\eta}\star\xi .", "review"),
+    ],
+)
+def test_published_slip_is_fixed_only_if_its_line_holds(paper, claim, old, new, status):
+    changes = verify(paper.edit((old, new)), [f"{claim}/proof"]).changes
+    assert {change.status for change in changes} - {"noted"} == {status}
+
+
+def test_only_the_drift_theorem_covers_the_experiments(paper):
+    claim, start = "prose:experiments-within-theory", r"\section{Numerical Experiments}"
+
+    def with_result(result):
+        return verify(paper.edit((start, rf"{result}{start} See~\ref{{new}}.")), [claim])
+
+    idle = with_result(r"\begin{lemma}\label{new}For all $u\in\mathbb{R}$, $u^2\ge0$.\end{lemma}")
+    assert (verdicts(idle)[claim], [c for c in idle.changes if c.name == claim]) == ("refuted", [])
+    covered = with_result(erratum_text().replace(GENERAL_DRIFT, "new"))
+    assert [change.status for change in covered.changes if change.name == claim] == ["fixed"]
 
 
 def test_cache_survives_moved_lines_and_corruption(note, tmp_path, monkeypatch):
