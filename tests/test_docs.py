@@ -63,7 +63,9 @@ def test_size_of_what_is_trusted():
     root = Path(__file__).parents[1]
     section = (root / "docs" / "methods.md").read_text(encoding="utf-8").split("## What is trusted")[1]
     rows = re.findall(r"\| (`\w+/.*`) \| (\d+) \|", section)
-    assert len(rows) == 8
+    assert len(rows) == 10
+    total = re.search(r"rests on about ([\d,]+) lines", section)[1].replace(",", "")
+    assert sum(int(n) for files, n in rows if "witnesses" not in files) == pytest.approx(int(total), abs=100)
     for files, stated in rows:
         paths = [path for pattern in re.findall("`(.*?)`", files) for path in root.glob(pattern)]
         assert sum(path.read_text(encoding="utf-8").count("\n") for path in paths) == pytest.approx(
