@@ -50,6 +50,11 @@ class GibbsRule:
         """Each node's part of a mean. It is right even where the value overflows and the probability underflows."""
         return logs_on_rays(self.view.profiles(expr), self.panels.nodes).times(self.logs)
 
+    def mean(self, values: Array) -> float:
+        """The mean of values at the nodes. Nodes whose probability underflows are left out."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return _total(np.where(self.probabilities > 0, self.probabilities * values, 0.0))
+
 
 def _total(terms: Array) -> float:
     with np.errstate(invalid="ignore", over="ignore"):
