@@ -93,6 +93,7 @@ class Result:
     displays: tuple[Display, ...] = field(default=(), repr=False)  # that it judged, and whose definitions it used
     added: tuple[str, ...] = ()  # hypotheses that its proof uses, and that the manuscript does not print
     probably_false: bool = False  # it has a counterexample, which unread words might rule out
+    open_lines: tuple[str, ...] = field(default=(), repr=False)  # of an undetermined proof: those not shown to hold
 
     @property
     def given(self) -> str:

@@ -22,7 +22,7 @@ from checks.revision.baseline import NO_PROFILE, OUR_PAPER, Baseline, published_
 from checks.revision.changes import Change, Status, block_changes, claim_changes
 from checks.revision.fingerprints import version
 from checks.revision.notes import source_notes
-from checks.revision.reading import Revision, is_our_paper, read_revision
+from checks.revision.reading import Revision, is_revision, read_revision
 from checks.revision.wording import only_words_differ, vouched, wording_of
 from numerics.chains.simulation import Progress
 from theory.errors import InputError
@@ -71,7 +71,7 @@ def without_profile(path: Path | None, profile: str | None) -> Manuscript | None
         raise InputError(f"no profile is called {profile!r}; there are {OUR_PAPER!r} and {NO_PROFILE!r}")
     if path is None and profile == NO_PROFILE:
         raise InputError("the published version is stored with its profile; give a manuscript to judge without one")
-    if path is None or profile == OUR_PAPER or (profile is None and is_our_paper(read_manuscript(path))):
+    if path is None or profile == OUR_PAPER or (profile is None and is_revision(read_manuscript(path))):
         return None
     return read_whole(path)
 

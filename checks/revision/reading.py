@@ -36,8 +36,8 @@ def _is_this_paper(found: Version) -> bool:
     return len(texts) >= 5 or len(shared) >= 10 or 2 * len(shared) > len(ours)
 
 
-def is_our_paper(manuscript: Manuscript) -> bool:
-    """Whether it is the paper on tamed SGLD, or a revision of it."""
+def is_revision(manuscript: Manuscript) -> bool:
+    """Whether the manuscript is a version of the paper."""
     return _is_this_paper(version(manuscript))
 
 
