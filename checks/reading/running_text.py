@@ -11,6 +11,7 @@ from checks.reading.english.logic import (
     Every,
     Formula,
     If,
+    Item,
     Let,
     NewTerm,
     Part,
@@ -25,7 +26,7 @@ from checks.reading.english.sentences import Sentence
 from checks.reading.english.statements import statement
 from checks.reading.formulas.lexer import has_relation
 from checks.reading.formulas.names import names_outside_indices
-from checks.reading.formulas.symbols import definitions
+from checks.reading.formulas.symbols import Symbol, definitions
 from checks.reading.results import Said, is_rule_for_constants, report_on
 from checks.reading.scope.asserting import GENERIC_LETTERS, dependence_of, names_of
 from checks.reading.scope.assuming import Assuming, are_definitions, defined_heads
@@ -49,8 +50,25 @@ def sets_up(sentence: Sentence, lexicon: Lexicon) -> bool:
         return True
     if any(lexicon.occurs(category, items) for category in ("assuming", "all_objects", "in_section")):
         return True
-    scope = [item for item in items if sentence.formulas or item.text != "always"]
-    return lexicon.occurs("throughout", scope) or (bool(sentence.formulas) and lexicon.occurs("naming", items))
+    if sentence.formulas:
+        return lexicon.occurs("throughout", items) or lexicon.occurs("naming", items)
+    return _has_scope_in_words(items, lexicon)
+
+
+def _has_scope_in_words(items: tuple[Item, ...], lexicon: Lexicon) -> bool:
+    """Whether a sentence with no formula has a word of scope that may put something in force.
+
+    "From now on we work in the plane" has. "These facts are used in the rest of the course" has not: the phrase does
+    not lead the sentence, and no word in it says anything that we know.
+    """
+    says_something = any(
+        description.says_something or description.symbol != Symbol()
+        for at in range(len(items))
+        for (description, _), _ in lexicon.descriptions.at(items, at)
+    )
+    phrases = [items[at:end] for at in range(len(items)) for _, end in lexicon.phrases["throughout"].at(items, at)]
+    is_sure = any(words[0] is items[0] or words[0].text not in ("in", "for", "always") for words in phrases)
+    return is_sure or (bool(phrases) and says_something)
 
 
 def introduces_new_names(said: Said, context: Context, lexicon: Lexicon) -> bool:
@@ -122,6 +140,19 @@ class RunningText:
         assuming = Assuming(self.context, origin, source, self.cite, skip, marks=marks)
         for step in said.parsed.steps:
             self._step(step, assuming)
+
+    def remark(self, said: Said) -> None:
+        """Take note of commentary. If it gives a sequence another recursion, it may be no commentary at all."""
+        sentence, context = said.sentence, self.context
+        for formula in sentence.formulas:
+            found, defined = declared(formula), definitions(formula.tokens)
+            names = [*(found.names if found else ()), *(definition.head for definition in defined)]
+            context.remarks |= {name.key: formula.place for name in names}
+            earlier = context.recursions.get(defined[0].head.family) if defined and defined[0].is_recursion else None
+            is_other = earlier is not None and earlier.body != defined[0].body
+            if is_other and not self.lexicon.occurs("illustrating", sentence.items):
+                reason = "we cannot tell whether this recursion replaces the earlier one"
+                self.unread(Unread((replace(formula, tokens=defined[0].head.tokens),), reason), None)
 
     def _step(self, step: Step, assuming: Assuming) -> None:
         if isinstance(step, NewTerm):

@@ -129,6 +129,7 @@ class _Reader:
                 self.running.take(said, heading_of(section), self._outermost(section))
             else:
                 self.commentary.append((sentence.place, spelled(sentence.items)))
+                self.running.remark(said)
         self.running.reports += (replace(report, cost=Cost.SETTING) for report in self.faults.pop(section.name, ()))
 
     def block(self, block: Block, section: Block) -> None:

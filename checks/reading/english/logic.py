@@ -64,6 +64,7 @@ class Description:
     constant: bool = False
     universal: bool = False
     arbitrary: bool = False
+    vague: bool = False
     defined: "NewTerm | None" = None
 
     @property

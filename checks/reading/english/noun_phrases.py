@@ -9,13 +9,16 @@ from checks.reading.english.logic import Cites, Dependence, Described, Formula, 
 from checks.reading.english.parsing import Parse, declared, joins, rule
 from checks.reading.formulas.declarations import law, membership
 from checks.reading.formulas.lexer import has_relation
-from checks.reading.formulas.names import Tokens, Unreadable, bare, parts
+from checks.reading.formulas.names import Tokens, Unreadable, bare, names_in, parts
 from checks.reading.formulas.symbols import definitions
 from theory.logic.terms import Sort
 
 Descriptions = tuple[Described, ...]
-MAX_LABEL = 12  # words
+_VALUE = ("a value in words",)  # the label of "the variance of X"
+_DEFINITE = "the its their this these our"
+MAX_LABEL, MAX_NAME = 12, 4  # words
 _NO_LABEL = ("governing", "widening", "illustrating", "inferring", "if", "every", "exists", "then", "hence")
+_NO_NAME = (*_NO_LABEL, "be", "are", "have", "satisfy", "satisfying", "and", "as", "as_in", "denying")
 
 
 @rule
@@ -154,7 +157,9 @@ def _with_complement(p: Parse, things: Things, at: int) -> Iterator[tuple[Things
 
 def _modifier(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
     """One phrase after a noun or its formula."""
-    yield from _with_complement(p, things, at)
+    if completed := list(_with_complement(p, things, at)):  # "with constant L > 0" is then no condition
+        yield from completed
+        return
     yield from _of_its_own(p, things, at) if p.mark("whose", at) else ()
     for start in p.pause(at):
         for said, end in dependence(p, start):
@@ -211,8 +216,10 @@ def _modified(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]
             yield from _modified(p, changed, end)
 
 
-def _is_complete(things: Things) -> bool:
-    """Whether each description that needs a parameter has one."""
+def _is_complete(p: Parse, things: Things, end: int) -> bool:
+    """Whether each description that needs a parameter has one, and none is cut off from the one that follows it."""
+    if any(_with_complement(p, things, end)):
+        return False
     waiting = (one.description for one in things.descriptions if one.parameter is None)
     return not any(description.complement and description.alone is None for description in waiting)
 
@@ -248,12 +255,38 @@ def _of_its_own(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int
                     yield replace(things, conditions=(*things.conditions, said)), end
 
 
+def _is_unknown_word(p: Parse, at: int) -> bool:
+    """Whether the word there has no part in the grammar, and says nothing that we know."""
+    if at >= len(p.items) or isinstance(p.items[at], Formula) or not p.items[at].text.isalpha():
+        return False
+    says = any(description.says_something for (description, _), _ in p.lexicon.descriptions.at(p.items, at))
+    is_noun = any(description.part == "noun" for (description, _), _ in p.lexicon.descriptions.at(p.items, at))
+    return not says and (is_noun or not any(p.lexicon.phrases[category].at(p.items, at) for category in _NO_NAME))
+
+
+def _named_definitions(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
+    """ "the ridge penalty g(v) = λ‖v‖²", "partial sums B_j = b_1 + … + b_j": a function or a sequence, with its name.
+
+    The definition leaves nothing for the words to say, so we need not know them.
+    """
+    for start in (*p.mark("the", at), *([at] if at and p.items[at - 1].text == "with" else [])):
+        end = start
+        while end < start + MAX_NAME and _is_unknown_word(p, end):
+            end += 1
+        formula = p.formula(end)
+        defined = definitions(formula.tokens) if formula and end > start else ()
+        if formula and defined and (defined[0].parameters or names_in(defined[0].head.index)):
+            words = tuple(item.text for item in p.items[start:end])
+            yield Things((formula,), label=words, is_definite=True, is_plural=words[-1].endswith("s")), end + 1
+
+
 def _heads(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
     """A noun phrase without the phrases that may follow it."""
     for template, end in p.lexicon.values.at(p.items, at):
         if formula := p.formula(end):
-            yield Things((_value(template, formula),)), end + 1
-    is_definite = bool(p.mark("the its their", at))
+            yield Things((_value(template, formula),), label=_VALUE), end + 1
+    yield from _named_definitions(p, at)
+    is_definite = bool(p.mark(_DEFINITE, at))
     for after_article in p.maybe("article", at):
         sizes = [(size, end) for size in ("small", "large") for end in p.words(size, after_article)]
         for tends, start in (("", after_article), *sizes):
@@ -287,7 +320,7 @@ def noun_phrase(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
         for things, end in (
             [(head, start)] if is_statement and has_relation(head.formulas[0].tokens) else _modified(p, head, start)
         ):
-            if _is_complete(things):
+            if _is_complete(p, things, end):
                 yield things, end
 
 
@@ -295,14 +328,16 @@ def _after_be(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int]
     for start in p.maybe("article", at):
         for described, end in descriptors(p, start):
             said = replace(subject, descriptions=(*subject.descriptions, *described))
-            yield from _modified(p, replace(said, is_definite=bool(p.mark("the", at))), end)
+            yield from _modified(p, replace(said, is_definite=bool(p.mark(_DEFINITE, at))), end)
     for changed, end in _modifier(p, subject, at):
         yield from _modified(p, changed, end)
 
 
 def _compared(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int]]:
     """ "… equals σ²/n", "… tends to 0": the two formulas as one."""
-    for sign, start in p.lexicon.comparisons.at(p.items, at):
+    is_value = subject.label == _VALUE  # then "is" can only be "equals"
+    equals = [("=", end) for end in p.mark("is", at) if is_value]
+    for sign, start in (*p.lexicon.comparisons.at(p.items, at), *equals):
         other = p.items[start] if start < len(p.items) else None
         tokens = ("0",) if p.mark("zero", start) else other.tokens if isinstance(other, Formula) else ()
         if tokens and len(subject.formulas) == 1 and not has_relation((*subject.formulas[0].tokens, *tokens)):
@@ -369,7 +404,7 @@ def _predicate(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int
 def predicates(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int]]:
     """What follows a subject: "is convex and has a global minimizer x*", "satisfies f(0) = 0"."""
     for things, end in _predicate(p, replace(subject, has_verb=True), at):
-        if _is_complete(things):
+        if _is_complete(p, things, end):
             yield things, end
         for link in joins(p, end):
             yield from predicates(p, things, link)

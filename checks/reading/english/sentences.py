@@ -144,9 +144,16 @@ def _abbreviation(tokens: Sequence[Token], at: int) -> tuple[str, int] | None:
     return None
 
 
+def _is_title(items: Sequence[Item]) -> bool:
+    """Whether these words, in parentheses before a sentence, are a title such as "(Bounded noise.)"."""
+    return bool(items) and items[-1].text == "." and not any(isinstance(item, Formula) for item in items)
+
+
 def _without_comments(items: list[Item]) -> list[Item]:
     """Without parentheses such as "(see Lemma 2)" and "(so that the mean is 1)", which assume nothing."""
     texts = [item.text for item in items]
+    if texts[:1] == ["("] and ")" in texts and _is_title(items[1 : texts.index(")")]):
+        return _without_comments(items[texts.index(")") + 1 :])
     for start in (k for k, text in enumerate(texts) if text == "(" and ")" in texts[k:]):
         if standard_lexicon().phrases["commenting"].at(items, start + 1):
             return _without_comments([*items[:start], *items[texts.index(")", start) + 1 :]])

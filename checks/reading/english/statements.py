@@ -9,7 +9,7 @@ from checks.reading.english.logic import Every, Formula, If, Part, Some, Things,
 from checks.reading.english.noun_phrases import noun_phrase, predicates, references
 from checks.reading.english.parsing import Parse, Parts, declared, joins, rule
 from checks.reading.formulas.lexer import has_relation
-from checks.reading.formulas.names import keys_in, names_in, names_outside_indices, parts
+from checks.reading.formulas.names import bare, keys_in, names_in, names_outside_indices, parts
 from checks.reading.formulas.symbols import EQUALS, definitions
 
 _IDLE = ("then", "hence", "also", "idle", "surely", "throughout", "in_section")
@@ -170,13 +170,14 @@ def variables(p: Parse, at: int, may_restrict: bool) -> Iterator[tuple[Parts, in
             for link in joins(p, end):
                 for following in (link, *p.words("every", link)) if may_restrict else (link,):
                     for rest, after in variables(p, following, may_restrict):
-                        if _may_follow(first, rest[0], is_after_and=p.items[link - 1].text != ","):
+                        is_after_and = p.items[link - 1].text != ","
+                        if _may_follow(first, rest[0], is_after_and=is_after_and, may_restrict=may_restrict):
                             yield (first, *rest), after
-    if p.may_skip:
+    if p.may_skip and not p.mark("some", at):  # "for some" is no "for"
         yield from (((Unread(p.items[at:end]),), end) for end in skipping.ends_of_quantifier(p, at))
 
 
-def _may_follow(first: Things, second: Part, *, is_after_and: bool) -> bool:
+def _may_follow(first: Things, second: Part, *, is_after_and: bool, may_restrict: bool) -> bool:
     """Whether the second goes on with a list of variables, and does not begin what is said of them."""
     if not isinstance(second, Things):
         return is_after_and
@@ -184,7 +185,7 @@ def _may_follow(first: Things, second: Part, *, is_after_and: bool) -> bool:
         return False
     is_new_display = second.formulas[0].display not in ("", first.formulas[0].display)
     known = _declared_keys((first,))
-    if is_new_display or _is_indexed_by(second, known):
+    if is_new_display or (may_restrict and _is_indexed_by(second, known)):
         return False
     return is_after_and or (_is_variable(second) and not _declared_keys((second,)) & known)
 
@@ -319,6 +320,19 @@ def _trailing(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
             yield conditions, end
 
 
+def _defines_a_function(things: Things) -> bool:
+    return any(defined.parameters for formula in things.formulas for defined in definitions(formula.tokens))
+
+
+def _near(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
+    """ "Near t = 0" is "as t → 0"."""
+    for start in p.words("near", at):
+        formula = p.formula(start)
+        sides = parts(formula.tokens, "=") if formula else []
+        if formula and len(sides) == 2 and bare(sides[0]):
+            yield Things((replace(formula, tokens=(*sides[0], r"\to", *sides[1])),)), start + 1
+
+
 def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     """A statement that begins with a quantifier or a condition."""
     for start in (*p.words("every", at), *p.words("as", at), *p.words("uniformly", at), *p.mark("after", at)):
@@ -338,6 +352,9 @@ def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         for conditions, end in (reading for start in p.words(category, at) for reading in hypotheses(p, start)):
             for body, after in _after_pause(p, end):
                 yield ((If if category == "if" else Where)(conditions, body),), after
+    for start in p.mark("for", at):  # "for the penalty g(v) = v², …"
+        for subject, end in (reading for reading in noun_phrase(p, start) if _defines_a_function(reading[0])):
+            yield from (((Where((subject,), body),), after) for body, after in _after_pause(p, end))
     for start in p.words("chance", at):
         for body, after in _after_pause(p, start + 1) if p.formula(start) else ():
             yield from ((said, after) for said in _with_chance(body, p.formula(start)))
@@ -347,6 +364,11 @@ def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     for end, start in skipping.leads(p, at) if p.may_skip else ():
         for body, after in statement(p, start):
             yield (Where((Unread(p.items[at:end]),), body),), after
+    for start in p.words("for_some", at):
+        for constants, end in variables(p, start, False):
+            yield from (((Some(constants, body),), after) for body, after in _after_pause(p, end))
+    for variable, end in _near(p, at):
+        yield from (((Every((variable,), body),), after) for body, after in _after_pause(p, end))
     for start in p.words("exists", at):
         for constants, end in variables(p, start, False):
             for lead in p.pause(end):
@@ -358,7 +380,8 @@ def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
 def _after_pause(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     """The statement after a quantifier or a condition. A comma, a word or a new formula must set it off."""
     for start in p.pause(at):
-        if start > at or not p.words("and", at):
+        is_beside = (formula := p.formula(start)) and formula.is_beside  # as the range is in "f(x) ≥ 0, x ∈ ℝ"
+        if (start > at or not p.words("and", at)) and not is_beside:
             yield from statement(p, start)
 
 

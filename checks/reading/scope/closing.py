@@ -15,7 +15,7 @@ from checks.reading.scope.asserting import Conclusion
 from checks.reading.scope.claims import Claim, Existence, How, Premise, Report
 from checks.reading.scope.context import Context
 from checks.reading.scope.gathering import Gathered, gathered
-from checks.reading.scope.symbols import Settled, settled
+from checks.reading.scope.symbols import UNDECLARED, Settled, settled
 from theory.logic.statements import Origin
 from theory.logic.terms import Sort
 
@@ -104,6 +104,12 @@ def _waits_for(context: Context, found: Gathered, dimensions: list[Tokens]) -> l
     return list(dict.fromkeys(reports))
 
 
+def _remarks_on_undeclared_names(context: Context, kinds: Settled) -> list[str]:
+    """Commentary costs nothing, unless it is all that the text says of a name. It may then be what introduces it."""
+    undeclared = (b.name.key for b in kinds.bindings.values() if b.order == UNDECLARED and b.how is not How.EXISTS)
+    return [f"what {context.remarks[key]} says of {key}" for key in undeclared if key in context.remarks]
+
+
 def closed(conclusion: Conclusion, source: str) -> Claim:
     """Raises `Unreadable` if what the conclusion's names are cannot be settled."""
     found = gathered(conclusion)
@@ -119,6 +125,7 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
     for heading, unread in context.unsure.values() if not context.cited else ():
         if not mentioned(unread) or mentioned(unread) & {*found.names, *found.definitions}:
             doubts.append(f"{heading}, which it may take for granted")
+    doubts += _remarks_on_undeclared_names(context, kinds)
     asserted = {key for tokens in formulas_of(conclusion.fact) for key in keys_in(tokens)}
     said = [c for c in context.constants.values() if c.name.key in kinds.bindings or c.name.key in found.definitions]
     recursions = {family: recursion for family, recursion in context.recursions.items() if family in kinds.bindings}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, replace
 
+from checks.manuscript import Place
 from checks.reading.english.logic import Dependence, Unread
 from checks.reading.formulas.declarations import declaration
 from checks.reading.formulas.names import Name, Tokens, Unreadable, keys_in, names_in, substituted, unused
@@ -79,6 +80,7 @@ class Context:
     doubts: list[str] = field(default_factory=list)
     unread: dict[str, UnreadSetting] = field(default_factory=dict)  # by the name or the operator that it mentions
     unsure: dict[str, tuple[str, Unread]] = field(default_factory=dict)  # uncited assumptions that have unread words
+    remarks: dict[str, Place] = field(default_factory=dict)  # where commentary has last spoken of each name
     cited: set[str] = field(default_factory=set)  # the blocks that the statement has cited
     order: int = 0
     since: int = 0  # the order at the statement's start, or at its last conclusion

@@ -191,9 +191,7 @@ class _Expansion:
         self, found: Declaration, formula: Formula, things: Things, kind: Symbol, subjects: list[_Subject]
     ) -> Iterator[Simple]:
         is_plural = things.is_plural or any(one.is_plural for one in things.descriptions)
-        is_vague = things.is_definite and not (
-            found.facts or things.conditions or things.source or _says_something(things)
-        )
+        is_vague = _is_vague(things, found)
         for name in found.names:
             index, symbol = found.index if name.index else None, kind | found.symbol
             variable = bare(name.index)
@@ -319,6 +317,14 @@ class _Expansion:
 
 def _says_something(things: Things) -> bool:
     return any(one.description.says_something for one in things.descriptions)
+
+
+def _is_vague(things: Things, found: Declaration) -> bool:
+    """Whether the words mean one particular thing, and no formula says which: "the step h", "an average m > 0"."""
+    has_vague_word = any(one.description.vague for one in things.descriptions)
+    if has_vague_word:
+        return not (things.source or any(definitions(formula.tokens) for formula in formulas_in(things)))
+    return things.is_definite and not (found.facts or things.conditions or things.source or _says_something(things))
 
 
 def _for_members(subject: _Subject, body: Sequence[Simple]) -> ForEach:
