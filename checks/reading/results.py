@@ -43,7 +43,6 @@ class Said:
 
     sentence: Sentence
     parsed: Parsed
-    restated_at: Place | None = None
 
 
 @dataclass(frozen=True)
@@ -156,7 +155,7 @@ class _Result:
         assumes = any(
             self.lexicon.occurs(category, items) for category in ("assuming", "throughout", "all_objects", "here")
         )
-        is_remark = is_sentence and self.conclusions and not any(isinstance(item, Formula) for item in items)
+        is_remark = bool(self.conclusions) and not self.said.sentence.formulas
         if unread.is_gloss:  # it may yet restrict the formula that it announces
             self.reports.append(report := report_on(unread, self.said, Cost.REMARK))
             self.doubts.append(f"'{report.words}'")
@@ -273,5 +272,4 @@ def read_result(
         )
     if not claims and not any(report.cost is Cost.STATEMENT for report in reports):
         reports.append(Report(blank.place, "", Cost.STATEMENT, reason="we found no conclusion in it"))
-    restated = tuple(dict.fromkeys(said.restated_at for said in text if said.restated_at))
-    return replace(blank, claims=tuple(claims), unread=tuple(dict.fromkeys(reports)), restated=restated), context
+    return replace(blank, claims=tuple(claims), unread=tuple(dict.fromkeys(reports))), context

@@ -51,7 +51,9 @@ def sets_up(sentence: Sentence, lexicon: Lexicon) -> bool:
     if any(lexicon.occurs(category, items) for category in ("assuming", "all_objects", "in_section")):
         return True
     if sentence.formulas:
-        return lexicon.occurs("throughout", items) or lexicon.occurs("naming", items)
+        names = (at for at, item in enumerate(items) if isinstance(item, Formula) and declared(item))
+        fixes_a_name = any(lexicon.phrases["is_fixed"].at(items, at + 1) for at in names)
+        return fixes_a_name or lexicon.occurs("throughout", items) or lexicon.occurs("naming", items)
     return _has_scope_in_words(items, lexicon)
 
 
