@@ -153,11 +153,11 @@ def test_bad_lock_is_an_error_and_is_left_alone(tamed, note, content, cause):
         assert (run.status, cause in run.err, run.err.count("\n"), note.lock.read_text()) == (2, True, 1, content)
 
 
-def test_another_paper_is_said_to_be_so(tamed, tmp_path):
+def test_another_paper_gets_none_of_the_papers_checks(tamed, tmp_path):
     body = r"\begin{equation}\label{eq:generator}x=1\end{equation}\begin{equation}\label{eq:mine}y=2\end{equation}"
     (path := tmp_path / "other.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
     run = tamed("verify", path)
-    assert (run.status, "not the paper" in run.err) == (2, True)
+    assert (run.status, "nothing was checked" in run.out) == (0, True)
     assert [item["claims"] for item in tamed("outline", path, "--json").json["items"]] == [[], []]
 
 
