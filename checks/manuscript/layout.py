@@ -17,7 +17,8 @@ from checks.manuscript.tex.source import decode, lex
 from checks.manuscript.tex.tree import parse
 from checks.manuscript.vocabulary import DISPLAYS
 
-PARAGRAPH, ITEM, LIST_END, NESTED, GAP = "<par>", "<item>", "<end of list>", "<block>", r"\quad"
+PARAGRAPH, NESTED, GAP = "<par>", "<block>", r"\quad"
+LIST_START, ITEM, LIST_END = "<list>", "<item>", "<end of list>"
 _COMMENT = re.compile(r"^(?:[^%\\]|\\.)*%+\s*tamed:(.*)")
 _SETS_NOTHING = re.compile(r"\s*(?:\\(?:begin|label)\{[^}]*\}(?:\[[^]]*\])?\s*|\\item\s*)*(?:%.*)?")
 
@@ -52,9 +53,10 @@ def _in_text(nodes: Sequence[Node], footnotes: list[Node]) -> Iterator[Node]:
         elif node.text == "$" or node.environment in DISPLAYS:
             yield Node("$", node.place, list(_in_formula(node.body or ())))
         elif node.body is not None:
+            is_list = node.environment in ("itemize", "enumerate")
+            yield from [Node(LIST_START, node.place)] if is_list else []
             yield node._replace(body=list(_in_text(node.body, footnotes)))
-            if node.environment in ("itemize", "enumerate"):
-                yield Node(LIST_END, node.place)
+            yield from [Node(LIST_END, node.place)] if is_list else []
         elif node.text == r"\par":
             yield Node({"block": NESTED, "list": LIST_END}.get(node.layout, PARAGRAPH), node.place)
         else:

@@ -13,8 +13,8 @@ from checks.reading.english.logic import mentioned, spelled
 from checks.reading.english.sentences import Sentence, sentences
 from checks.reading.english.spellings import Spellings
 from checks.reading.restatements import Restated, Restatement, Restatements
-from checks.reading.results import Said
 from checks.reading.scope.claims import Cost, Report
+from checks.reading.steps import Said
 
 RUNNING_TEXT = ("section", "experiment")
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from checks.manuscript import Block
+from checks.reading.english.lexicon import standard_lexicon
 from checks.reading.english.logic import (
     Assert,
     Assume,
@@ -20,10 +21,11 @@ from checks.reading.english.logic import (
     Word,
     formulas_in,
 )
-from checks.reading.results import Said
+from checks.reading.english.parsing import unread_in
 from checks.reading.scope.assuming import Assuming
 from checks.reading.scope.claims import How
 from checks.reading.scope.context import OWN
+from checks.reading.steps import Said, ordered_steps
 from theory.logic.statements import Origin
 
 RESULTS = ("lemma", "proposition", "theorem", "corollary", "claim", "fact")
@@ -42,7 +44,7 @@ def _conditions(parts: Sequence[Part]) -> Iterator[Let | Assume]:
     match parts:
         case [If(conditions, body)]:
             yield from (Assume(conditions), *_conditions(body))
-        case [Where(asides, body, False)]:
+        case [Where(asides, body, _)]:
             yield from (Assume(asides), *_conditions(body))
         case [Every(variables, body)]:
             yield from (Let(variables), *_conditions(body))
@@ -50,7 +52,7 @@ def _conditions(parts: Sequence[Part]) -> Iterator[Let | Assume]:
 
 def _hypotheses(text: Sequence[Said]) -> Iterator[Step]:
     """All that a result assumes before its first conclusion."""
-    for step in (step for said in text for step in said.parsed.steps):
+    for _, step in ordered_steps(text, standard_lexicon()):
         if isinstance(step, Assert):
             yield from (
                 [Assume(step.parts)] if isinstance(next(iter(step.parts), None), Unread) else _conditions(step.parts)
@@ -120,6 +122,8 @@ class Citations:
                 if isinstance(step, Let | Assume | Assert):
                     how = How.LET if isinstance(step, Let) else None
                     replace(assuming, origin=origin, source=heading_of(block), how=how, marks=marks).parts(step.parts)
+                    if any(standard_lexicon().occurs("choice", unread.items) for unread in unread_in(step.parts)):
+                        assuming = replace(assuming, is_sure=False)  # "one of the following holds"
         finally:
             self._open.pop()
 

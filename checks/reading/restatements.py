@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from checks.manuscript import Manuscript, Place
 from checks.manuscript.layout import Comment, comments, layout_of_text
 from checks.reading.english.logic import Formula, Item, Word
+from checks.reading.english.parsing import declared, fault_of
 from checks.reading.english.sentences import Sentence, sentences
 from checks.reading.english.spellings import Spellings
+from checks.reading.formulas.lexer import has_relation
 from theory.errors import InputError
 
 SKIP = "skip"
@@ -98,12 +100,25 @@ class Restatements:
                 else "it is empty"
             )
             return Restated((), (), place, fault)
+        if hidden := _hidden_conclusion(own, sentence):
+            return Restated((), (), place, f"it concludes something else than {hidden.text}")
         filled = [
             replace(one, items=tuple(new for item in one.items for new in _in_place_of(item, sentence))) for one in own
         ]
         filled[0] = replace(filled[0], opens=filled[0].opens or sentence.opens)
+        filled = [replace(one, depth=one.depth + sentence.depth) for one in filled]
         left_out = tuple(name for number, name in enumerate(sentence.displays, start=1) if number not in numbers)
         return Restated(tuple(filled), left_out, place)
+
+
+def _hidden_conclusion(restating: Sequence[Sentence], sentence: Sentence) -> Formula | None:
+    """The sentence's last relation, if we can read it, and the restatement ends with another in its place."""
+    printed = [formula for formula in sentence.formulas if has_relation(formula.tokens) and not declared(formula)]
+    supplied = [formula.tokens for one in restating for formula in one.formulas]
+    if sentence.displays or not printed or not supplied or printed[-1].tokens in supplied:
+        return None
+    is_replaced = all(supplied[-1] != formula.tokens for formula in sentence.formulas)
+    return printed[-1] if is_replaced and not fault_of(printed[-1].tokens) else None
 
 
 def _in_place_of(item: Item, sentence: Sentence) -> list[Item]:

@@ -1,9 +1,8 @@
-"""Running text: which sentences set something up, and what they put in force. The rest is commentary."""
+"""What running text puts in force, sentence by sentence."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from checks.reading.english.grammar import term_heads
 from checks.reading.english.lexicon import Lexicon
 from checks.reading.english.logic import (
     Assert,
@@ -11,7 +10,6 @@ from checks.reading.english.logic import (
     Every,
     Formula,
     If,
-    Item,
     Let,
     NewTerm,
     Part,
@@ -19,100 +17,58 @@ from checks.reading.english.logic import (
     Things,
     Unread,
     formulas_in,
+    mentioned,
     walk,
 )
-from checks.reading.english.parsing import Parse, declared, unread_in
-from checks.reading.english.sentences import Sentence
-from checks.reading.english.statements import statement
+from checks.reading.english.parsing import declared, unread_in
+from checks.reading.english.settings import redefined_words
 from checks.reading.formulas.lexer import has_relation
 from checks.reading.formulas.names import names_outside_indices
-from checks.reading.formulas.symbols import Symbol, definitions
-from checks.reading.results import Said, is_rule_for_constants, report_on
+from checks.reading.formulas.symbols import Definition, definitions
 from checks.reading.scope.asserting import GENERIC_LETTERS, dependence_of, names_of
 from checks.reading.scope.assuming import Assuming, are_definitions, defined_heads
-from checks.reading.scope.claims import Cost, How, Report
-from checks.reading.scope.closing import EVERYTHING, operators_in
+from checks.reading.scope.claims import Cost, How, Premise, Report
+from checks.reading.scope.closing import ANY_NAME, EVERYTHING, operators_in
 from checks.reading.scope.context import Context, UnreadSetting
 from checks.reading.scope.descriptions import with_points_bound
+from checks.reading.scope.passages import withdraw
+from checks.reading.steps import Said, rule_for_constants
+from checks.reading.unread import report_on
 from theory.logic.statements import Origin
 
 
-def sets_up(sentence: Sentence, lexicon: Lexicon) -> bool:
-    """Whether a sentence sets something up.
+def _only_defines(parts: tuple[Part, ...], context: Context) -> bool:
+    """Whether it defines new names, and sets that apart by a display, a ":=" or a recursion."""
 
-    It does if it has an imperative, a verb of assuming or naming, or a word of scope, or speaks of all of a kind.
-    """
-    items = sentence.items
-    if lexicon.phrases["aside"].at(items, 0):
-        return any(end > 2 for category in ("let", "assume") for _, end in lexicon.phrases[category].at(items, 0))
-    starts = [0, *(k + 1 for k, item in enumerate(items) if item.text in (",", ";", "and") and sentence.formulas)]
-    if any(lexicon.phrases["imperative"].at(items, start) for start in starts):
-        return True
-    if any(lexicon.occurs(category, items) for category in ("assuming", "all_objects", "in_section")):
-        return True
-    if sentence.formulas:
-        names = (at for at, item in enumerate(items) if isinstance(item, Formula) and declared(item))
-        fixes_a_name = any(lexicon.phrases["is_fixed"].at(items, at + 1) for at in names)
-        return fixes_a_name or lexicon.occurs("throughout", items) or lexicon.occurs("naming", items)
-    return _has_scope_in_words(items, lexicon)
+    def is_apart(formula: Formula) -> bool:
+        is_recursion = any(definition.is_recursion for definition in definitions(formula.tokens))
+        return bool(formula.display) or ":=" in formula.tokens or is_recursion
 
-
-def _has_scope_in_words(items: tuple[Item, ...], lexicon: Lexicon) -> bool:
-    """Whether a sentence with no formula has a word of scope that may put something in force.
-
-    "From now on we work in the plane" has. "These facts are used in the rest of the course" has not: the phrase does
-    not lead the sentence, and no word in it says anything that we know.
-    """
-    says_something = any(
-        description.says_something or description.symbol != Symbol()
-        for at in range(len(items))
-        for (description, _), _ in lexicon.descriptions.at(items, at)
-    )
-    phrases = [items[at:end] for at in range(len(items)) for _, end in lexicon.phrases["throughout"].at(items, at)]
-    is_sure = any(words[0] is items[0] or words[0].text not in ("in", "for", "always") for words in phrases)
-    return is_sure or (bool(phrases) and says_something)
+    for head in defined_heads(parts):
+        is_next_member = "+" in head.index or "-" in head.index
+        if head.family in context.recursions if is_next_member else context.binding(head):
+            return False
+    return any(map(is_apart, formulas_in(parts)))
 
 
 def introduces_new_names(said: Said, context: Context, lexicon: Lexicon) -> bool:
-    """Whether a sentence with no such word only defines or declares names that are new, and so can be no claim.
+    """Whether a sentence with no word of setting only defines or declares names that are new, and so can be no claim.
 
     "The iterates are x_{k+1} = …" is one. "For example, f(x) = x²" is none.
     """
-    steps, items = said.parsed.steps, said.sentence.items
-    if said.parsed.stopped_at or lexicon.occurs("illustrating", items):
+    if said.parsed.stopped_at or lexicon.occurs("illustrating", said.sentence.items):
         return False
-    if all(not isinstance(step, Assert) or is_rule_for_constants(step) for step in steps):
+    asserts = [step for step in said.parsed.steps if isinstance(step, Assert) and not rule_for_constants(step)]
+    if not asserts:
         return True
-    parts = [part for step in steps if isinstance(step, Assert) for part in step.parts]
-    if any(isinstance(step, Assert) and step.is_inferred for step in steps) or any(
-        isinstance(p, If | Cites) for p in parts
-    ):
+    parts = tuple(part for step in asserts for part in step.parts)
+    if any(step.is_inferred for step in asserts) or any(isinstance(part, If | Cites) for part in parts):
         return False
-    heads = list(defined_heads(parts))
-    if heads and (
-        are_definitions(parts) or any(isinstance(part, Things) and part.label for part in walk(tuple(parts)))
-    ):
-        is_apart = any(
-            f.display or ":=" in f.tokens or any(d.is_recursion for d in definitions(f.tokens))
-            for f in formulas_in(tuple(parts))
-        )
-        is_new = [
-            head.family not in context.recursions if any(c in head.index for c in "+-") else not context.binding(head)
-            for head in heads
-        ]
-        return is_apart and all(is_new)
-    things = [part for part in parts if isinstance(part, Things)]
-    is_described = all(one.has_verb and one.descriptions for one in things) and len(things) == len(parts)
-    return is_described and bool(names_of(things)) and not any(context.binding(name) for name in names_of(things))
-
-
-def defines_a_term(sentence: Sentence, lexicon: Lexicon) -> tuple[str, ...] | None:
-    """The words of the term, if the sentence begins as "we say that f is …" does."""
-    p = Parse(sentence.items, lexicon, statement, may_skip=False)
-    says = lexicon.phrases["say"].at(sentence.items, 0) and sentence.items[0].text != "recall"
-    is_called = any(item.text in ("called", "said") for item in sentence.items)
-    heads = [words for _, words, _, end in term_heads(p, 0) if says or is_called or p.words("if", end)]
-    return max(heads, key=len) if heads and lexicon.occurs("if", sentence.items) else None
+    is_labelled = any(isinstance(part, Things) and part.label for part in walk(parts))
+    if any(defined_heads(parts)) and (are_definitions(parts) or is_labelled):
+        return _only_defines(parts, context)
+    is_described = all(isinstance(part, Things) and part.has_verb and part.descriptions for part in parts)
+    return is_described and bool(names_of(parts)) and not any(context.binding(name) for name in names_of(parts))
 
 
 class RunningText:
@@ -125,36 +81,34 @@ class RunningText:
     def take(self, said: Said, source: str, section: str, origin: Origin = Origin.STANDING) -> None:
         """Put a sentence in force that sets something up."""
         items = said.sentence.items
-        if said.parsed.stopped_at and (words := defines_a_term(said.sentence, self.lexicon)):
-            # Authors agree on what "convex" means, and differ on the constant in "μ-strongly convex".
-            self.lexicon = self.lexicon.without(words) if "$" in words else self.lexicon
-            return
+        is_definition = source.startswith("Definition")
+        if said.parsed.stopped_at:
+            terms, is_all_it_says = redefined_words(said.sentence, self.lexicon, is_definition=is_definition)
+            for words in terms:
+                self.lexicon = self.lexicon.without(words)
+            if is_all_it_says:
+                return
+            self._may_withdraw(said)
         confined = section if self.lexicon.occurs("in_section", items) else ""
-        marks: dict[str, str | bool] = {
-            "lasts": bool(confined) or self.lexicon.occurs("throughout", items),
-            "section": confined,
-        }
+        lasts = bool(confined) or self.lexicon.occurs("throughout", items)
 
         def skip(unread: Unread, _: object = None) -> None:
             self.unread(unread, said, confined)
 
+        pieces = [one for formula in said.sentence.formulas for one in definitions(formula.tokens)]
+        is_another_piece = any(self._may_redefine(one) for one in pieces) and self._has_a_domain(said)
         self.context.since = self.context.order
-        assuming = Assuming(self.context, origin, source, self.cite, skip, marks=marks)
+        assuming = Assuming(self.context, origin, source, self.cite, skip, marks={"lasts": lasts, "section": confined})
         for step in said.parsed.steps:
             self._step(step, assuming)
+        if is_another_piece:
+            self._wait_for_definition(pieces[0], said.sentence.formulas[0])
 
-    def remark(self, said: Said) -> None:
-        """Take note of commentary. If it gives a sequence another recursion, it may be no commentary at all."""
-        sentence, context = said.sentence, self.context
-        for formula in sentence.formulas:
-            found, defined = declared(formula), definitions(formula.tokens)
-            names = [*(found.names if found else ()), *(definition.head for definition in defined)]
-            context.remarks |= {name.key: formula.place for name in names}
-            earlier = context.recursions.get(defined[0].head.family) if defined and defined[0].is_recursion else None
-            is_other = earlier is not None and earlier.body != defined[0].body
-            if is_other and not self.lexicon.occurs("illustrating", sentence.items):
-                reason = "we cannot tell whether this recursion replaces the earlier one"
-                self.unread(Unread((replace(formula, tokens=defined[0].head.tokens),), reason), None)
+    def _has_a_domain(self, said: Said) -> bool:
+        """Whether a function is defined on a part of its space only, as in "let f(x) = x for x < 0"."""
+        arguments = {key for f in said.sentence.formulas for one in definitions(f.tokens) for key in one.local}
+        ranges = filter(None, map(declared, said.sentence.formulas))
+        return any(found.facts and {name.key for name in found.names} & arguments for found in ranges)
 
     def _step(self, step: Step, assuming: Assuming) -> None:
         if isinstance(step, NewTerm):
@@ -163,9 +117,8 @@ class RunningText:
             return
         if isinstance(step, Assert) and step.is_inferred and not unread_in(step.parts):  # what follows is not assumed
             return
-        self.lexicon = self.lexicon.with_names(
-            [word for part in walk(step.parts) if isinstance(part, Things) for word in part.label]
-        )
+        labels = [word for part in walk(step.parts) if isinstance(part, Things) for word in part.label]
+        self.lexicon = self.lexicon.with_names(labels)
         for part in step.parts:
             if isinstance(part, Things) and _is_about_generic_constants(part):
                 self.context.dependence |= dependence_of(part)
@@ -177,35 +130,74 @@ class RunningText:
         """Whatever the words mention waits for them. If they mention nothing, no counterexample counts."""
         report = report_on(unread, said, Cost.SETTING)
         self.reports.append(report)
-        formulas = [item.tokens for item in unread.items if isinstance(item, Formula)]
+        formulas = [formula.tokens for formula in formulas_in(unread)]
         keys = {name.key for tokens in formulas for name in names_outside_indices(tokens)}
-        keys |= {
-            sign
-            for tokens in formulas
-            if not has_relation(tokens) or ":=" in tokens[:8]
-            for sign in operators_in(tokens)
-        }
+        notations = (tokens for tokens in formulas if not has_relation(tokens) or ":=" in tokens)
+        keys |= {sign for tokens in notations for sign in operators_in(tokens)}
+        if not formulas and self.lexicon.occurs("other_numbers", unread.items):
+            keys.add(ANY_NAME)
         if not keys or self.lexicon.occurs("all_objects", unread.items):
             keys.add(EVERYTHING)
-        order = self.context.next_order()
-        self.context.unread |= dict.fromkeys(keys, UnreadSetting(report, order, section))
+        self.context.unread |= dict.fromkeys(keys, UnreadSetting(report, self.context.next_order(), section))
+
+    def remark(self, said: Said) -> None:
+        """Take note of commentary, in case the guess is wrong. A sentence that plainly only observes costs nothing."""
+        items = said.sentence.items
+        self._may_withdraw(said)
+        if self.lexicon.occurs("illustrating", items) or self.lexicon.occurs("observing", items):
+            return
+        for formula in said.sentence.formulas:
+            self._note_names(formula, speaks_of_a_constant=self.lexicon.occurs("a_constant", items))
+            self._note_range(formula)
+            for definition in filter(self._may_redefine, definitions(formula.tokens)):
+                self._wait_for_definition(definition, formula)
+
+    def _may_withdraw(self, said: Said) -> None:
+        if self.lexicon.occurs("withdrawing", said.sentence.items):
+            conditions = tuple(formula for formula in said.sentence.formulas if has_relation(formula.tokens))
+            withdraw(self.context, mentioned(conditions))
+
+    def _note_names(self, formula: Formula, *, speaks_of_a_constant: bool) -> None:
+        """Record where a name stands alone or is given a value. To speak of "the constant C" gives it no meaning."""
+        found = declared(formula)
+        defined = [definition.head for definition in definitions(formula.tokens)]
+        named = [name for name in found.names if name.stem != "C"] if found and not speaks_of_a_constant else []
+        self.context.remarks |= {name.key: formula.place for name in (*named, *defined)}
+
+    def _note_range(self, formula: Formula) -> None:
+        """A range of a standing name, as in "our analysis covers h ≤ 1", is one that a counterexample must meet."""
+        found = declared(formula)
+        if found and not found.index and all(name.key in self.context.bindings for name in found.names):
+            ranges = (
+                Premise(fact, Origin.STANDING, formula.place, "commentary", is_sure=False) for fact in found.facts
+            )
+            self.context.standing[:0] = [premise for premise in ranges if premise not in self.context.standing]
+
+    def _may_redefine(self, definition: Definition) -> bool:
+        """Whether it gives a function or a recursion another formula than the one in force."""
+        if definition.is_recursion:
+            earlier = self.context.recursions.get(definition.head.family)
+        else:
+            binding = self.context.bindings.get(definition.head.key)
+            earlier = binding.definition if binding and definition.parameters else None
+        return earlier is not None and earlier.body != definition.body and earlier.parameters == definition.parameters
+
+    def _wait_for_definition(self, definition: Definition, formula: Formula) -> None:
+        reason = "we cannot tell whether, or where, this formula replaces the earlier one"
+        self.unread(Unread((replace(formula, tokens=definition.head.tokens),), reason), None)
 
 
 def _is_about_generic_constants(things: Things) -> bool:
+    """As "C denotes a constant that may change from line to line" is."""
     names = names_of([things])
-    is_only_constant = (
-        things.is_constant and not things.conditions and not things.is_definite
-    ) or things.dependence is not None
-    return (
-        is_only_constant
-        and (things.is_constant or bool(names))
-        and all(name.stem in GENERIC_LETTERS for name in names)
-        and len(names) >= len(things.formulas)
-    )
+    is_any_constant = things.is_constant and not things.conditions and not things.is_definite
+    has_subject = things.is_constant or bool(names)
+    are_generic = len(names) >= len(things.formulas) and all(name.stem in GENERIC_LETTERS for name in names)
+    return (is_any_constant or things.dependence is not None) and has_subject and are_generic
 
 
 def _introduces(part: Part) -> bool:
-    """ "X is a random variable" gives X a new meaning, and "f is convex" says more of the f that there is."""
+    """Whether it gives a name a new meaning, as "X is a random variable" does and "f is convex" does not."""
     if isinstance(part, Every):
         return are_definitions(part.body)
     if not isinstance(part, Things):

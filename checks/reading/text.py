@@ -4,19 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from checks.manuscript import Block, Manuscript, Place
+from checks.manuscript.layout import ITEM
 from checks.reading.blocks import RUNNING_TEXT, Blocks
 from checks.reading.citations import ASSUMPTIONS, RESULTS, SETTINGS, Citations, heading_of
-from checks.reading.english.grammar import parsed
+from checks.reading.english.grammar import Parsed, parsed
 from checks.reading.english.lexicon import standard_lexicon
-from checks.reading.english.logic import Unread, spelled
+from checks.reading.english.logic import Unread, Word, spelled
 from checks.reading.english.sentences import Sentence
+from checks.reading.english.settings import sets_up
+from checks.reading.formulas.lexer import has_relation
 from checks.reading.formulas.names import name_at
 from checks.reading.restatements import Restatement, conventions
-from checks.reading.results import Reading, Said, read_result
-from checks.reading.running_text import RunningText, introduces_new_names, sets_up
+from checks.reading.results import Reading, read_result
+from checks.reading.running_text import RunningText, introduces_new_names
 from checks.reading.scope.assuming import Assuming
-from checks.reading.scope.claims import Cost, Premise, Report
+from checks.reading.scope.claims import Cost, How, Premise, Report
 from checks.reading.scope.context import Context, ranged_by
+from checks.reading.scope.passages import doubtful, end_passage
+from checks.reading.steps import Said
 from theory.errors import InputError
 from theory.logic.statements import Origin
 
@@ -35,6 +40,11 @@ def _our_fault(error: Exception) -> str:
     return f"an internal error of ours ({type(error).__name__}: {error})"
 
 
+def _has_condition_in_title(block: Block) -> bool:
+    """As "The case x ≥ 1" has."""
+    return has_relation(tuple(block.tokens[: block.body]))
+
+
 class _Reader:
     """Goes through the blocks in order. A fault of ours in one sentence or result costs no more than unread words."""
 
@@ -45,6 +55,8 @@ class _Reader:
         self.readings: list[Reading] = []
         self.commentary: list[tuple[Place, str]] = []
         self.next_is_in_force: Sentence | None = None  # a sentence that says so of the assumption after it
+        self.open_sections: list[tuple[Block, Context]] = []  # outermost first, each with what was in force before it
+        self.before_aside: Context | None = None
 
     def text_of(self, block: Block) -> list[Said]:
         return self.blocks.text_of(block, self.running.lexicon)
@@ -63,12 +75,30 @@ class _Reader:
     def _outermost(self, section: Block) -> str:
         """The section that "in this section" means. From a subsection, it is the whole numbered section."""
         parent = self.citations.by_name.get(section.parent or "")
-        return self._outermost(parent) if parent and section.number.count(".") > 1 else section.name
+        return self._outermost(parent) if parent and "." in section.number else section.name
+
+    def _enter(self, section: Block) -> None:
+        """End the sections that this one does not stand in. Those that only set the scene leave all in force."""
+        context = self.running.context
+        homes = {block.name for block in self._with_parents(section)}
+        while self.open_sections and self.open_sections[-1][0].name not in homes:
+            ended, before = self.open_sections.pop()
+            title = tuple(Word(token.lower(), ended.place) for token in ended.tokens[: ended.body])
+            if not self.running.lexicon.occurs("setting_title", title):
+                end_passage(context, before)
+                confined = (
+                    p for p in context.standing if p.section not in ("", ended.name) and p not in before.standing
+                )
+                maybe_ended = set(confined)  # "in this section" may have meant this subsection
+                context.standing[:] = [doubtful(p) if p in maybe_ended else p for p in context.standing]
+        context.leave_section(lambda name: name not in homes)
+        self.open_sections.append((section, context.copy()))
+        if _has_condition_in_title(section):
+            self.running.unread(Unread((Word("the title of this section", section.place),)), None, section.name)
 
     def section(self, section: Block) -> None:
         """Read its sentences and the blocks nested in it, in their order."""
-        homes = {block.name for block in self._with_parents(section)}
-        self.running.context.leave_section(lambda name: name not in homes)
+        self._enter(section)
         children = self.blocks.children[section.name]
         nested = [child for child in children if child.kind not in ("equation", *RUNNING_TEXT)]
         for sentence in self.blocks.sentences_of(section):
@@ -81,14 +111,29 @@ class _Reader:
                 self.running.unread(Unread(sentence.items, _our_fault(error)), None)
         for child in nested:
             self.block(child, section)
+        self._end_aside()
+
+    def _begins_an_aside(self, sentence: Sentence) -> bool:
+        """Whether an example or a proof begins here, or an item that introduces a case. It lasts to the next block."""
+        lexicon = self.running.lexicon
+        is_case = sentence.opens == ITEM and bool(lexicon.phrases["let"].at(sentence.items, 0))
+        return is_case or lexicon.occurs("digressing", sentence.items)
+
+    def _end_aside(self) -> None:
+        if self.before_aside:
+            end_passage(self.running.context, self.before_aside)
+        self.before_aside = None
 
     def running_sentence(self, sentence: Sentence, section: Block) -> None:
         lexicon = self.running.lexicon
         if lexicon.phrases["next_in_force"].at(sentence.items, 0):
             self.next_is_in_force = sentence
             return
+        if self.before_aside is None and self._begins_an_aside(sentence):
+            self.before_aside = self.running.context.copy()
         is_setting = sets_up(sentence, lexicon) or self.blocks.restatements.of(sentence) is not None
         if not is_setting and not sentence.formulas:
+            self.running.remark(Said(sentence, Parsed(())))
             return
         for said in self.blocks.said(sentence, section, lexicon):
             if is_setting or introduces_new_names(said, self.running.context, lexicon):
@@ -99,7 +144,15 @@ class _Reader:
         for fault in self.blocks.faults.pop(section.name, ()):
             self.running.unread(Unread(sentence.items, fault.reason), None)
 
+    def remark(self, block: Block, section: Block) -> None:
+        """A remark keeps its hypotheses to itself, unless it says that they hold from then on."""
+        for sentence in self.blocks.sentences_of(block):
+            lexicon = self.running.lexicon
+            if lexicon.occurs("assuming", sentence.items) and lexicon.occurs("throughout", sentence.items):
+                self.running_sentence(sentence, section)
+
     def block(self, block: Block, section: Block) -> None:
+        self._end_aside()
         try:
             if block.kind in RESULTS:
                 self.readings.append(self.result(block, is_inside_another=block.parent != section.name))
@@ -107,6 +160,8 @@ class _Reader:
                 self.assumption(block, section)
             elif block.kind in SETTINGS:
                 self.definition(block, section)
+            elif block.kind == "remark":
+                self.remark(block, section)
         except Exception as error:
             self._give_up(block, _our_fault(error))
         for child in self.blocks.children[block.name]:
@@ -128,7 +183,8 @@ class _Reader:
         faults = [Report(place, "", Cost.STATEMENT, reason=cause) for place, cause in causes]
         faults += self.blocks.faults[block.name]
         blank = Reading(block.name, block.kind, heading_of(block), block.place, (), tuple(faults))
-        start = replace(context, doubts=[report.reason for report in faults])
+        doubts = [report.reason for report in faults] + (["its title"] if _has_condition_in_title(block) else [])
+        start = replace(context, doubts=doubts)
         reading, end = read_result(text, blank, start, self.running.lexicon, self.citations)
         self._keep_functions(end)
         return replace(reading, restated=self._restatements_behind(reading, block))
@@ -165,8 +221,8 @@ class _Reader:
                 context.unsure[block.name] = (heading_of(block), unread)
 
         def is_range_of_its_own(premise: Premise) -> bool:
-            names = [context.bindings[key].name for key in ranged_by(premise) & context.bindings.keys()]
-            return bool(ranged_by(premise)) and all(map(context.is_fresh, names))
+            bindings = [context.bindings[key] for key in ranged_by(premise) & context.bindings.keys()]
+            return bool(bindings) and all(context.is_fresh(b.name) and b.how is How.LET for b in bindings)
 
         context.since, before = context.order, set(context.standing)
         marks: dict[str, str | bool] = {"section": confined, "lasts": is_in_force}
@@ -185,6 +241,7 @@ class _Reader:
                 running.take(said, heading_of(block), self._outermost(section))
         after = running.context
         if any(binding.definition and binding.order > before.order for binding in after.bindings.values()):
+            end_passage(after, before)
             return
         defined = self._may_define(block)
         kept = {key: one for key, one in after.unread.items() if key in defined or key.startswith(("\\", "|"))}

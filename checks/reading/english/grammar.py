@@ -148,9 +148,14 @@ def _step(p: Parse, at: int, is_running_text: bool) -> Iterator[tuple[Step, int]
 def _steps(p: Parse, at: int, is_running_text: bool) -> Iterator[tuple[Steps, int]]:
     for first, end in _step(p, at, is_running_text):
         yield (first,), end
+        for link in (start for comma in p.pause(end) for start in p.words("contrast", comma)):
+            for rest, after in _steps(p, link, is_running_text):
+                if not _may_belong_to(first, rest[0], p, link):
+                    yield (first, *rest), after
         for link in (*(after for mark in p.mark(";", end) for after in p.maybe("and", mark)), *joins(p, end), end):
             is_marked = p.items[end].text == ";" if end < len(p.items) else False
             leads_on = any(p.words(word, link) for word in ("let", "assume", "then", "hence", "if", "every", "also"))
+            leads_on |= isinstance(first, Assert) and link == end + 2  # after ", and"
             if not (is_marked or (link > end and (leads_on or p.mark("for", link))) or p.mark("then", link)):
                 continue
             for rest, after in _steps(p, link, is_running_text):

@@ -65,6 +65,9 @@ class Description:
     universal: bool = False
     arbitrary: bool = False
     vague: bool = False
+    whole: bool = False
+    contested: bool = False
+    suggests: str = ""
     defined: "NewTerm | None" = None
 
     @property
@@ -98,6 +101,7 @@ class Cites:
 
     labels: tuple[str | tuple[str, str], ...]
     place: Place
+    is_notation: bool = False  # only the notation is borrowed, and perhaps no hypothesis
 
 
 @dataclass(frozen=True)

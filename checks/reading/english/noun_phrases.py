@@ -31,11 +31,13 @@ def references(p: Parse, at: int) -> Iterator[tuple[Cites, int]]:
         for end in (end for dash in p.words("through", start + 1) for end in p.maybe("result", dash)):
             if last := _label(p, end):
                 runs = [((first, last), end + 1)]
+        before = [item.text for item in p.items[max(at - 4, 0) : at]]
+        is_notation = before[-2:-1] == ["notation"] and "and" not in before
         for run, end in runs:
-            yield Cites((run,), p.items[start].place), end
+            yield Cites((run,), p.items[start].place, is_notation), end
             for following in joins(p, end):
                 for more, after in references(p, following):
-                    yield Cites((run, *more.labels), p.items[start].place), after
+                    yield Cites((run, *more.labels), p.items[start].place, is_notation), after
 
 
 def _label(p: Parse, at: int) -> str | None:
@@ -190,6 +192,7 @@ def _modifier(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]
     for size in ("small", "large"):
         for end in p.words(size, at):
             yield replace(things, tends=size), end
+    yield from ((things, end) for end in p.mark("below", at) if things.is_constant and not things.formulas)
     for start in p.words("satisfying", at):
         yield from _with_conditions(p, things, start)
 
@@ -287,7 +290,8 @@ def _heads(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
             yield Things((_value(template, formula),), label=_VALUE), end + 1
     yield from _named_definitions(p, at)
     is_definite = bool(p.mark(_DEFINITE, at))
-    for after_article in p.maybe("article", at):
+    all_constants = [end for end in p.mark("all", at) if p.words("a_constant", end)]
+    for after_article in (*p.maybe("article", at), *all_constants):
         sizes = [(size, end) for size in ("small", "large") for end in p.words(size, after_article)]
         for tends, start in (("", after_article), *sizes):
             for described, end in (((), start), *descriptors(p, start)):

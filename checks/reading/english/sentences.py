@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from checks.manuscript import Place
-from checks.manuscript.layout import GAP, ITEM, LIST_END, NESTED, PARAGRAPH
+from checks.manuscript.layout import GAP, ITEM, LIST_END, LIST_START, NESTED, PARAGRAPH
 from checks.reading.english.lexicon import standard_lexicon
 from checks.reading.english.logic import Formula, Item, Word
 from checks.reading.formulas.lexer import RELATIONS, has_relation, is_operator
@@ -27,6 +27,7 @@ class Sentence:
     items: tuple[Item, ...]
     opens: str = ""  # ITEM if it begins an item of a list, and LIST_END if it is the first after a list
     nested_before: int = 0  # how many nested blocks stand between it and the sentence before
+    depth: int = 0  # how many lists it stands in
 
     @property
     def place(self) -> Place:
@@ -150,13 +151,22 @@ def _is_title(items: Sequence[Item]) -> bool:
 
 
 def _without_comments(items: list[Item]) -> list[Item]:
-    """Without parentheses such as "(see Lemma 2)" and "(so that the mean is 1)", which assume nothing."""
+    """Without parentheses such as "(see Lemma 2)", which state nothing.
+
+    Those that have a relation in them, as "(hence x > 0)" has, are kept as a clause between commas.
+    """
     texts = [item.text for item in items]
     if texts[:1] == ["("] and ")" in texts and _is_title(items[1 : texts.index(")")]):
         return _without_comments(items[texts.index(")") + 1 :])
     for start in (k for k, text in enumerate(texts) if text == "(" and ")" in texts[k:]):
         if standard_lexicon().phrases["commenting"].at(items, start + 1):
-            return _without_comments([*items[:start], *items[texts.index(")", start) + 1 :]])
+            end = texts.index(")", start)
+            inside, rest = items[start + 1 : end], items[end + 1 :]
+            if not any(isinstance(item, Formula) and has_relation(item.tokens) for item in inside):
+                return _without_comments([*items[:start], *rest])
+            comma = Word(",", items[start].place)
+            closing_comma = [comma] if rest and rest[0].text not in (",", ";") else []
+            return _without_comments([*items[:start], comma, *inside, *closing_comma, *rest])
     return items
 
 
@@ -166,6 +176,7 @@ class _Cutter:
         self.sentences: list[Sentence] = []
         self.items: list[Item] = []
         self.opens, self.nested = "", 0
+        self.depth = 0
         self.may_end = False  # after a display or an abbreviation, a capital letter begins a sentence
 
     def end(self) -> None:
@@ -177,7 +188,7 @@ class _Cutter:
         if label and len(items) > len(label[0].split()):
             items, self.opens = items[len(label[0].split()) :], ITEM
         if items:
-            self.sentences.append(Sentence(tuple(items), self.opens, self.nested))
+            self.sentences.append(Sentence(tuple(items), self.opens, self.nested, self.depth))
             self.opens, self.nested = "", 0
         self.items, self.may_end = [], False
 
@@ -214,6 +225,7 @@ class _Cutter:
             self.nested += 1
         else:
             self.opens = mark
+            self.depth = max(self.depth + {LIST_START: 1, LIST_END: -1}.get(mark, 0), 0)
 
 
 def sentences(tokens: Sequence[Token], displays: Iterator[tuple[str, Sequence[Token]]]) -> list[Sentence]:
@@ -229,7 +241,7 @@ def sentences(tokens: Sequence[Token], displays: Iterator[tuple[str, Sequence[To
         elif text == "<display>":
             name, inside = next(displays, ("", [("?", place)]))
             cutter.mathematics(tuple(inner for inner, _ in inside), place, name)
-        elif text in (PARAGRAPH, ITEM, LIST_END, NESTED):
+        elif text in (PARAGRAPH, LIST_START, ITEM, LIST_END, NESTED):
             cutter.layout(text)
         elif short := _abbreviation(tokens, at - 1) if tokens[at : at + 1] and tokens[at][0] == "." else None:
             cutter.word(short[0], place)

@@ -5,7 +5,19 @@ from dataclasses import replace
 
 from checks.reading.english import skipping
 from checks.reading.english.lexicon import with_dots_for_letters
-from checks.reading.english.logic import Every, Formula, If, Part, Some, Things, Unread, Where, mentioned
+from checks.reading.english.logic import (
+    Described,
+    Every,
+    Formula,
+    If,
+    Part,
+    Some,
+    Things,
+    Unread,
+    Where,
+    mentioned,
+    walk,
+)
 from checks.reading.english.noun_phrases import noun_phrase, predicates, references
 from checks.reading.english.parsing import Parse, Parts, declared, joins, rule
 from checks.reading.formulas.lexer import has_relation
@@ -171,10 +183,17 @@ def variables(p: Parse, at: int, may_restrict: bool) -> Iterator[tuple[Parts, in
                 for following in (link, *p.words("every", link)) if may_restrict else (link,):
                     for rest, after in variables(p, following, may_restrict):
                         is_after_and = p.items[link - 1].text != ","
+                        is_new_clause = link == end + 2 and following == link and p.items[at - 1].text != ","
+                        if may_restrict and is_new_clause and not _declares_several(first):  # "for all x, and a ≥ 1"
+                            continue
                         if _may_follow(first, rest[0], is_after_and=is_after_and, may_restrict=may_restrict):
                             yield (first, *rest), after
     if p.may_skip and not p.mark("some", at):  # "for some" is no "for"
         yield from (((Unread(p.items[at:end]),), end) for end in skipping.ends_of_quantifier(p, at))
+
+
+def _declares_several(things: Things) -> bool:
+    return len(_declared_keys((things,))) > 1
 
 
 def _may_follow(first: Things, second: Part, *, is_after_and: bool, may_restrict: bool) -> bool:
@@ -187,7 +206,7 @@ def _may_follow(first: Things, second: Part, *, is_after_and: bool, may_restrict
     known = _declared_keys((first,))
     if is_new_display or (may_restrict and _is_indexed_by(second, known)):
         return False
-    return is_after_and or (_is_variable(second) and not _declared_keys((second,)) & known)
+    return _is_variable(second) and not _declared_keys((second,)) & known
 
 
 def _over(ranging: Parts, body: Parts, *, is_implicit: bool = False, is_uniform: bool = False) -> Parts:
@@ -204,7 +223,7 @@ def _quantifier_after(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, i
                 is_limit = any((found := declared(f)) and found.limit for f in _formulas(ranging))
                 if p.items[lead].text in ("as", "when") and not is_limit:
                     continue
-                if start == lead + 1 and all(isinstance(part, Things) and part.is_constant for part in ranging):
+                if start == lead + 1 and all(map(_is_some_constant, ranging)):
                     yield (Some(ranging, body, is_trailing=True),), end  # "for a constant C"
                 absent = [part for part in ranging if not mentioned(part) & mentioned(body)]
                 if not absent or p.at_end(end) or (lead == at and absent == [ranging[0]]):
@@ -212,6 +231,11 @@ def _quantifier_after(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, i
         for start in p.words("for_some", lead):
             for constants, end in variables(p, start, False):
                 yield (Some(constants, body, is_trailing=True),), end
+
+
+def _is_some_constant(part: Part) -> bool:
+    is_constant = isinstance(part, Things) and part.is_constant
+    return is_constant and not any(isinstance(one, Described) and one.description.arbitrary for one in walk(part))
 
 
 def _formulas(things: Parts) -> list[Formula]:
@@ -381,8 +405,13 @@ def _after_pause(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     """The statement after a quantifier or a condition. A comma, a word or a new formula must set it off."""
     for start in p.pause(at):
         is_beside = (formula := p.formula(start)) and formula.is_beside  # as the range is in "f(x) ≥ 0, x ∈ ℝ"
-        if (start > at or not p.words("and", at)) and not is_beside:
+        if (start > at or not p.words("and", at)) and not is_beside and not p.words("hence", start):
             yield from statement(p, start)
+
+
+def _has_its_own_scope(p: Parse, at: int) -> bool:
+    """Whether the rest of the sentence has a condition of its own, or says that it needs none."""
+    return any(p.lexicon.occurs(category, p.items[at:]) for category in ("if", "in_general"))
 
 
 @rule
@@ -395,6 +424,7 @@ def statement(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         yield first, end
         for link in joins(p, end):
             is_new = p.words("if", link) or (link == end + 2 and (p.words("every", link) or p.mark("for", link)))
+            is_new = is_new or (link == end + 2 and _has_its_own_scope(p, link))
             is_list = len(first) == 1 and isinstance(first[0], Every) and link == end + 1 and p.items[end].text == ","
             for start in () if is_new or (is_list and not p.formula(link)) else (link, *p.mark("that", link)):
                 for rest, after in statement(p, start):

@@ -15,6 +15,7 @@ from checks.reading.english.logic import (
     Unread,
     Where,
     formulas_in,
+    mentioned,
 )
 from checks.reading.english.parsing import declared
 from checks.reading.formulas.lexer import RELATIONS, has_relation
@@ -86,6 +87,7 @@ class Asserting:
             case Every():
                 return self._every(part, context)
             case Some(constants, body, is_trailing):
+                context.doubts += _may_depend_on_a_variable(constants, context) if is_trailing else []
                 conditions = self._exist(constants, context, is_placed=not is_trailing)
                 return self.parts((*conditions, *body), context)
             case If(conditions, body, is_sure):
@@ -189,7 +191,14 @@ class Asserting:
 
     def _where(self, part: Where, context: Context) -> After:
         conclusions: list[Part] = []
+        asides: list[Part] = []
         for aside in part.asides:
+            given, claimed = _claims_in(aside, context) if part.is_trailing else ([aside], [])
+            asides += given
+            conclusions += claimed
+        if conclusions:
+            context.doubts.append("what follows 'where' or 'with', which may be meant as a hypothesis,")
+        for aside in asides:
             names = names_of([aside])
             if not isinstance(aside, Things) or not names or are_definitions([aside]):
                 self.assuming(context, How.LET if are_definitions([aside]) else None).parts([aside])
@@ -200,7 +209,9 @@ class Asserting:
             else:
                 is_known = all(context.is_fresh(name) for name in names) or (aside.has_verb and not _has_noun(aside))
                 is_new = all(name.key not in context.bindings for name in names)
-                if is_new and (aside.is_constant or all(name.stem in GENERIC_LETTERS for name in names)):
+                is_solved_for = part.is_trailing and _is_equation(part.body) and aside.is_bare
+                is_constant = aside.is_constant or all(name.stem in GENERIC_LETTERS for name in names)
+                if is_new and (is_constant or is_solved_for):
                     context.doubts.append(f"what is meant of {names[0]}, which may be that there is one")
                 how = None if is_known and not is_new else How.EVERY if part.is_trailing else How.LET
                 self.assuming(context, how).parts([aside])
@@ -216,6 +227,43 @@ class Asserting:
                 old, facts=(*old.facts, *own), dependence=old.dependence | dependence_of(aside)
             )
         return list(aside.conditions)
+
+
+def _may_depend_on_a_variable(constants: Sequence[Part], context: Context) -> list[str]:
+    """In "for every ε, A for some δ", the δ may depend on ε. A "constant", or a C, may not."""
+    variables = [key for key in context.bindings if context.is_quantified(key)]
+    things = [part for part in constants if isinstance(part, Things) and not part.is_constant]
+    names = [name for name in names_of(things) if name.stem not in GENERIC_LETTERS]
+    return [f"that {names[0]} depends on {variables[-1]}"] if names and variables else []
+
+
+def _claims_in(aside: Part, context: Context) -> tuple[list[Part], list[Part]]:
+    """Split what follows "where" or "with" into what it gives and what it claims.
+
+    Nothing can be assumed of a name that is defined. So "where r = x² satisfies r ≤ x" and "where r = x² ≤ x" define r,
+    and claim that r ≤ x. A phrase with a condition of its own, as in "with x > 0 if y > 0", is a claim too.
+    """
+    if isinstance(aside, If) and not any(definitions(formula.tokens) for formula in formulas_in(aside)):
+        return [], [aside]
+    if isinstance(aside, Where) and not aside.is_trailing and are_definitions(aside.asides):
+        return list(aside.asides), list(aside.body)
+    if not isinstance(aside, Things) or len(aside.formulas) != 1:
+        return [aside], []
+    formula = aside.formulas[0]
+    first, *others = parts(formula.tokens, "<", ">", r"\le", r"\ge")
+    if defined := definitions(first):
+        given = replace(aside, formulas=(replace(formula, tokens=first),), conditions=())
+        rest = Things((replace(formula, tokens=(*defined[0].left, *formula.tokens[len(first) :])),))
+        is_of_the_name = [part for part in aside.conditions if defined[0].head.key in mentioned(part)]
+        kept = tuple(part for part in aside.conditions if part not in is_of_the_name)
+        return [replace(given, conditions=kept)], [*([rest] if others else []), *is_of_the_name]
+    bindings = [context.bindings.get(name.key) for name in names_of([aside])]
+    is_defined = bool(bindings) and all(binding and binding.definition for binding in bindings)
+    return ([], [aside]) if is_defined and aside.is_bare and others else ([aside], [])
+
+
+def _is_equation(said: Sequence[Part]) -> bool:
+    return any(parts(formula.tokens, "=")[1:] for formula in formulas_in(tuple(said)))
 
 
 def _flat(said: Sequence[Simple]) -> list[Simple]:

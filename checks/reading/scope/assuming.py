@@ -26,7 +26,7 @@ from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_i
 from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol, definitions, formulas_of
 from checks.reading.formulas.usage import counters_in, points_in
 from checks.reading.scope.claims import Binding, How, Limit, Premise, Variable
-from checks.reading.scope.context import OWN, Context, ranged_by, recursion_in
+from checks.reading.scope.context import OWN, Context, free_keys, ranged_by, recursion_in
 from checks.reading.scope.descriptions import Declares, ForEach, Simple, States, expanded
 from theory.logic.statements import Origin
 from theory.logic.terms import Sort
@@ -81,7 +81,7 @@ class Assuming:
             case Cites():
                 if self.every or self.conditions:
                     raise Unreadable("we do not read a citation under a quantifier or a condition")
-                self.cite(part, self)
+                self._borrow(part, set() if part.is_notation else None)
             case Unread():
                 self.skip(part, self)
             case Every():
@@ -103,7 +103,7 @@ class Assuming:
 
     def _things(self, things: Things) -> None:
         if things.source:
-            self.cite(things.source, replace(self, every=(), conditions=()))
+            self._borrow(things.source, mentioned(things.formulas) or None)
         is_new = self.how if not things.source else None
         for simple in self.expand(things):
             if isinstance(simple, Declares) and things.source and not self.context.binding(simple.name):
@@ -117,6 +117,16 @@ class Assuming:
         if things.dependence:
             self._independent(things, things.dependence)
         replace(self, how=None if things.formulas else self.how).parts(things.conditions)
+
+    def _borrow(self, cites: Cites, names: set[str] | None) -> None:
+        """Take in what is cited. If that is only for some names, as in "f as in Lemma 2", the rest is doubtful."""
+        before = list(self.context.own)
+        self.cite(cites, replace(self, every=(), conditions=()))
+        if names is not None:
+            new = [premise for premise in self.context.own if premise not in before]
+            related = names.union(*(free_keys(premise) for premise in new if free_keys(premise) & names))
+            unrelated = [p for p in new if not (free_keys(p) & names or free_keys(p) <= related)]
+            self.context.own[:] = [replace(p, is_sure=False) if p in unrelated else p for p in self.context.own]
 
     def _independent(self, things: Things, dependence: Dependence) -> None:
         """Said of a random variable, "independent of" is a hypothesis. A number that is given depends on nothing."""
@@ -137,6 +147,8 @@ class Assuming:
             is_sure = self.origin in OWN and self.is_sure
             context.limits.append(Limit(name, found.limit, context.next_order(), is_sure))
             return
+        if said.is_whole and found and not context.is_fresh(name) and self.origin is Origin.PRINTED:
+            context.doubt_range(name)
         is_more = context.is_fresh(name) and (self.how is How.LET or context.bindings[name.key].how is How.EVERY)
         if self.how is None or found is None or is_more or keys_in(name.index) & self.bound:
             context.describe(name, said.symbol, self.origin)
@@ -226,7 +238,7 @@ class Assuming:
     def _store(self, fact: Fact, formula: Formula, *, is_sure: bool = True) -> None:
         context = self.context
         keys = {key for tokens in formulas_of(fact) for key in keys_in(tokens)}
-        conditions = _linked(self.conditions, keys, self.bound)
+        conditions = _linked(self.conditions, keys, self.bound, may_be_empty=not keys & self.bound and self.how is None)
         keys |= {key for condition in conditions for tokens in formulas_of(condition) for key in keys_in(tokens)}
         every = tuple(variable for variable in self.every if variable.name.key in keys)
         candidates = [name for tokens in formulas_of(fact) for name in (*points_in(tokens), *counters_in(tokens))]
@@ -372,18 +384,24 @@ def for_all_loose(premise: Premise) -> Premise:
     return replace(premise, every=every, conditions=(*premise.conditions, *ranges), loose=())
 
 
-def _linked(conditions: Sequence[Fact], keys: set[str], bound: set[str]) -> tuple[Fact, ...]:
-    """The conditions that bear on a fact: those on its own variables, on theirs in turn, and on no variable."""
-    keys_of = {c: {key for tokens in formulas_of(c) for key in keys_in(tokens)} & bound for c in conditions}
-    reached = keys & bound
+def _linked(conditions: Sequence[Fact], keys: set[str], bound: set[str], *, may_be_empty: bool) -> tuple[Fact, ...]:
+    """The conditions that bear on a fact: those on its own variables, on theirs in turn, and on no variable.
+
+    So does a range that may be empty, as "for all t ∈ [a, 1]" may.
+    """
+    all_keys = {c: {key for tokens in formulas_of(c) for key in keys_in(tokens)} for c in conditions}
+    keys_of = {condition: own & bound for condition, own in all_keys.items()}
+    reached = keys & bound | {key for own in all_keys.values() if own - bound and may_be_empty for key in own & bound}
     for _ in conditions:
         reached |= {key for own in keys_of.values() if own & reached for key in own}
     return tuple(condition for condition, own in keys_of.items() if own & reached or not own)
 
 
 def _is_upper_bound(facts: Sequence[Fact], name: Name) -> bool:
+    """Whether the facts only bound the name from above, and leave room for it to be positive."""
     starts = [(*name.tokens, sign) for sign in ("<", r"\le")]
-    return bool(facts) and all(isinstance(f, tuple) and f[: len(starts[0])] in starts for f in facts)
+    bounds = [fact[len(starts[0]) :] for fact in facts if isinstance(fact, tuple) and fact[: len(starts[0])] in starts]
+    return bool(facts) and len(bounds) == len(facts) and all(bound != ("0",) and bound[0] != "-" for bound in bounds)
 
 
 def _names_of(things: Things) -> set[str]:

@@ -20,6 +20,7 @@ from theory.logic.statements import Origin
 from theory.logic.terms import Sort
 
 EVERYTHING = ""  # the key of unread running text that may speak of anything
+ANY_NAME = " "  # the key of unread running text that may change what any name is
 _COUNTING_LETTERS = ("i", "j", "k", "m", "n", "N", "T", "d", "B")  # a reader takes them for integers
 
 
@@ -96,6 +97,7 @@ def _waits_for(context: Context, found: Gathered, dimensions: list[Tokens]) -> l
     """The unread running text that mentions one of the claim's names or operators, and is later than its binding."""
     keys = {*found.names, *found.definitions} - {key for size in dimensions for key in keys_in(size)}
     keys |= {operator for tokens, _ in found.formulas for operator in operators_in(tokens)}
+    keys.add(ANY_NAME)
     reports = []
     for key in sorted(keys & context.unread.keys()):
         setting, binding = context.unread[key], context.bindings.get(key)
@@ -108,6 +110,14 @@ def _remarks_on_undeclared_names(context: Context, kinds: Settled) -> list[str]:
     """Commentary costs nothing, unless it is all that the text says of a name. It may then be what introduces it."""
     undeclared = (b.name.key for b in kinds.bindings.values() if b.order == UNDECLARED and b.how is not How.EXISTS)
     return [f"what {context.remarks[key]} says of {key}" for key in undeclared if key in context.remarks]
+
+
+def _obstacles(context: Context, kinds: Settled, dimensions: list[Tokens]) -> Iterator[str]:
+    """Why neither a proof nor a counterexample would count."""
+    if dimensions[1:]:
+        yield "we judge only what is about vectors of one dimension"
+    if kinds.generic and context.constants_are_unsure:
+        yield f"words that we do not read may say what {kinds.generic[0]} is"
 
 
 def closed(conclusion: Conclusion, source: str) -> Claim:
@@ -145,6 +155,6 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
         context.dependence,
         frozenset(context.uniform),
         tuple(dict.fromkeys(doubts)),
-        ("we judge only what is about vectors of one dimension",) if dimensions[1:] else (),
+        tuple(_obstacles(context, kinds, dimensions)),
         tuple(_waits_for(context, found, dimensions)),
     )

@@ -82,6 +82,7 @@ class Context:
     unsure: dict[str, tuple[str, Unread]] = field(default_factory=dict)  # uncited assumptions that have unread words
     remarks: dict[str, Place] = field(default_factory=dict)  # where commentary has last spoken of each name
     cited: set[str] = field(default_factory=set)  # the blocks that the statement has cited
+    constants_are_unsure: bool = False  # unread words may give a constant its value
     order: int = 0
     since: int = 0  # the order at the statement's start, or at its last conclusion
 
@@ -111,6 +112,15 @@ class Context:
         binding = self.bindings.get(name.key)
         return binding is not None and binding.order > self.since
 
+    def is_quantified(self, key: str) -> bool:
+        """Whether a quantifier of a conclusion has bound the name."""
+        return key in self.bindings and self.bindings[key].how is How.EVERY
+
+    def doubt_range(self, name: Name) -> None:
+        """The range that the name has had may not be meant any more."""
+        for premises in (self.standing, self.own):
+            premises[:] = [replace(p, is_sure=False) if name.key in ranged_by(p) else p for p in premises]
+
     def describe(self, name: Name, symbol: Symbol, origin: Origin) -> None:
         """Say more of a name. Where it is new, a hypothesis is all that introduces it."""
         old = self.bindings.get(name.key) or self.binding(name)
@@ -128,6 +138,8 @@ class Context:
         """
         name, old = binding.name, self.bindings.get(binding.name.key)
         if keeps_range and old and old.definition is None:
+            if old.how is How.EVERY and binding.how is How.EVERY:  # that range was another quantifier's
+                self.doubt_range(name)
             self.bindings[name.key] = replace(binding, symbol=old.symbol | binding.symbol)
             return
         is_number = old is not None and old.definition is None and not (old.symbol.arguments or old.symbol.is_family)

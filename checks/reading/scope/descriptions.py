@@ -52,6 +52,7 @@ class Declares:
     formula: Formula
     declaration: Declaration | None = None  # if it is the subject of the formula
     is_vague: bool = False  # the words name one particular thing, and we do not know which
+    is_whole: bool = False  # the words speak of all its values, as "any real x" does
 
 
 @dataclass(frozen=True)
@@ -206,7 +207,8 @@ class _Expansion:
             if not name.index:
                 symbol = replace(symbol, is_family=None, is_sequence=None)
             subjects.append(_Subject(name.tokens, formula, index))
-            yield self._declares(name, symbol, formula, declaration=found, is_vague=is_vague)
+            is_whole = any(one.description.whole for one in things.descriptions)
+            yield self._declares(name, symbol, formula, declaration=found, is_vague=is_vague, is_whole=is_whole)
         for fact, is_sure in (*((fact, True) for fact in found.facts), *((fact, False) for fact in found.likely)):
             states: Simple = States(fact, formula, is_sure)
             if isinstance(fact, Predicate) and fact.word == "everywhere":
@@ -249,6 +251,10 @@ class _Expansion:
             yield self._declares(found.names[0], found.symbol, parameter)
             yield from (States(fact, parameter, is_presumed=True) for fact in found.facts)
             parameter = replace(parameter, tokens=found.names[0].tokens)
+        for subject in subjects if description.suggests else ():
+            if not subject.index and not has_relation(subject.formula.tokens):  # or else the formula gives its range
+                suggested = formulas_in(self._instance(_template(description.suggests), subject, None))
+                yield from (States(formula.tokens, formula, is_sure=False) for formula in suggested)
         if description.joint and subjects:
             wholes = tuple(("(", *s.tokens, ")") if s.index else s.tokens for s in subjects)
             yield States(Predicate(description.predicate, wholes), subjects[0].formula)

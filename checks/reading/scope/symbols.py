@@ -66,6 +66,8 @@ class _Symbols:
         """An undeclared C, c or K, unless it is an index, an end of a sum, a function or a name in a hypothesis."""
         if name.stem not in GENERIC_LETTERS or self.context.binding(name) or name.key in self.counting:
             return False
+        if name.key in self.context.remarks:  # as after "the wave has speed c"
+            return False
         is_index = any(name.key in keys_in(other.index) for other in self.gathered.names.values())
         in_hypothesis = any(name.key in keys_in(tokens) for p in self.gathered.premises for tokens in p.formulas)
         is_function = name.key in self.applied and not any(name.key in u.bracketed - u.applied for u in self.uses)
