@@ -19,6 +19,7 @@ from checks.manuscript.vocabulary import DISPLAYS
 
 PARAGRAPH, NESTED, GAP = "<par>", "<block>", r"\quad"
 LIST_START, ITEM, LIST_END = "<list>", "<item>", "<end of list>"
+_BREAKS = {"block": NESTED, "items": LIST_START, "list": LIST_END}
 _COMMENT = re.compile(r"^(?:[^%\\]|\\.)*%+\s*tamed:(.*)")
 _SETS_NOTHING = re.compile(r"\s*(?:\\(?:begin|label)\{[^}]*\}(?:\[[^]]*\])?\s*|\\item\s*)*(?:%.*)?")
 
@@ -58,7 +59,7 @@ def _in_text(nodes: Sequence[Node], footnotes: list[Node]) -> Iterator[Node]:
             yield node._replace(body=list(_in_text(node.body, footnotes)))
             yield from [Node(LIST_END, node.place)] if is_list else []
         elif node.text == r"\par":
-            yield Node({"block": NESTED, "list": LIST_END}.get(node.layout, PARAGRAPH), node.place)
+            yield Node(_BREAKS.get(node.layout, PARAGRAPH), node.place)
         else:
             yield Node(ITEM, node.place) if node.text == r"\item" else node
         is_footnote = node.text == r"\footnote"

@@ -17,7 +17,7 @@ class Node(NamedTuple):
     text: str
     place: Place
     body: Sequence["Node"] | None = None
-    layout: str = ""  # of a space or a break: "wide" for a \quad, "block" at a nested block, "list" after a list
+    layout: str = ""  # "wide" for a \quad. A break is at a nested "block", before "items", or after a "list".
 
     @property
     def environment(self) -> str:

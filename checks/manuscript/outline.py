@@ -254,9 +254,9 @@ class Outline:
         elif name in ("itemize", "description"):
             self._scope = replace(self._scope, numbers_items=False)
         gap = [Node(r"\par", node.place)] if name else []
-        self._block.content += gap
-        self._walk(cursor)
         is_list = name in ("enumerate", "itemize", "description")
+        self._block.content += [Node(r"\par", node.place, layout="items")] if is_list else gap
+        self._walk(cursor)
         self._block.content += [Node(r"\par", node.place, layout="list")] if is_list else gap
 
     def _statement(self, node: Node, cursor: Cursor, kind: str, counter: str) -> None:

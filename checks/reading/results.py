@@ -137,7 +137,7 @@ class _Result:
         return after.settled
 
 
-def _claim_of(conclusion: Conclusion, heading: str, doubts: Sequence[str]) -> tuple[Claim, Built, list[Report]]:
+def _claim_of(conclusion: Conclusion, heading: str, unread: UnreadWords) -> tuple[Claim, Built, list[Report]]:
     """The claim, its strict statement, and a report on each hypothesis that has no meaning."""
     claim = closed(conclusion, heading)
     strict = built(claim)
@@ -145,7 +145,8 @@ def _claim_of(conclusion: Conclusion, heading: str, doubts: Sequence[str]) -> tu
         Report(premise.place, Formula(premise.formulas[0], premise.place).text, Cost.HYPOTHESIS, reason=why)
         for premise, why in strict.dropped
     ]
-    return replace(claim, doubts=(*claim.doubts, *doubts, *(f"'{one.words}'" for one in dropped))), strict, dropped
+    doubts = (*claim.doubts, *unread.doubts, *(f"'{report.words}'" for report in dropped))
+    return replace(claim, doubts=doubts, ambiguities=(*claim.ambiguities, *unread.ambiguities)), strict, dropped
 
 
 def read_result(
@@ -158,7 +159,7 @@ def read_result(
     claims, reports = [], [*blank.unread, *result.unread.reports]
     for conclusion in result.conclusions:
         try:
-            claim, strict, dropped = _claim_of(conclusion, blank.heading, result.unread.doubts)
+            claim, strict, dropped = _claim_of(conclusion, blank.heading, result.unread)
         except Unreadable as why:
             reports.append(Report(conclusion.formula.place, conclusion.formula.text, Cost.STATEMENT, reason=str(why)))
             continue

@@ -1,8 +1,9 @@
 """The steps of a result in their logical order, which is not always that of its sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from checks.manuscript.layout import LIST_END
 from checks.reading.english.grammar import Parsed
 from checks.reading.english.lexicon import Lexicon
 from checks.reading.english.logic import Assert, Assume, Let, NewTerm, Part, Some, Step, Things, Where, mentioned
@@ -33,6 +34,23 @@ def _explained(parts: tuple[Part, ...], asides: tuple[Part, ...]) -> tuple[Part,
     return (Where(asides, parts, is_trailing=True),)
 
 
+def _with_lists_of_hypotheses(text: Sequence[Said]) -> Iterator[tuple[Said, Step]]:
+    """Each step. The items of a list are assumed if only hypotheses lead to it, and "then" follows it."""
+    end = next((k for k, said in enumerate(text) if said.sentence.opens == LIST_END), 0)
+    leading = [step for said in text[:end] if not said.sentence.depth for step in said.parsed.steps]
+    is_assumed = (
+        end > 0
+        and text[end].sentence.items[0].text == "then"
+        and all(isinstance(step, Let | Assume) and not unread_in(step.parts) for step in leading)
+    )
+    for k, said in enumerate(text):
+        for step in said.parsed.steps:
+            if is_assumed and k < end and isinstance(step, Assert) and not step.is_inferred:
+                yield said, Assume(step.parts)
+            else:
+                yield said, step
+
+
 def ordered_steps(text: Sequence[Said], lexicon: Lexicon) -> list[tuple[Said, Step]]:
     """Each step of each sentence.
 
@@ -43,7 +61,7 @@ def ordered_steps(text: Sequence[Said], lexicon: Lexicon) -> list[tuple[Said, St
     def begins_with_here(said: Said) -> bool:
         return bool(lexicon.phrases["here"].at(said.sentence.items, 0))
 
-    steps = [(said, step) for said in text for step in said.parsed.steps]
+    steps = list(_with_lists_of_hypotheses(text))
     concluding = [k for k, (said, step) in enumerate(steps) if isinstance(step, Assert) and not begins_with_here(said)]
     last = max(concluding, default=len(steps))
     ordered: list[tuple[Said, Step]] = []

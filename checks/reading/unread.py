@@ -47,6 +47,7 @@ class UnreadWords:
         self.lexicon = lexicon
         self.reports: list[Report] = []
         self.doubts: list[str] = []  # for all the conclusions, earlier ones too
+        self.ambiguities: list[str] = []
         self.said: Said | None = None
 
     def _has(self, unread: Unread, *categories: str) -> bool:
@@ -80,6 +81,8 @@ class UnreadWords:
         self.reports.append(report)
         leads_on = any(self.lexicon.phrases[category].at(sentence.items, 0) for category in ("then", "hence", "also"))
         is_one_more = follows_a_conclusion and leads_on and unread.items[-1:] == sentence.items[-1:]
+        if self._has(unread, "choice", "denying"):  # as in "one of the following holds"
+            self.ambiguities.append(f"after '{report.words}', the formulas may not be asserted")
         if unread.is_gloss or may_assume or not (unread.reason or is_remark or is_one_more):
             self.doubts.append(f"'{report.words}'")
 

@@ -32,12 +32,18 @@ def _unknown_objects(claim: Claim, lenient: Built) -> list[str]:
     return [str(binding.name) for binding in unknown if not is_variable(binding.symbol)]
 
 
+def _ambiguities(claim: Claim, lenient: Built) -> list[str]:
+    """Readings that are kinder still than the lenient one, and that we do not judge."""
+    of_names = (claim.bindings[slot].doubt for slot in sorted(lenient.used))
+    return [*claim.ambiguities, *filter(None, of_names)]
+
+
 def _doubts(claim: Claim, lenient: Built) -> list[str]:
-    """All that might rule out a counterexample to the lenient reading."""
+    """The unread words that might rule out a counterexample to the lenient reading."""
     dropped = (f"'{Formula(premise.formulas[0], premise.place).text}'" for premise, _ in lenient.dropped)
     settings = (f"'{report.words}' ({report.place})" for report in claim.waits_for)
     bindings = [claim.bindings[slot] for slot in sorted(lenient.used)]
-    doubts = [*claim.doubts, *dropped, *settings, *(binding.doubt for binding in bindings if binding.doubt)]
+    doubts = [*claim.doubts, *dropped, *settings]
     freed = [f"what unread words say of {binding.name}" for binding in bindings if binding.how is How.FREE]
     return list(dict.fromkeys(doubts or freed))
 
@@ -69,6 +75,9 @@ def _with_counterexample(claim: Claim, strict: Built, outcome: Outcome) -> Judge
     if again.verdict is not Verdict.REFUTED:
         reason = f"at its strictest it fails for {outcome.reason}, but it can be read more kindly"
         return Judged(claim, strict, Verdict.UNDETERMINED, reason, outcome)
+    if ambiguities := _ambiguities(claim, lenient):
+        reason = f"as we read it, it fails for {again.reason}, but {ambiguities[0]}"
+        return Judged(claim, strict, Verdict.UNDETERMINED, reason, again)
     if doubts := _doubts(claim, lenient):
         reason = f"it fails at {again.reason}, unless {' or '.join(doubts)} rules that out"
         return Judged(claim, strict, Verdict.UNDETERMINED, reason, again, is_probably_false=True)

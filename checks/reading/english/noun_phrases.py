@@ -148,13 +148,23 @@ def dependence(p: Parse, at: int) -> Iterator[tuple[Dependence, int]]:
                 yield first | rest, after
 
 
+def _parameters(p: Parse, at: int) -> Iterator[tuple[Formula, tuple[Things, ...], int]]:
+    """A formula, or a name with what is said of it, as in "a random variable X with mean μ"."""
+    if formula := p.formula(at):
+        yield formula, (), at + 1
+        return
+    for things, end in noun_phrase(p, at):
+        if len(things.formulas) == 1 and bare(things.formulas[0].tokens):
+            yield things.formulas[0], (things,), end
+
+
 def _with_complement(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
     """ "copies … of X", "Lipschitz with constant L": the parameter of a description that has none yet."""
     for k, one in enumerate(things.descriptions):
         for words in one.description.complement if one.parameter is None else ():
-            if matches(words, p.items, at) and (parameter := p.formula(at + len(words))):
+            for parameter, said, end in _parameters(p, at + len(words)) if matches(words, p.items, at) else ():
                 filled = (*things.descriptions[:k], replace(one, parameter=parameter), *things.descriptions[k + 1 :])
-                yield replace(things, descriptions=filled), at + len(words) + 1
+                yield replace(things, descriptions=filled, conditions=(*things.conditions, *said)), end
 
 
 def _modifier(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:

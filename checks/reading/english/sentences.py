@@ -215,11 +215,24 @@ class _Cutter:
             self.items.append(Word(text if text.startswith("ref:") else text.lower(), place))
         self.may_end = text in _MAY_END_A_SENTENCE
 
+    def _drop_lead(self) -> None:
+        """Drop the "such that" or "the following" with which hypotheses lead to their list, and a lone "assume"."""
+        lexicon = standard_lexicon()
+        items = self.items[:-1] if self.items and self.items[-1].text == ":" else self.items
+        if not any(lexicon.phrases[category].at(items, 0) for category in ("let", "assume")):
+            return
+        ends = ((at, end) for at in range(len(items)) for _, end in lexicon.phrases["list_lead"].at(items, at))
+        items = items[: next((at for at, end in ends if end == len(items)), len(items))]
+        is_lone = any(end == len(items) for _, end in lexicon.phrases["assume"].at(items, 0))
+        self.items = [] if is_lone else items
+
     def layout(self, mark: str) -> None:
         """A paragraph may end before a display, or after one, in the middle of a sentence."""
         if mark == PARAGRAPH:
             self.may_end = True
             return
+        if mark == LIST_START:
+            self._drop_lead()
         self.end()
         if mark == NESTED:
             self.nested += 1

@@ -179,6 +179,9 @@ def variables(p: Parse, at: int, may_restrict: bool) -> Iterator[tuple[Parts, in
             yield from (((first,), after) for after in (end, *p.words("counting", end), *p.mark("is", end)))
             for said, after in _such_that(p, end) if may_restrict else ():
                 yield (replace(first, conditions=(*first.conditions, *said)),), after
+            for link in p.words("and", end) if may_restrict and not _follows_a_statement(p, at) else ():
+                if (value := p.formula(link)) and definitions(value.tokens):  # "for N ≥ 1 and T = Nh, …"
+                    yield (first, Things((value,))), link + 1
             for link in joins(p, end):
                 for following in (link, *p.words("every", link)) if may_restrict else (link,):
                     for rest, after in variables(p, following, may_restrict):
@@ -190,6 +193,11 @@ def variables(p: Parse, at: int, may_restrict: bool) -> Iterator[tuple[Parts, in
                             yield (first, *rest), after
     if p.may_skip and not p.mark("some", at):  # "for some" is no "for"
         yield from (((Unread(p.items[at:end]),), end) for end in skipping.ends_of_quantifier(p, at))
+
+
+def _follows_a_statement(p: Parse, at: int) -> bool:
+    formulas = (item for item in p.items[:at] if isinstance(item, Formula))
+    return any(has_relation(formula.tokens) for formula in formulas)
 
 
 def _declares_several(things: Things) -> bool:

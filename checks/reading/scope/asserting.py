@@ -87,7 +87,7 @@ class Asserting:
             case Every():
                 return self._every(part, context)
             case Some(constants, body, is_trailing):
-                context.doubts += _may_depend_on_a_variable(constants, context) if is_trailing else []
+                context.ambiguities += _may_depend_on_a_variable(constants, context) if is_trailing else []
                 conditions = self._exist(constants, context, is_placed=not is_trailing)
                 return self.parts((*conditions, *body), context)
             case If(conditions, body, is_sure):
@@ -120,7 +120,7 @@ class Asserting:
         if things.tends or things.dependence or not (said or things.conditions):
             raise Unreadable("it is not clear what is asserted")
         if said and things.conditions:
-            context.doubts.append("what is said of the subject, which may be meant as a hypothesis")
+            context.ambiguities.append("what is said of the subject may be meant as a hypothesis")
         return self.parts((*said, *things.conditions), context)
 
     def _states(self, said: States, context: Context) -> After:
@@ -145,7 +145,7 @@ class Asserting:
         is_limit = any((found := declared(formula)) and found.limit for formula in formulas_in(part.variables))
         is_own = any(binding.origin in OWN and binding.how is not How.EVERY for binding in earlier)
         if part.is_implicit and is_own and not is_limit:  # it has its range, so this may be one more conclusion
-            context.doubts.append("a range after a formula, which may be a condition")
+            context.ambiguities.append("the range after the formula may be a condition")
             return self.parts((*part.body, *part.variables), context)
         had_range = any(
             ranged_by(premise) & {name.key for name in names} for premise in (*context.standing, *context.own)
@@ -197,7 +197,7 @@ class Asserting:
             asides += given
             conclusions += claimed
         if conclusions:
-            context.doubts.append("what follows 'where' or 'with', which may be meant as a hypothesis,")
+            context.ambiguities.append("what follows 'where' or 'with' may be meant as a hypothesis")
         for aside in asides:
             names = names_of([aside])
             if not isinstance(aside, Things) or not names or are_definitions([aside]):
@@ -212,7 +212,7 @@ class Asserting:
                 is_solved_for = part.is_trailing and _is_equation(part.body) and aside.is_bare
                 is_constant = aside.is_constant or all(name.stem in GENERIC_LETTERS for name in names)
                 if is_new and (is_constant or is_solved_for):
-                    context.doubts.append(f"what is meant of {names[0]}, which may be that there is one")
+                    context.ambiguities.append(f"it may mean that there is such a {names[0]}")
                 how = None if is_known and not is_new else How.EVERY if part.is_trailing else How.LET
                 self.assuming(context, how).parts([aside])
         return self.parts((*conclusions, *part.body), context)
@@ -234,7 +234,7 @@ def _may_depend_on_a_variable(constants: Sequence[Part], context: Context) -> li
     variables = [key for key in context.bindings if context.is_quantified(key)]
     things = [part for part in constants if isinstance(part, Things) and not part.is_constant]
     names = [name for name in names_of(things) if name.stem not in GENERIC_LETTERS]
-    return [f"that {names[0]} depends on {variables[-1]}"] if names and variables else []
+    return [f"{names[0]} may depend on {variables[-1]}"] if names and variables else []
 
 
 def _claims_in(aside: Part, context: Context) -> tuple[list[Part], list[Part]]:

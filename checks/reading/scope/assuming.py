@@ -159,7 +159,7 @@ class Assuming:
         inherited = old.symbol if old and (is_bare or (said.symbol.arguments and old.symbol.arguments)) else Symbol()
         if old and old.symbol.is_family and not found.index and not bare(name.index):  # "let x_0 ∈ ℝ^d"
             inherited = Symbol()
-        doubt = f"what the words say of {name}" if said.is_vague else ""
+        doubt = f"the words may mean one particular {name}" if said.is_vague else ""
         binding = Binding(
             name,
             inherited | said.symbol,
@@ -248,6 +248,9 @@ class Assuming:
         premise = replace(premise, **self.marks)  # type: ignore[arg-type]
         if self.origin is not Origin.PRINTED or formula.display:
             premise = for_all_loose(premise)
+        if self.origin is not Origin.CONVENTION:  # a range that the manuscript states ends each convention on that name
+            ended = [p for p in context.standing if p.origin is Origin.CONVENTION and free_keys(p) & ranged_by(premise)]
+            context.standing[:] = [p for p in context.standing if p not in ended]
         premises = context.own if self.origin in OWN else context.standing
         if premise not in premises:
             premises.append(premise)

@@ -1,7 +1,7 @@
 """One conclusion with all that it needs, and nothing left to look up. It can be printed, or made a `Statement`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 
 from checks.manuscript import Place
@@ -60,7 +60,7 @@ class Binding:
     origin: Origin
     order: int  # later bindings have higher ones
     definition: Definition | None = None
-    doubt: str = ""  # why a counterexample that uses it may not count
+    doubt: str = ""  # a clause: why a counterexample that uses it may be none
     section: str = ""  # that it is confined to
 
 
@@ -126,6 +126,7 @@ class Claim:
     limits: tuple[Limit, ...]
     dependence: Dependence  # what the running text says of all constants
     uniform: frozenset[str] = frozenset()  # the names after "uniformly in"
-    doubts: tuple[str, ...] = ()  # what may rule out a counterexample
-    obstacles: tuple[str, ...] = ()  # why a proof would not count
-    waits_for: tuple[Report, ...] = field(default=())  # unread running text that it depends on
+    doubts: tuple[str, ...] = ()  # unread words that may rule out a counterexample
+    obstacles: tuple[str, ...] = ()  # why neither a proof nor a counterexample would count
+    waits_for: tuple[Report, ...] = ()  # unread running text that it depends on
+    ambiguities: tuple[str, ...] = ()  # other readings, under which a counterexample may be none

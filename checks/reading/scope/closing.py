@@ -109,7 +109,7 @@ def _waits_for(context: Context, found: Gathered, dimensions: list[Tokens]) -> l
 def _remarks_on_undeclared_names(context: Context, kinds: Settled) -> list[str]:
     """Commentary costs nothing, unless it is all that the text says of a name. It may then be what introduces it."""
     undeclared = (b.name.key for b in kinds.bindings.values() if b.order == UNDECLARED and b.how is not How.EXISTS)
-    return [f"what {context.remarks[key]} says of {key}" for key in undeclared if key in context.remarks]
+    return [f"{context.remarks[key]} may say what {key} is" for key in undeclared if key in context.remarks]
 
 
 def _obstacles(context: Context, kinds: Settled, dimensions: list[Tokens]) -> Iterator[str]:
@@ -135,7 +135,6 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
     for heading, unread in context.unsure.values() if not context.cited else ():
         if not mentioned(unread) or mentioned(unread) & {*found.names, *found.definitions}:
             doubts.append(f"{heading}, which it may take for granted")
-    doubts += _remarks_on_undeclared_names(context, kinds)
     asserted = {key for tokens in formulas_of(conclusion.fact) for key in keys_in(tokens)}
     said = [c for c in context.constants.values() if c.name.key in kinds.bindings or c.name.key in found.definitions]
     recursions = {family: recursion for family, recursion in context.recursions.items() if family in kinds.bindings}
@@ -157,4 +156,5 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
         tuple(dict.fromkeys(doubts)),
         tuple(_obstacles(context, kinds, dimensions)),
         tuple(_waits_for(context, found, dimensions)),
+        (*context.ambiguities, *_remarks_on_undeclared_names(context, kinds)),
     )

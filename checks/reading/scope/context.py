@@ -77,7 +77,8 @@ class Context:
     limits: list[Limit] = field(default_factory=list)
     uniform: set[str] = field(default_factory=set)
     dependence: Dependence = field(default_factory=Dependence)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # unread words that may rule out a counterexample
+    ambiguities: list[str] = field(default_factory=list)  # other readings of words that are read, which may do so
     unread: dict[str, UnreadSetting] = field(default_factory=dict)  # by the name or the operator that it mentions
     unsure: dict[str, tuple[str, Unread]] = field(default_factory=dict)  # uncited assumptions that have unread words
     remarks: dict[str, Place] = field(default_factory=dict)  # where commentary has last spoken of each name
@@ -189,12 +190,13 @@ class Context:
             if binding.definition and binding.definition.parameters and binding.name.key in new:
                 merged.bindings[binding.name.key] = binding
             elif binding.name.key in merged.bindings:
-                doubt = f"what the statement has said of {binding.name}"
+                doubt = f"what the statement has said of {binding.name} may still hold"
                 merged.bindings[binding.name.key] = replace(merged.bindings[binding.name.key], doubt=doubt)
         merged.constants |= {key: constant for key, constant in other.constants.items() if key in new}
         merged.own += added
         merged.limits += [replace(limit, is_sure=False) for limit in other.limits if limit not in self.limits]
         merged.doubts = list(dict.fromkeys((*self.doubts, *other.doubts)))
+        merged.ambiguities = list(dict.fromkeys((*self.ambiguities, *other.ambiguities)))
         merged.order = other.order
         return merged
 

@@ -32,7 +32,7 @@ def end_passage(context: Context, before: Context) -> None:
     """Make doubtful what the passage has narrowed, and what it has replaced. `before` was in force at its start."""
     valued = [binding for binding in context.bindings.values() if _gives_a_value(binding, before)]
     for binding in valued:
-        doubt = f"the value that the text has given to {binding.name}"
+        doubt = f"{binding.name} may still have the value that the text gave it"
         context.bindings[binding.name.key] = replace(before.bindings[binding.name.key], doubt=doubt)
     context.standing[:] = [doubtful(p) if _narrows(p, before) else p for p in context.standing]
     replaced = [p for p in before.standing if p not in context.standing and doubtful(p) not in context.standing]

@@ -266,7 +266,7 @@ class _Symbols:
                 Sort.NUMBER if is_value_of_a_function and inference.normed[slot] == "|" else Sort.VECTOR
             )
             if inference.normed[slot] == "|" and slot in self.bindings and not is_value_of_a_function:
-                self.bindings[slot] = replace(self.bindings[slot], doubt=f"whether {slot} is a number or a vector")
+                self.bindings[slot] = replace(self.bindings[slot], doubt=f"{slot} may be a number or a vector")
             self._learn(inference)
         sorts = inference.sorts
         for slot, binding in self.bindings.items():

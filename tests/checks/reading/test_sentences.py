@@ -48,7 +48,7 @@ TWINS = {
     "a property with its constant": (
         r"Let $f:\mathbb{R}\to\mathbb{R}$ be Lipschitz with constant $L>0$. Then $|f(x)-f(y)|\le @|x-y|$ for all $x,y$.",
         "2L",
-        "L/2",
+        r"\frac L2",
     ),
     "a property of the gradient": (
         r"Throughout, $f:\mathbb{R}^n\to\mathbb{R}$ is differentiable and its gradient is Lipschitz continuous with "
@@ -113,14 +113,18 @@ def test_what_analysts_write_is_read_to_the_last_word(words, tmp_path):
 
 def test_the_grammar_reads_every_meaning_in_the_lexicon():
     descriptions = {description for _, (description, _) in standard_lexicon().descriptions.entries}
-    meanings = {text for d in descriptions for text in (d.means, d.alone, d.presumes, d.of_a_set, d.of_a_matrix) if text}
+    meanings = {
+        text for d in descriptions for text in (d.means, d.alone, d.presumes, d.of_a_set, d.of_a_matrix) if text
+    }
     assert len(meanings) > 50
     assert all(_template(text).parts for text in meanings)
 
 
 def test_every_hypothesis_has_its_origin_and_place(tmp_path):
     (tmp_path / "tamed.toml").write_text("format = 1\nconventions = ['Let $d>0$.']\n")
-    words = "% tamed: Let $a>0$ and $e_1>0$. Under Assumption \\ref{b}, #1.\nHowever $a>0$ falls, \\[a+b+c_1+d+e_1>0.\\]"
+    words = (
+        "% tamed: Let $a>0$ and $e_1>0$. Under Assumption \\ref{b}, #1.\nHowever $a>0$ falls, \\[a+b+c_1+d+e_1>0.\\]"
+    )
     body = "Throughout, $c_1>0$.\n" + block("assumption", "b", "We have $b>0$.") + lemma(words)
     found = {h.text: (h.origin, h.place.line) for h in statement_in(tmp_path, body).hypotheses}
     assert found == {

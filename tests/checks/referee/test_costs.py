@@ -7,7 +7,7 @@ from checks import read, verify
 from theory.errors import InputError
 
 COSTS = {
-    "a proof needs no unread hypothesis": (r"Let $t\ge1$, and let $t$ be wobbly. Then $t^2\ge t$.", "proved"),
+    "a proof needs no unread hypothesis": (r"Let $t\ge1$, and let $s$ be wobbly. Then $t^2\ge t$.", "proved"),
     "an unread hypothesis may exclude a witness": (r"Let $t>0$ be wobbly. Then $t^2\ge t$.", "probably false"),
     "unread words may widen their conjunct": (r"Let $t\ge1$ on Sundays. Then $t^2\ge t$.", "probably false"),
     "a closing remark": (r"Let $t\ge1$. Then $t^2\ge t$. Hence squares are big.", "proved"),
@@ -21,8 +21,8 @@ COSTS = {
     "unread setting on everything": (r"From now on all is wobbly. || For all $t$, $t^2\ge t$.", "probably false"),
     "commentary": (r"Note how $t$ wobbles. || For all $t>0$, $t^2\ge t$.", "refuted"),
     "a word of scope in commentary": (r"These facts serve in the rest of the course. || If $t>0$, $t>1$.", "refuted"),
-    "commentary that is all we know": (r"Only $t\ge1$ matters to us. || We have $t^2\ge t$.", "probably false"),
-    "a vague noun": (r"Let $a<b$, and let $m>0$ be an average. Then $m\le b$.", "probably false"),
+    "commentary that is all we know": (r"Only $t\ge1$ matters to us. || We have $t^2\ge t$.", "undetermined"),
+    "a vague noun": (r"Let $a<b$, and let $m>0$ be an average. Then $m\le b$.", "undetermined"),
     "a function that nothing declares": (r"For all $t>0$, $R(t)\le1$.", "undetermined"),
     "an uncited assumption": (block("assumption", "a", r"We have $t^3\ge1$.") + r"|| We have $t>0$.", "undetermined"),
     "hypotheses that contradict": (r"Let $t\ge2$, and assume that $t\le1$. Then $t=7$.", "undetermined"),
@@ -70,7 +70,7 @@ def test_a_restatement_never_copies_the_conclusion(factor, expected, where, tmp_
 
 def test_a_hypothesis_that_a_restatement_supplies_is_added(tmp_path):
     claim = claim_in(tmp_path, "% tamed: Let $t\\ge1$. Then #1.\nFor big $t$, \\[t^2\\ge t.\\]")
-    assert (claim.verdict, claim.given) == ("proved", "given 1 ≤ t")
+    assert (claim.verdict, claim.given) == ("proved", "given t ≥ 1")
 
 
 def test_a_display_that_a_restatement_leaves_out_is_unread(tmp_path):
@@ -90,7 +90,7 @@ def test_a_stale_restatement_is_not_used(tmp_path):
 
 def test_a_convention_is_added_until_the_manuscript_gives_a_range(tmp_path):
     (tmp_path / "tamed.toml").write_text("conventions = ['Let $t\\ge1$.']\n")
-    assert claim_in(tmp_path, r"We have $t^2\ge t$.").given == "given 1 ≤ t"
+    assert claim_in(tmp_path, r"We have $t^2\ge t$.").given == "given t ≥ 1"
     assert outcome(tmp_path, r"Throughout, $t>0$. || We have $t^2\ge t$.") == "refuted"
 
 
