@@ -11,6 +11,7 @@ import sympy as sp
 
 from checks.cache import cached
 from checks.cache.values import decode, encode
+from checks.evidence import with_expressions
 from checks.manuscript import Place
 from checks.results import Evidence, Result, Weight, as_evidence, plain
 from numerics import simulate, stationary
@@ -82,4 +83,5 @@ def test_it_holds_what_the_costly_steps_return(function, kernel, options, tmp_pa
 
 def test_a_formula_in_evidence_keeps_its_text_and_our_notation():
     found = restored(as_evidence({2: [sp.Function("Mean")(sp.Symbol("normG"))]}), Evidence)
-    assert (plain(found), found[2][0].latex) == ({"2": ["Mean(normG)"]}, r"\mathbb{E}\left[\|G\|\right]")
+    assert plain(found) == {"2": ["Mean(normG)"]}
+    assert with_expressions(found)[2][0].latex == r"\mathbb{E}\left[\|G\|\right]"
