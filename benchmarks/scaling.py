@@ -1,19 +1,22 @@
-"""How the time of `verify --only` grows with a manuscript, and with the rows of a table.
+"""How the times of `verify --only` and `read` grow with a manuscript, and that of `verify` with the rows of a table.
 
 python benchmarks/scaling.py PAPER.tex
 
-Each figure is a ratio of processor times within this run, each the least of three.
+Each figure is a ratio of processor times within this run. Those of `verify` are each the least of three.
 """
 
 import gc
 import os
 import re
+import resource
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
-from checks import verify
+from checks import read, verify
 
 TABLE = "tab:envelope-range-diagnostic"
 
@@ -42,7 +45,23 @@ def seconds(path, text, only):
     return min(times)
 
 
+def seconds_to_read(path, text):
+    """In a process of its own, which has parsed no formula before. Also returns its peak memory in MB."""
+    path.write_text(text, encoding="utf-8")
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(timed_read, path).result()
+
+
+def timed_read(path):
+    gc.set_threshold(500_000)
+    start = time.process_time()
+    read(path)
+    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
 def ratios(path, text):
+    (short, _), (long, memory) = (seconds_to_read(path, repeated(text, copies)) for copies in (1, 10))
+    yield f"reading 10 times the size, in {memory:.0f} MB", long / short, 10
     once = seconds(path, text, "2.1")
     yield "a manuscript of 10 times the size", seconds(path, repeated(text, 10), "2.1") / once, 10
     plain, short, long = (seconds(path, with_rows(text, count), TABLE) for count in (0, 1000, 4000))

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from notes import outcome, statement_in, write_note
 
 from checks.paper.record import published
-from checks.paper.settings import with_settings
+from checks.paper.settings import profile_of, with_settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,6 +20,9 @@ BLOCKS = [
     for number, (language, text) in enumerate(re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
     if language in ("pycon", "python", "toml") or re.search(r"^(\$ )?tamed ", text, re.MULTILINE)
 ]
+GUIDE = (ROOT / "docs" / "statements.md").read_text(encoding="utf-8")
+EXAMPLES = re.findall(r"```latex\n(.*?)```", GUIDE, re.DOTALL)
+PROVED, READ = (re.findall(r"\| `(.*)` \|\n", table) for table in GUIDE.split("\n## ")[1].split("read whole"))
 
 
 def squeezed(text):
@@ -34,6 +38,8 @@ def test_example(language, text, tamed, tmp_path, monkeypatch, request):
         for old, new in re.findall(r"^\$ sed -i 's/(.*)/(.*)/' paper.tex", text, re.MULTILINE):
             paper = paper.replace(old.replace("\\\\", "\\"), new.replace("\\\\", "\\"))
         Path("paper.tex").write_text(paper, encoding="utf-8")
+    if "note.tex" in text:
+        write_note(Path(), EXAMPLES[0].strip())
     if language == "pycon":
         test = doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
         assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
@@ -44,13 +50,34 @@ def test_example(language, text, tamed, tmp_path, monkeypatch, request):
                 function()
     elif language == "toml":
         Path("tamed.toml").write_text(text, encoding="utf-8")
-        assert with_settings(published(), Path("tamed.toml")) != published()
+        is_used = (
+            profile_of(Path("tamed.toml")).restatements or with_settings(published(), Path("tamed.toml")) != published()
+        )
+        assert is_used
     else:
         for command, shown in re.findall(r"^(?:\$ )?tamed (.*)\n((?:(?!\$ |tamed ).*\n)*)", text, re.MULTILINE):
             run = tamed(*shlex.split(command, comments=True))
             assert run.status == int("newly refuted," in shown and "nothing" not in shown), run.err
             for line in shown.splitlines() if language == "console" else ():
                 assert all(squeezed(part) in squeezed(run.out) for part in line.split("…"))
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_manuscript_in_the_guide_has_the_verdict_in_its_first_line(example, tmp_path):
+    comment, _, body = example.partition("\n")
+    assert outcome(tmp_path, re.sub(r"\\label\{lem:\w+\}", r"\\label{it}", body)) == comment.removeprefix("% ")
+
+
+@pytest.mark.parametrize("words", PROVED)
+def test_construction_in_the_guide_is_proved(words, tmp_path):
+    assert (outcome(tmp_path, words), statement_in(tmp_path, words).unread) == ("proved", ())
+
+
+@pytest.mark.parametrize("words", READ)
+def test_construction_in_the_guide_is_read_and_not_refuted(words, tmp_path):
+    statement = statement_in(tmp_path, words)
+    assert (bool(statement.reading), statement.unread) == (True, ())
+    assert outcome(tmp_path, words) in ("proved", "undetermined")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

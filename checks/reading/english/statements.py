@@ -300,6 +300,8 @@ def _suffix(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
         for category in ("surely", "throughout", "in_section", "granted"):
             yield from ((body, end) for end in p.words(category, lead))
         for conditions, end in (reading for start in p.words("if", lead) for reading in _trailing(p, start)):
+            if lead > at and any(p.words("then", after) for after in p.pause(end)):  # "under A, if B, then C"
+                continue
             perhaps = (If(conditions, body[:-1], is_sure=lead > at),) if body[1:] else ()
             yield (*perhaps, If(conditions, body[-1:])), end
         for start in p.words("chance", lead):

@@ -46,7 +46,8 @@ TWINS = {
         "2",
     ),
     "a property with its constant": (
-        r"Let $f:\mathbb{R}\to\mathbb{R}$ be Lipschitz with constant $L>0$. Then $|f(x)-f(y)|\le @|x-y|$ for all $x,y$.",
+        r"Let $f:\mathbb{R}\to\mathbb{R}$ be Lipschitz with constant $L>0$. "
+        r"Then $|f(x)-f(y)|\le @|x-y|$ for all $x,y$.",
         "2L",
         r"\frac L2",
     ),
@@ -61,6 +62,11 @@ TWINS = {
     "a definition in running text": (r"Write $g(t)=t^@$. || We have $g(s)\ge0$ for all real $s$.", "2", "3"),
     "a range replaces a standing one": (r"Throughout, $0<h\le1$. || For all $h\in(0,@]$, $h^2\le h$.", "1/2", "2"),
     "a citation": (SMALL + POSITIVE + r"|| Under Assumptions \ref{small} and \ref{positive}, $t^2\le @$.", "t", "t/2"),
+    "a condition after a citation": (
+        SMALL + r"|| Under Assumption \ref{small}, if $t\ge@$, then $t^2\le t$.",
+        "0",
+        "-1",
+    ),
     "a run of citations": (
         SMALL + POSITIVE + IDLE + r"|| Under Assumptions \ref{small}@\ref{idle}, $t^2\le t$.",
         "--",
