@@ -24,7 +24,10 @@ def _has_imperative(sentence: Sentence, lexicon: Lexicon) -> bool:
     if lexicon.phrases["aside"].at(items, 0):
         return any(end > 2 for category in ("let", "assume") for _, end in lexicon.phrases[category].at(items, 0))
     later_clauses = [k + 1 for k, item in enumerate(items) if item.text in (",", ";", "and") and sentence.formulas]
-    return any(lexicon.phrases["imperative"].at(items, start) for start in (0, *later_clauses))
+    after_lead = [end for lead in ("idle", "also", "hence") for _, end in lexicon.phrases[lead].at(items, 0)]
+    before_name = [k for k, item in enumerate(items[:-1]) if item.text == "let" and isinstance(items[k + 1], Formula)]
+    starts = (0, *later_clauses, *after_lead, *before_name)
+    return any(lexicon.phrases["imperative"].at(items, start) for start in starts)
 
 
 def _has_scope_in_words(items: tuple[Item, ...], lexicon: Lexicon) -> bool:

@@ -134,7 +134,10 @@ def gathered(conclusion: Conclusion, also: Sequence[Tokens] = ()) -> Gathered:
     for constant in context.constants.values():
         for tokens in (constant.name.tokens, *(tokens for fact in constant.facts for tokens in formulas_of(fact))):
             gathering.formula(tokens, set())
+    asserted = {key for tokens in formulas_of(conclusion.fact) for key in keys_in(tokens)}
     for limit in context.limits:
+        if limit.variable.key in asserted:  # perhaps only as an index
+            gathering.name(limit.variable)
         if bare(target := limit.arrow[1:2]):
             gathering.formula(target, set())
     own = [settled for premise in context.own for settled in _settled(premise, conclusion)]
