@@ -16,7 +16,7 @@ from checks.formulas.text import RESULTS, Text
 from checks.manuscript import tokenize_math
 from checks.paper.clauses import PER_SENTENCE, written
 from checks.paper.entries import Paper
-from checks.paper.notation import ASSUMPTIONS, CATALOGUE, NOTATION
+from checks.paper.notation import ASSUMPTIONS, NOTATION
 from theory.errors import Undecided
 from theory.logic.checker import Choose, Given, Theorem
 from theory.logic.judge import judge
@@ -24,17 +24,8 @@ from theory.logic.printing import abbreviations, show_constants, show_hypothesis
 from theory.logic.search.prover import BUDGET, prove
 from theory.logic.statements import Hypothesis, Relation, Statement, at_most
 from theory.logic.terms import within
-from theory.stability import drift_outline, residuals
+from theory.tactics.outlines import OUTLINES
 from theory.verdict import Verdict
-
-OUTLINES = (
-    drift_outline.growth,
-    drift_outline.increments,
-    drift_outline.one_step,
-    drift_outline.long_run,
-    residuals.stationary_bias,
-    residuals.one_step_residual,
-)
 
 
 @dataclass(frozen=True)
@@ -127,7 +118,7 @@ def _decided(statement: Statement, *, briefly: bool) -> Outcome:
         return outcome
     rows = None
     try:
-        found = prove(statement, budget=BUDGET // 30) if briefly else judge(statement, OUTLINES, CATALOGUE)
+        found = prove(statement, budget=BUDGET // 30) if briefly else judge(statement, OUTLINES)
         if isinstance(found, Theorem):
             outcome, rows = _proved(found), encode_proof(found)
         else:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from checks.claims.deciding import OUTLINES, added_by, tex, text_of
+from checks.claims.deciding import added_by, tex, text_of
 from checks.coq.algebra import Library
 from checks.coq.facts import PRELUDE
 from checks.coq.syntax import comment, identifier
@@ -16,6 +16,7 @@ from checks.formulas.text import RESULTS, Text
 from checks.paper.entries import Paper
 from theory.errors import Undecided
 from theory.logic.search.prover import prove
+from theory.tactics.outlines import OUTLINES
 
 _MAKEFILE = """\
 COQC ?= coqc

@@ -1,6 +1,5 @@
-"""What the paper's symbols mean where a statement does not say, and the models that witnesses are drawn from."""
+"""What the paper's symbols mean where a statement does not say."""
 
-from fractions import Fraction
 
 from checks.formulas.meaning import Chain, Kernel, Symbol
 from checks.formulas.scope import Custom, Notation, defined_by
@@ -8,10 +7,7 @@ from checks.formulas.sentences import Clause, Role
 from checks.manuscript import tokenize_math as tex
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER
-from theory.logic.terms import OMEGA, ONE, Number, Sort, Term, norm, term
-from theory.logic.witnesses.hunt import Catalogue
-from theory.logic.witnesses.models import ARGUMENTS, COIN, NORMAL, OTHER_NORMAL, POINT, SKEWED, Value
-from theory.logic.witnesses.replay import PATH
+from theory.logic.terms import OMEGA, Sort
 
 ASSUMPTIONS = ("assump:poly-lip", "assump:dissipative", "assump:envelope")
 _VECTOR, _OUTCOME = Sort.VECTOR, Sort.OUTCOME
@@ -77,46 +73,4 @@ NOTATION: Notation = {
     "Y_0": Custom(Symbol(_VECTOR, hidden=("y_0", "U")), _given(r"\mathbb{E}\|Y_0\|^q<\infty")),
     **{name: Custom(Symbol(Sort.LAW, hidden=("η",))) for name in ("π_η", "π_η^sg")},
     "π_z": Custom(Symbol(Sort.LAW, hidden=("β",)), (Clause(Role.IS, ("Gibbs", *tex(r"\pi_z,\beta b(x)")), 0),)),
-}
-
-
-def _values(*values: Term | Number | str) -> list[Value]:
-    return [(term(Fraction(value) if isinstance(value, str) else value),) for value in values]
-
-
-_X, _SIZE = POINT, norm(POINT)
-_ENVELOPES = _values(
-    3 * _X**2, 1 + 3 * _X**2, 1, 0, 1 + 3 * _X**2 + _SIZE**3, 1 + 3 * _X**2 + 5 * _X**4, _SIZE, 1 + 3 * _X**2 + _X**6
-)
-_GRADIENTS = (_X, _X**3)
-
-CATALOGUE: Catalogue = {
-    "b": _values(-(_X**3), -_X, 1 - _X**3, -(_X**5), 0, _X - _X**3, 1 - _X),
-    "A": _ENVELOPES,
-    "Ā": _ENVELOPES,
-    "A_η": _values(0, 1, 3 * _X**2, ARGUMENTS[1], ONE / ARGUMENTS[1], -1),
-    "Ã_η": _values(SKEWED + 3, COIN + 1, 1),
-    "S_η": _values(5, 1, _X**-2),
-    "g_U": _values(*(slope + noise for slope in _GRADIENTS for noise in (SKEWED, COIN)), 0, _X / 2, COIN - _X),
-    "ζ": _values(0, COIN, SKEWED, OTHER_NORMAL, COIN * _X, COIN + 1),
-    "Φ": _values(NORMAL, _X / 2 + NORMAL, 1 + 2 * NORMAL),
-    "Y_0": _values(_X),
-    "H": _values(_X**2, _X**3 - 2 * _X, _X**4 - 3 * _X**2, _X, _X**3 - _X, _X**3 + 2 * _X),
-    "u_H": _values(-(_X**2) / 2, -(_X**3) / 3, -(_X**4) / 4, _X**2 / 2, -_X, _X),
-    "m_H": _values(1, 3),
-    **{name: _values(1) for name in ("δ", "δ_0", "s_")},
-    "L_A": _values(1000, 1, "1/2"),
-    "ϕ": _values(_X, _X**2),
-    "k": _values(0),
-    "r": _values(2, 1, 4),
-    "q": _values(2, 4, 6),
-    "r′": _values(2, 6),
-    "α": _values("1/4", "9/20", "1/10"),
-    "β": _values(1, 4, "1/2", 1 / PATH),
-    "θ": _values("1/2", 1, 2),
-    "γ": _values(1, "1/2"),
-    "R": _values(0, 1, 5),
-    "c_S": _values(1, 6, 2),
-    "c_s": _values(0, 1),
-    "c_h": _values(0, 1),
 }

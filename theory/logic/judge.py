@@ -7,15 +7,13 @@ from theory.errors import Undecided
 from theory.logic.checker import Theorem
 from theory.logic.search.prover import BUDGET, NeverAssumed, Outline, prove
 from theory.logic.statements import Statement
-from theory.logic.witnesses.hunt import Catalogue, hunt
+from theory.logic.witnesses.hunt import hunt
 from theory.logic.witnesses.replay import Witness
 
 
-def judge(
-    statement: Statement, outlines: Sequence[Outline] = (), catalogue: Catalogue | None = None
-) -> Theorem | Witness:
+def judge(statement: Statement, outlines: Sequence[Outline] = ()) -> Theorem | Witness:
     """Raises `Undecided` with the reason if there is neither. Nothing is proved before a falsifier has tried it."""
-    if early := hunt(statement, catalogue or {}, models=10, paths=20):
+    if early := hunt(statement, models=10, paths=20):
         with suppress(Undecided):
             prove(statement, outlines, BUDGET // 15)
             raise ArithmeticError(f"the checker accepted a proof of a statement that fails for {early}")
@@ -23,7 +21,7 @@ def judge(
     try:
         return prove(statement, outlines, BUDGET // 3)
     except Undecided as why:
-        if found := hunt(statement, catalogue or {}):
+        if found := hunt(statement):
             return found
         if isinstance(why, NeverAssumed):
             raise

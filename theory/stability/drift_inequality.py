@@ -1,6 +1,6 @@
 """Explicit constants for the drift inequality of Propositions 4.3, 4.6 and 7.2, for every real q ≥ 2.
 
-No verdict rests on this module: `drift_outline` has the proof that the checker reads. The paper expands ‖x + u‖^q by
+No verdict rests on this module: `tactics.drift` has the proof that the checker reads. The paper expands ‖x + u‖^q by
 Lemma 4.2, which loses a factor that is exponential in q. We bound the squared L^q norm of the next state instead, which
 is as easy as the case q = 2, and take its power last.
 

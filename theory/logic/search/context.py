@@ -10,6 +10,8 @@ from typing import Any, ParamSpec, TypeVar
 from theory.errors import Undecided
 from theory.logic.checker import NEGATION, Apply, Choose, Combine, Product, Step
 from theory.logic.facts import DIMENSION, Instance
+from theory.logic.lazy import lazy
+from theory.logic.search.instances import Instances
 from theory.logic.statements import Kind, Relation, Statement, at_most, equal, less
 from theory.logic.terms import ONE, Atom, IllSorted, Number, Term, product, symbol, term, total
 
@@ -41,6 +43,10 @@ class Search:
     large: dict[Atom, bool] = field(default_factory=dict)
     open: set[Atom] = field(default_factory=set)  # constants that may still be pushed
     lacks: list[Relation] = field(default_factory=list)  # properties that a proof needed, and nothing gives
+
+    @lazy
+    def instances(self) -> Instances:
+        return Instances(self.statement)
 
     def spend(self, cost: int = 1) -> None:
         self.budget -= cost

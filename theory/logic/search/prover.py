@@ -9,6 +9,7 @@ from theory.logic import facts
 from theory.logic import terms as tm
 from theory.logic.checker import Cases, Combine, Given, Product, Rejected, Specialise, Step, Theorem, check
 from theory.logic.printing import show_relation
+from theory.logic.renaming import is_named_by_author, standard_form
 from theory.logic.search.constants import is_pushed_up, role_of
 from theory.logic.search.context import EXPONENT, LARGE, RANGE, Search, Stuck, attempt
 from theory.logic.search.domination import by_domination
@@ -16,7 +17,7 @@ from theory.logic.search.expansions import expanded
 from theory.logic.search.integrals import Integrals
 from theory.logic.search.linear import by_combination
 from theory.logic.search.monomials import coefficient, factors, integrand, powers
-from theory.logic.search.signs import remarked
+from theory.logic.search.signs import Known, remarked
 from theory.logic.statements import Kind, Relation, Statement, at_most, less
 from theory.logic.terms import ONE, Atom, Sort, Term, norm
 
@@ -30,14 +31,15 @@ class NeverAssumed(Undecided):
 
 class Prover(Integrals):
     def instantiate(self, point: Term | None = None, sort: Sort | None = None) -> None:
-        """Learn each hypothesis as it stands, or with a variable at the point: one that is not the statement's own."""
-        statement = self.search.statement
-        for index, given in enumerate(statement.hypotheses):
-            variables = [v for v in given.every if point is not None and v.sort is (sort or point.sort)]
+        """Learn each hypothesis at the statement's own variables, or else with one of its variables at the point."""
+        instances = self.search.instances
+        for index in range(len(self.search.statement.hypotheses)):
             if point is None:
-                self.suppose(index, {})
-            elif variables[not point :]:  # at the origin, only one of two
-                self.suppose(index, {max(variables, key=lambda v: (v not in statement.free, v.op)): point})
+                choices = instances.at_own_variables(index)
+            else:
+                choices = instances.at_point(index, point, sort or point.sort)
+            for values in choices:
+                self.suppose(index, values)
 
     def specialised(self, step: Step, values: dict[Atom, Term]) -> Step:
         return Step(step.claim.at(values), Specialise(values), (step,))
@@ -77,7 +79,7 @@ class Prover(Integrals):
                 return Step(claim, Combine((Product(1, (0,)), Product(1, (1,)))), (known, opposite))
         inner = self.fork()
         for outline in (_points, *outlines, _expansions):
-            attempt(outline, inner, inner.form(claim.term) if claim.kind in "≥>=" else _subject(claim))
+            attempt(outline, inner, inner.form(claim.term) if claim.is_arithmetic else _subject(claim))
         found = inner.prove(claim)
         for step, held in inner.known:  # the conclusions that follow often ask for these
             if step.claim.kind is Kind.INTEGRABLE and step.claim not in self.predicates:
@@ -167,10 +169,15 @@ def _subject(claim: Relation) -> Term:
     return tm.mean(body, claim.term, variable)
 
 
+def _is_formula(t: Term) -> bool:
+    return t.atom is None or bool(t.atom.args)
+
+
 def _points(prover: Prover, goal: Term) -> None:
     """The hypotheses at the points and the powers that the goal speaks of."""
     atoms = list(tm.within(goal))
-    points = [arg for a in atoms if a.op[0].isalpha() for arg in a.args if arg.sort is Sort.VECTOR and not arg.atom]
+    functions = (a for a in atoms if is_named_by_author(a) and not a.op.startswith("∇"))
+    points = [arg for a in functions for arg in a.args if arg.sort in (Sort.VECTOR, Sort.NUMBER) and _is_formula(arg)]
     for body in (tm.opened(a)[0] for a in atoms if a.op == tm.MEAN):
         points += [s for s in powers(body).values() if s != ONE]
     for point in dict.fromkeys(points):
@@ -207,30 +214,49 @@ def _learn_expansion(prover: Prover, t: Term, small: Term, order: tm.Number) -> 
     )
 
 
-def prove(statement: Statement, outlines: Sequence[Outline] = (), budget: int = BUDGET) -> Theorem:
-    """Raises `Undecided` if it finds no proof that the checker accepts."""
-    search = Search(statement, budget)
+def _unconditional(search: Search) -> list[Known]:
+    """The hypotheses that have no conditions, at the statement's own variables."""
+    known = []
+    for index, given in enumerate(search.statement.hypotheses):
+        for values in () if given.conditions else search.instances.at_own_variables(index):
+            with suppress(tm.IllSorted):  # an integral in it would capture the variable
+                known.append((Step(given.relation.at(values), Given(index, values)), given.free))
+    return known
+
+
+def _searched(search: Search, outlines: Sequence[Outline]) -> list[Step]:
+    """A step for each conclusion."""
+    statement = search.statement
     for constant in statement.constants:
         role = role_of(statement, constant)
         stage = {EXPONENT: -1, RANGE: len(statement.constants) + 99}.get(role, constant.stage)
         search.register(constant.variable, role, stage, large=is_pushed_up(statement, constant))
-    hypotheses = list(enumerate(statement.hypotheses))
+    prover = Prover(search, _unconditional(search))
+    for edge in (a for a, (_, role, _) in search.ranks.items() if role == RANGE and not search.large[a]):
+        prover.learn(small := prover.show(at_most(edge.term, 1)))
+        for step in [s for s in prover.inequalities if len(s.claim.term) == 2 and edge in s.claim.term.atoms]:
+            if step is not small and (
+                found := attempt(prover.sum, at_most(edge.term - step.claim.term, 1), step, small)
+            ):
+                prover.learn(found)
+    prover.instantiate()
+    prover.learn_means(tm.total(c.term for c in statement.conclusions if c.is_inequality))
+    return [prover.outlined(claim, outlines) for claim in statement.conclusions]
+
+
+def prove(statement: Statement, outlines: Sequence[Outline] = (), budget: int = BUDGET) -> Theorem:
+    """Search for a proof in standard letters, and have it checked for the statement as given.
+
+    Raises `Undecided` if it finds no proof that the checker accepts.
+    """
+    standard = standard_form(statement)
+    search = Search(standard.statement, budget)
     try:
-        prover = Prover(search, [(Step(h.relation, Given(i, {})), h.free) for i, h in hypotheses if not h.conditions])
-        for edge in (a for a, (_, role, _) in search.ranks.items() if role == RANGE and not search.large[a]):
-            prover.learn(small := prover.show(at_most(edge.term, 1)))
-            for step in [s for s in prover.inequalities if len(s.claim.term) == 2 and edge in s.claim.term.atoms]:
-                if step is not small and (
-                    found := attempt(prover.sum, at_most(edge.term - step.claim.term, 1), step, small)
-                ):
-                    prover.learn(found)
-        prover.instantiate()
-        prover.learn_means(tm.total(c.term for c in statement.conclusions if c.is_inequality))
-        return check(statement, [prover.outlined(claim, outlines) for claim in statement.conclusions])
+        return check(statement, standard.proof(_searched(search, outlines)))
     except (Stuck, tm.IllSorted, RecursionError):
         if search.lacks:
             raise NeverAssumed(
-                f"our proof needs that {show_relation(search.lacks[0])}, which is never assumed"
+                f"our proof needs that {show_relation(standard.back.relation(search.lacks[0]))}, which is never assumed"
             ) from None
         raise Undecided("we found no proof") from None
     except Rejected as why:

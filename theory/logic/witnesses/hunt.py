@@ -1,7 +1,8 @@
-"""Guess witnesses: draw models from a catalogue and from the ends of each range, and try paths in ball arithmetic."""
+"""Guess witnesses: draw models from the candidates for each symbol, and try paths in ball arithmetic."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice, product
@@ -14,12 +15,13 @@ from theory.errors import Undecided
 from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER, PI
+from theory.logic.renaming import Renaming, StandardForm, name_of, standard_form
 from theory.logic.search.constants import is_pushed_up
-from theory.logic.statements import Hypothesis, Kind, Relation, Statement, holds
+from theory.logic.statements import Hypothesis, Kind, Relation, Statement
 from theory.logic.terms import Atom, Sort, Term, term
+from theory.logic.witnesses.candidates import NUMBERS, Candidates, terms_of
 from theory.logic.witnesses.models import (
     CEILING,
-    COIN,
     FINITE,
     FLOOR,
     INDICATORS,
@@ -27,18 +29,12 @@ from theory.logic.witnesses.models import (
     MOMENT,
     NORMAL,
     OTHER_NORMAL,
-    POINT,
-    PRODUCT,
-    SKEWED,
-    SUM,
     UNKNOWN,
     Model,
     Value,
     is_symbol,
-    name_of,
 )
 from theory.logic.witnesses.replay import (
-    NORMAL_NUMBER,
     PATH,
     Unmet,
     Witness,
@@ -49,32 +45,9 @@ from theory.logic.witnesses.replay import (
 )
 from theory.precision import own_precision
 
-Catalogue = Mapping[str, Sequence[Value]]  # values worth trying for a symbol
-_HALF, _BITS, _FAR, _HUGE = Fraction(1, 2), 1500, 10**60, 10**5
-
-
-def _terms(*numbers: tm.Number) -> list[Term]:
-    return [term(number) for number in numbers]
-
-
-_NUMBERS = _terms(1, 2, 0, _HALF, 3, -1, Fraction(1, 10), 10)
-_GENEROUS = _terms(1000, Fraction(1, 1000), 1, 2, 0)
-_PATHS = [*(PATH**k for k in (1, -1, 3, 8, -8, 60, -60)), -PATH, -1 / PATH, *_NUMBERS[:6]]
-_PROBES = _terms(_FAR, 0, 1, -1, _HALF, 3, -_FAR, Fraction(1, _FAR), 2, Fraction(-1, 3), 30)
-_VECTORS: list[Value] = [*((t,) for t in _NUMBERS[:6]), (term(3), term(4)), (term(0), term(1)), (term(-1), term(2))]
-_RANDOM: list[Value] = [
-    (SKEWED + 4,),
-    (2 * SKEWED + 1,),
-    (SKEWED,),
-    (COIN + 2,),
-    (COIN,),
-    (term(1),),
-    (SKEWED / 9 + _HALF,),
-    (SKEWED - 2,),
-    (4 - 3 * SKEWED - 2 * SKEWED**2,),  # lopsided, though its third moment is 0
-]
-_RANDOM_VECTORS: list[Value] = [(SKEWED, SKEWED**2 - 2), (SKEWED + 3, SKEWED**2 + 2), (COIN, SKEWED)]
-_FUNCTIONS: list[Value] = [(t,) for t in (tm.ZERO, tm.ONE, -POINT, POINT, POINT**2, -(POINT**3))]
+_BITS, _FAR, _HUGE = 1500, 10**60, 10**5
+_PATHS = [*(PATH**k for k in (1, -1, 3, 8, -8, 60, -60)), -PATH, -1 / PATH, *NUMBERS[:6]]
+_PROBES = terms_of(_FAR, 0, 1, -1, "1/2", 3, -_FAR, Fraction(1, _FAR), 2, "-1/3", 30)
 _REPLAYS, _NODES = 6, 600
 
 
@@ -116,10 +89,6 @@ def _fails(kind: Kind, value: arb) -> bool:
     if kind is Kind.POSITIVE:
         return bool(value.is_finite() and not value > 0 and (value < 0 or abs(value) < arb(2) ** (-_BITS // 2)))
     return bool(value < 0 or (kind is Kind.ZERO and value > 0))
-
-
-def _has(bound: Relation, a: Atom, value: Term) -> bool:
-    return not _fails(bound.kind, _ball(bound.term, {a: _ball(value, {})}))
 
 
 def _names(*relations: Relation, without: frozenset[Atom] = frozenset()) -> dict[str, Atom]:
@@ -183,23 +152,42 @@ def _letters(function: Atom) -> tuple[str, ...]:
     return tuple(name if name and name not in own[:place] else next(spare, "·") for place, name in enumerate(own))
 
 
+def _simplest(picks: list[int], fails: Callable[[Sequence[int]], object]) -> list[int]:
+    """Take an earlier choice for each variable in turn, wherever the conclusion still fails with it."""
+    for place in range(len(picks)):
+        trials = ([*picks[:place], earlier, *picks[place + 1 :]] for earlier in range(picks[place]))
+        picks = next(filter(fails, trials), picks)
+    return picks
+
+
+def _in_own_letters(guess: Witness, statement: Statement, back: Renaming) -> Witness:
+    """A witness against the standard form, as one against the statement."""
+
+    def component(name: str) -> str:
+        stem = name.rstrip("₁₂")
+        return back.name(stem) + name.removeprefix(stem)
+
+    functions = [a for a in statement.atoms if is_symbol(a) and a.args]
+    return replace(
+        guess,
+        values={back.name(name): value for name, value in guess.values.items()},
+        path={component(name): t for name, t in guess.path.items()},
+        broken=back.relation(guess.broken),
+        letters={name_of(a): _letters(a) for a in reversed(functions)},
+    )
+
+
 class _Hunt:
-    def __init__(self, statement: Statement, catalogue: Catalogue) -> None:
+    def __init__(self, statement: Statement, *, exponents_move: bool) -> None:
+        """What varies moves along a path. A count does not, and an exponent only on request: they get one value."""
         self.statement, self.random, self.laws = statement, Random(0), laws_of(statement)
-        self.catalogue = catalogue
+        self.candidates = Candidates(statement)
         self.goals = [c for c in statement.conclusions if c.is_arithmetic]
         self.constants = {c.variable: is_pushed_up(statement, c) for c in statement.constants}
-        everything = [*self.goals, *(r for h in statement.hypotheses for r in (h.relation, *h.conditions))]
-        self.exponents = {
-            v
-            for r in everything
-            for t in r.args
-            for a in tm.within(t)
-            if a.op in (tm.POWER, "⟳")
-            for v in a.args[1 if a.op == tm.POWER else 2].free
-        }
-        ends = {v for a in statement.atoms if a.op in (SUM, PRODUCT) for end in a.args[1:] for v in end.free}
-        self.moving = frozenset(a for a in statement.varying - ends if a.op not in catalogue or a not in self.exponents)
+        self.exponents = self.candidates.exponents
+        tending = frozenset().union(*(h.free for h in statement.hypotheses if h.free & self.constants.keys()))
+        self.held = frozenset() if exponents_move else (statement.varying & self.exponents) - tending
+        self.moving = statement.varying - self.candidates.counts - self.held
         self.wanted = _names(*self.goals, *self.laws.values(), without=self.moving | {*self.constants})
         self.needs = {
             h: _names(h.relation, *h.conditions, without=h.every | self.moving | {*self.constants})
@@ -218,44 +206,11 @@ class _Hunt:
             and _is_about_a_value(h.relation)
         }
         self.symbols = self.wanted | {name: a for names in self.needs.values() for name, a in names.items()}
-        self.domains = {name: self._domain(name, a, catalogue) for name, a in self.symbols.items()}
+        self.domains = {name: self.candidates.of(a, in_goal=name in self.wanted) for name, a in self.symbols.items()}
         self.solved = {(n, k): [*self._solved(n, k)] for n in self.symbols for k in (Kind.ZERO, Kind.NONNEGATIVE)}
         self.unshown: set[tuple[object, ...]] = set()  # functions with which a hypothesis on a range was not proved
         self.whole = any(h.relation.kind is Kind.INTEGER for h in self.on_path)
-        self.letters = {name: _letters(a) for name, a in self.symbols.items()}
         self.on_a_line = any(arg.sort is Sort.VECTOR for a in self.symbols.values() for arg in a.args)
-
-    def _bounds(self, a: Atom) -> list[Relation]:
-        return [
-            h.relation for h in self.statement.hypotheses if h.relation.is_arithmetic and h.relation.term.atoms == (a,)
-        ]
-
-    def _ends(self, a: Atom) -> list[Term]:
-        """Where a hypothesis bounds the variable by a number."""
-        ends = (dict(bound.term.items()) for bound in self._bounds(a))
-        return [term(Fraction(-e.get((), 0)) / e[((a, 1),)]) for e in ends if e.keys() <= {(), ((a, 1),)}]
-
-    def _domain(self, name: str, a: Atom, catalogue: Catalogue) -> list[Value]:
-        found = [v for v in catalogue.get(name, ()) if a.args or not any(t.free for t in v)]
-        if holds(Kind.NORMAL, tm.bind(tm.OMEGA, a.term)) in (h.relation for h in self.statement.hypotheses):
-            return [(NORMAL,), (NORMAL, OTHER_NORMAL)]
-        if any(b.op == NORMAL_NUMBER and b.args[0] == tm.bind(tm.OMEGA, a.term) for b in self.statement.atoms):
-            return [(NORMAL,), (1 + NORMAL,), (2 * NORMAL,)]
-        if a.args and tm.OMEGA in a.args:
-            return found or (_RANDOM + _RANDOM_VECTORS * (a.sort is Sort.VECTOR))
-        if any(arg.sort in (Sort.VECTOR, None) for arg in a.args) or a.sort is Sort.VECTOR:
-            return found or (_FUNCTIONS if a.args else _VECTORS)
-        if a.args and not found:
-            return _FUNCTIONS
-        ends = self._ends(a)
-        bounds = self._bounds(a)
-        is_usual = a.args or (ends and any(all(_has(r, a, value) for r in bounds) for (value,) in found))
-        inside = [(3 * p + q) / 4 for p, q in product(ends, ends) if p != q] + [
-            e + k for e in ends if not (found and is_usual) for k in (1, -1)
-        ]
-        spare = name not in self.wanted and a not in self.exponents
-        others = () if found and is_usual else _GENEROUS if spare else _NUMBERS
-        return list(dict.fromkeys([*found, *((t,) for t in (*others, *ends, *inside))]))
 
     def _tight(self, name: str, values: Mapping[str, Value], dim: int, kind: Kind) -> Iterator[Value]:
         """Where a hypothesis of this kind equates the variable to something known, or ends its range there."""
@@ -364,52 +319,65 @@ class _Hunt:
             choices[i] = [
                 c for c in choices[i] if not any(_fails(kind, _ball(t, pushed | {a: c[1]})) for kind, t in alone)
             ]
-        count = prod(map(len, choices))
+
+        def broken(picks: Sequence[int]) -> list[Relation]:
+            at = pushed | {a: options[k][1] for a, options, k in zip(free, choices, picks, strict=True)}
+            if any(_fails(kind, _ball(t, at)) for kind, t in conditions):
+                return []
+            return [goal for goal, t in goals if _fails(goal.kind, _ball(t, at))]
+
+        sizes = [len(options) for options in choices]
+        count = prod(sizes)
         for index in sorted(self.random.sample(range(count), min(count, tries))) if count < 2**60 else ():
-            point = {}
-            for a, options in zip(free, choices, strict=True):
-                index, k = divmod(index, len(options))
-                point[a] = options[k]
-            at = pushed | {a: ball for a, (_, ball) in point.items()}
-            if not any(_fails(kind, _ball(t, at)) for kind, t in conditions):
-                path = {a.op: t for a, (t, _) in point.items()}
-                yield from (
-                    Witness(values, dim, path, goal, self.letters, self.whole)
-                    for goal, t in goals
-                    if _fails(goal.kind, _ball(t, at))
-                )
+            picks = [index // prod(sizes[:place]) % size for place, size in enumerate(sizes)]
+            if broken(picks):
+                picks = _simplest(picks, broken)
+                path = {a.op: options[k][0] for a, options, k in zip(free, choices, picks, strict=True)}
+                yield from (Witness(values, dim, path, goal, whole=self.whole) for goal in broken(picks))
 
     def _paths(self, a: Atom) -> list[Term]:
         if a.term in FINITE:
             return [term(value) for value, _ in FINITE[a.term]]
-        if a.op in self.catalogue and not self.catalogue[a.op][0][1:]:
-            return [PATH, *(value[0] for value in self.catalogue[a.op])]
-        found = [*_PATHS, *(e + step for e in self._ends(a) for step in (0, 1 / PATH, -1 / PATH))]
+        found = [*_PATHS, *(e + step for e in self.candidates.ends(a) for step in (0, 1 / PATH, -1 / PATH))]
         # Far out, the replay could not compare a power with one whose exponent is a constant.
         far_first = self.constants and not self.constants.keys() & self.exponents
         found = sorted(dict.fromkeys(found), key=lambda t: (bool(t.free) and not far_first, bool(t)))
         return [t for t in found if not t.free or a.op[0] != "∙"]
 
 
-def hunt(statement: Statement, catalogue: Catalogue, models: int = 60, paths: int = 60) -> Witness | None:
-    """A witness that has been replayed, if one of these guesses is one."""
-    with own_precision(_BITS):
-        search, replays, seen = _Hunt(statement, catalogue), 0, set()
-        # A lost factor d does not show on a line.
-        count = (models + models // 10 * search.on_a_line) * bool(search.goals)
-        for found in filter(None, (search.model(plainest=not i, in_plane=i >= models) for i in range(count))):
-            if (key := (found[1], *(found[0][name] for name in search.wanted))) in seen:
-                continue
-            seen.add(key)
-            with suppress(Undecided, tm.IllSorted):
-                for guess in islice(search.witnesses(*found, paths), 2):
-                    replays += 1
-                    try:
-                        return replay(statement, guess)
-                    except Undecided as why:
-                        if isinstance(why, Unmet) and why.given and why.given.conditions:
-                            search.unshown.add(search.functions(why.given, found[0]))
-                            break
-            if replays >= 2 * _REPLAYS:
-                break
+def _first_witness(
+    statement: Statement, standard: StandardForm, search: _Hunt, models: int, paths: int
+) -> Witness | None:
+    replays, seen = 0, set()
+    count = models + models // 10 * search.on_a_line  # a lost factor d does not show on a line
+    for values, dim in filter(None, (search.model(plainest=not i, in_plane=i >= models) for i in range(count))):
+        if (key := (dim, *(values[name] for name in search.wanted))) in seen:
+            continue
+        seen.add(key)
+        with suppress(Undecided, tm.IllSorted):
+            for guess in islice(search.witnesses(values, dim, paths), 2):
+                replays += 1
+                try:
+                    return replay(statement, _in_own_letters(guess, statement, standard.back))
+                except Undecided as why:
+                    if isinstance(why, Unmet) and why.given and why.given.conditions:
+                        unmet = standard.statement.hypotheses[statement.hypotheses.index(why.given)]
+                        search.unshown.add(search.functions(unmet, values))
+                        break
+        if replays >= 2 * _REPLAYS:
+            break
     return None
+
+
+def hunt(statement: Statement, models: int = 60, paths: int = 60) -> Witness | None:
+    """Guess at so many models, and so many paths in each, and return the first witness that passes the replay."""
+    if not any(conclusion.is_arithmetic for conclusion in statement.conclusions):
+        return None
+    standard = standard_form(statement)
+    with own_precision(_BITS):
+        search = _Hunt(standard.statement, exponents_move=False)
+        witness = _first_witness(statement, standard, search, models, paths)
+        if witness or not search.held:
+            return witness
+        search = _Hunt(standard.statement, exponents_move=True)
+        return _first_witness(statement, standard, search, models // 10, paths)

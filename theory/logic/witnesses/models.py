@@ -13,6 +13,7 @@ from theory.logic import operations
 from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER, IDENTITY, PI
+from theory.logic.renaming import name_of
 from theory.logic.statements import Kind, Relation, less
 from theory.logic.terms import ONE, ZERO, Atom, Sort, Term, norm, symbol, term
 
@@ -32,10 +33,6 @@ INDICATORS = {f"{tm.NAMED}indicator {kind}": kind for kind in (Kind.NONNEGATIVE,
 SIGNS = {Kind.NONNEGATIVE: (0, 1), Kind.POSITIVE: (1,), Kind.ZERO: (0,)}  # those at which each relation holds
 _TIMES, _MATRIX_POWER, _TRANSPOSE = (tm.NAMED + word for word in ("times", "power", "transpose"))
 _MAX_SUMMANDS = 40
-
-
-def name_of(a: Atom) -> str:
-    return a.op.lstrip("∇")
 
 
 def is_symbol(a: Atom) -> bool:

@@ -16,6 +16,7 @@ from theory.errors import Undecided
 from theory.logic import terms as tm
 from theory.logic.operations import EULER, PI
 from theory.logic.printing import show
+from theory.logic.renaming import name_of
 from theory.logic.search.prover import prove
 from theory.logic.statements import Hypothesis, Kind, Relation, Statement, at_most, equal
 from theory.logic.terms import Atom, Sort, Term, symbol
@@ -293,7 +294,7 @@ def _require_model(statement: Statement, witness: Witness) -> None:
     for a in symbols:
         allowed = PATH.free.union(*(formal.free for formal in models.ARGUMENTS[: len(a.args)]))
         allowed |= models.CHANCES if tm.OMEGA in a.args else frozenset()
-        if any(t.free - allowed for t in witness.values.get(models.name_of(a), ())):
+        if any(t.free - allowed for t in witness.values.get(name_of(a), ())):
             raise Undecided(f"the formula for {a.op} depends on more than its arguments")
     outcomes = {source.atoms[0].op: [tm.term(value) for value, _ in law] for source, law in models.FINITE.items()}
     if any(t.free - PATH.free or t not in outcomes.get(name, [t]) for name, t in witness.path.items()):
