@@ -14,7 +14,7 @@ from theory.logic.checker import Apply, Assume, Cases, Choose, Combine, Given, S
 from theory.logic.facts import DIMENSION, continuity
 from theory.logic.operations import EULER
 from theory.logic.statements import Hypothesis, Kind, Relation, Statement
-from theory.logic.terms import CHANCE, OMEGA, Atom, Term
+from theory.logic.terms import CHANCE, OMEGA, Atom, Term, name_of
 
 _RESERVED = {t.atoms[0] for t in (OMEGA, CHANCE, DIMENSION, EULER)}
 _ALL = "∀"  # begins the name of a variable that a hypothesis binds, while names are being chosen
@@ -22,11 +22,6 @@ _ALL = "∀"  # begins the name of a variable that a hypothesis binds, while nam
 
 def is_named_by_author(a: Atom) -> bool:
     return not tm.is_operation(a) and a.op != "⟳" and a not in _RESERVED
-
-
-def name_of(a: Atom) -> str:
-    """A derivative has the name of its function."""
-    return a.op.lstrip("∇")
 
 
 def names_in(relations: Iterable[Relation]) -> list[str]:

@@ -217,6 +217,11 @@ def symbol(name: str, *args: Term, sort: Sort = Sort.NUMBER) -> Term:
     return atom(name, args, sort).term
 
 
+def name_of(a: Atom) -> str:
+    """A derivative has the name of its function."""
+    return a.op.lstrip("∇")
+
+
 OMEGA, CHANCE = symbol("ω", sort=Sort.OUTCOME), symbol("ℙ", ZERO, sort=Sort.LAW)
 
 

@@ -6,13 +6,13 @@ from itertools import product
 from theory.logic import facts
 from theory.logic import terms as tm
 from theory.logic.checker import Step
-from theory.logic.renaming import is_named_by_author, name_of
+from theory.logic.renaming import is_named_by_author
 from theory.logic.search.context import LARGE, SMALL, Stuck, attempt
 from theory.logic.search.monomials import powers
 from theory.logic.search.prover import Prover
 from theory.logic.search.signs import remarked
 from theory.logic.statements import Kind, at_most
-from theory.logic.terms import OMEGA, Atom, Sort, Term, dot, mean, norm, symbol
+from theory.logic.terms import OMEGA, Atom, Sort, Term, dot, mean, name_of, norm, symbol
 from theory.tactics.roles import Move, fields_in, growth_orders, is_variable, kernel_move, modulus, moved_powers
 
 _U, _Y = (symbol(name, sort=Sort.VECTOR) for name in ("u#1", "y#1"))  # a lemma's own variables

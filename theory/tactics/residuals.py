@@ -3,13 +3,13 @@
 from theory.logic import facts
 from theory.logic import terms as tm
 from theory.logic.checker import Step
-from theory.logic.renaming import is_named_by_author, name_of
+from theory.logic.renaming import is_named_by_author
 from theory.logic.search.context import EXPONENT, LARGE, Part, Stuck, attempt
 from theory.logic.search.monomials import coefficient, factors, integrand, powers
 from theory.logic.search.prover import Prover
 from theory.logic.search.signs import remarked
 from theory.logic.statements import Kind, Relation, at_most, integrable
-from theory.logic.terms import CHANCE, OMEGA, Sort, Term, apply, dot, mean, norm, symbol
+from theory.logic.terms import CHANCE, OMEGA, Sort, Term, apply, dot, mean, name_of, norm, symbol
 from theory.tactics.drift import drift_growth
 from theory.tactics.roles import Modulus, Move, kernel_move, modulus, moves_to
 

@@ -227,6 +227,6 @@ def random_statement(seed):
 
 
 def test_any_statement_is_judged_and_printed():
-    statements = [random_statement(seed) for seed in range(15)]
+    statements = [random_statement(seed) for seed in range(25)]
     assert all(show_hypothesis(h) for s in statements for h in s.hypotheses)
     assert {verdict(s) for s in statements} == {"proved", "refuted", "undetermined"}

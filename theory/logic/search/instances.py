@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice, product
 
 from theory.logic import terms as tm
-from theory.logic.renaming import is_named_by_author, name_of
+from theory.logic.renaming import is_named_by_author
 from theory.logic.statements import Hypothesis, Relation, Statement
-from theory.logic.terms import OMEGA, Atom, Term
+from theory.logic.terms import OMEGA, Atom, Term, name_of
 
 Values = dict[Atom, Term]
 _MOST = 6  # instances of one hypothesis at a time

@@ -4,9 +4,8 @@ from fractions import Fraction
 from itertools import product
 
 from theory.logic import terms as tm
-from theory.logic.renaming import name_of
 from theory.logic.statements import Kind, Relation, Statement, at_most, holds, less
-from theory.logic.terms import OMEGA, ONE, Atom, Number, Sort, Term, bind, norm, term
+from theory.logic.terms import OMEGA, ONE, Atom, Number, Sort, Term, bind, name_of, norm, term
 from theory.logic.witnesses.models import (
     ARGUMENTS,
     COIN,
@@ -65,8 +64,8 @@ def _potentials(x: Term) -> list[Value]:
 
 
 def _observables(x: Term) -> list[Value]:
-    """For any other function. The cubics and the quartic are what a generator makes of those potentials."""
-    return _values(x**2, x, x**3 - 2 * x, x**4 - 3 * x**2, x**3 - x, x**3 + 2 * x, 0, 1, -x, -1, norm(x))
+    """For any other function of a vector."""
+    return _values(x**2, x, 0, 1, -x, -1, x**3 - 2 * x, norm(x))
 
 
 def _sequences(k: Term) -> list[Value]:
@@ -127,10 +126,10 @@ class Candidates:
         if a in self.counts:
             usual = terms_of(0, 1, 2, 3)
         elif a in self.exponents or a in self._range_ends:
-            usual = [*inside, *_ORDERS[:4]] if ends else _ORDERS
+            usual = [*ends[1:], *inside, *_ORDERS[:4]] if ends else _ORDERS
             beside = [] if any(self._is_in_range(a, t) for t in usual) else beside
         else:
-            usual = NUMBERS if in_goal else _GENEROUS
+            usual = [*NUMBERS[:4], _GENEROUS[1], *NUMBERS[4:]] if in_goal else _GENEROUS
         return list(dict.fromkeys([*usual, *ends, *inside, *beside]))
 
     def _uses(self, a: Atom) -> list[Atom]:

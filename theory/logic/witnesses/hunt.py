@@ -1,8 +1,9 @@
 """Guess witnesses: draw models from the candidates for each symbol, and try paths in ball arithmetic."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice, product
@@ -15,12 +16,13 @@ from theory.errors import Undecided
 from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER, PI
-from theory.logic.renaming import Renaming, StandardForm, name_of, standard_form
+from theory.logic.renaming import Renaming, StandardForm, standard_form
 from theory.logic.search.constants import is_pushed_up
 from theory.logic.statements import Hypothesis, Kind, Relation, Statement
-from theory.logic.terms import Atom, Sort, Term, term
+from theory.logic.terms import OMEGA, Atom, Sort, Term, name_of, term
 from theory.logic.witnesses.candidates import NUMBERS, Candidates, terms_of
 from theory.logic.witnesses.models import (
+    ARGUMENTS,
     CEILING,
     FINITE,
     FLOOR,
@@ -48,7 +50,9 @@ from theory.precision import own_precision
 _BITS, _FAR, _HUGE = 1500, 10**60, 10**5
 _PATHS = [*(PATH**k for k in (1, -1, 3, 8, -8, 60, -60)), -PATH, -1 / PATH, *NUMBERS[:6]]
 _PROBES = terms_of(_FAR, 0, 1, -1, "1/2", 3, -_FAR, Fraction(1, _FAR), 2, "-1/3", 30)
-_REPLAYS, _NODES = 6, 600
+_FRESH_PATHS = (1, 12, 24, 36, 48, 60)  # the draws of one model at which we try paths. It recurs if there are few.
+_REPLAYS, _UNMET = 36, 3  # how many may fail. One that gets as far as the hypotheses costs more.
+_NODES = 600  # of the search for one model
 
 
 def _ball(t: Term, at: dict[Atom, arb]) -> arb:
@@ -108,6 +112,9 @@ def _is_plausible(given: Hypothesis, model: Model) -> bool:
             return is_standard_normal(given.relation, model)
         if given.relation.kind is Kind.PROPERTY:
             return has_named_property(given.relation, model)
+        if given.relation.kind is Kind.GIBBS:
+            is_affine = bool(model.affine_law(given.relation.term))
+            return is_affine and not any(_fails(c.kind, _ball(c.term, {})) for c in model.conditions if not c.free)
         if not _is_about_a_value(given.relation):
             return True
         bound = (
@@ -177,6 +184,25 @@ def _in_own_letters(guess: Witness, statement: Statement, back: Renaming) -> Wit
     )
 
 
+@dataclass(frozen=True)
+class _Definition:
+    given: Hypothesis
+    function: Atom
+    formula: Term
+
+
+def _definition(given: Hypothesis) -> _Definition | None:
+    """An equation for all x, solved for an f(x) in it. Other terms in f, such as its mean, are guessed to vanish."""
+    t = given.relation.term
+    for monomial, c in t.items():
+        a = Term([(monomial, 1)]).atom
+        is_function = a and is_symbol(a) and a.op == name_of(a) and a.args and OMEGA.free.isdisjoint(t.free)
+        if a and is_function and all(arg.atom in given.every for arg in a.args) and t.free & given.every <= a.free:
+            rest = (part for part in t if all(name_of(b) != a.op for b in tm.within(part)))
+            return _Definition(given, a, tm.total(rest) / -c)
+    return None
+
+
 class _Hunt:
     def __init__(self, statement: Statement, *, exponents_move: bool) -> None:
         """What varies moves along a path. A count does not, and an exponent only on request: they get one value."""
@@ -208,6 +234,12 @@ class _Hunt:
         self.symbols = self.wanted | {name: a for names in self.needs.values() for name, a in names.items()}
         self.domains = {name: self.candidates.of(a, in_goal=name in self.wanted) for name, a in self.symbols.items()}
         self.solved = {(n, k): [*self._solved(n, k)] for n in self.symbols for k in (Kind.ZERO, Kind.NONNEGATIVE)}
+        self.definitions = {
+            name_of(d.function): d
+            for h in self.equations
+            if (d := _definition(h)) and name_of(d.function) in self.symbols
+        }
+        self.order = self._order()
         self.unshown: set[tuple[object, ...]] = set()  # functions with which a hypothesis on a range was not proved
         self.whole = any(h.relation.kind is Kind.INTEGER for h in self.on_path)
         self.on_a_line = any(arg.sort is Sort.VECTOR for a in self.symbols.values() for arg in a.args)
@@ -227,17 +259,36 @@ class _Hunt:
                     if not own.free & (rest := own - h.relation.term * side).free:
                         yield [other for other in names if other != name], rest
 
+    def _defined(self, name: str, values: Mapping[str, Value], dim: int) -> Value | None:
+        """The formula that an equation gives to a function, once the other symbols in it have values."""
+        if not (definition := self.definitions.get(name)) or dim > 1:
+            return None
+        others = [other for other in self.needs[definition.given] if other != name]
+        if not values.keys() >= {*others}:
+            return None
+        formals = [
+            (arg.atoms[0].op, (formal,)) for arg, formal in zip(definition.function.args, ARGUMENTS, strict=False)
+        ]
+        with suppress(Undecided):
+            return _value(
+                definition.formula, (*((n, values[n]) for n in others), *formals), dim, (*self.laws.values(),)
+            )
+        return None
+
     def _candidates(self, name: str, values: Mapping[str, Value], dim: int) -> list[Value]:
         if solved := next(self._tight(name, values, dim, Kind.ZERO), None):
             return [solved]
+        if defined := self._defined(name, values, dim):
+            return [defined]
         usual = [v for v in self.domains[name] if len(v) <= dim]
         # In the plane the second normal source is the noise's own, and an oracle is independent of that.
         usual = [v for v in usual if dim < 2 or not v[0].free & OTHER_NORMAL.free]
+        usual.sort(key=len, reverse=True)  # in the plane, what is not on a line comes first
         ends = (v for v in self._tight(name, values, dim, Kind.NONNEGATIVE) if v[0].number is not None)
         return list(dict.fromkeys([*usual[:1], *(v for v in ends if v not in usual), *usual]))
 
-    def model(self, plainest: bool, in_plane: bool) -> tuple[dict[str, Value], int] | None:
-        dim, budget = 2 if in_plane else 1 if self.on_a_line or plainest else self.random.choice((1, 2)), _NODES
+    def _order(self) -> list[str]:
+        """In which the symbols get values: so that hypotheses are tested early, and what is defined comes late."""
         order: list[str] = []
         while left := [
             [n for n in names if n not in order]
@@ -254,6 +305,15 @@ class _Hunt:
                 ),
             )
             order += sorted(first, key=lambda n: (not self.symbols[n].args, n not in self.wanted))
+        for name, definition in self.definitions.items():
+            place = max(map(order.index, self.needs[definition.given]))
+            order.remove(name)
+            order.insert(place, name)
+        return order
+
+    def model(self, plainest: bool, in_plane: bool) -> tuple[dict[str, Value], int] | None:
+        dim, budget = 2 if in_plane else 1 if self.on_a_line or plainest else self.random.choice((1, 2)), _NODES
+        order = self.order
         last = {h: max(names, key=order.index) for h, names in self.needs.items() if names}
         due = {name: {h: self.needs[h] for h in last if last[h] == name} for name in order}
 
@@ -264,9 +324,7 @@ class _Hunt:
                 return values
             name, blame = order[len(values)], set[str]()
             domain = self._candidates(name, values, dim)
-            if not plainest and (
-                name in self.wanted or self.symbols[name].args or self.symbols[name] in self.exponents
-            ):
+            if not plainest and self._matters(name):
                 domain = [v for k, v in sorted(enumerate(domain, 3), key=lambda kv: self.random.random() * kv[0])]
             checks = due[name]
             for value in domain if budget > 0 else ():
@@ -281,6 +339,12 @@ class _Hunt:
 
         found = extended({})
         return (found, dim) if isinstance(found, dict) else None
+
+    def _matters(self, name: str) -> bool:
+        """Whether other values are worth a try, once one meets the hypotheses. For a mere bound they are not."""
+        a = self.symbols[name]
+        is_function = any(arg.sort is not Sort.NUMBER for arg in a.args)
+        return name in self.wanted or is_function or (a in self.exponents and not a.args)
 
     def _meets(self, given: Hypothesis, values: Mapping[str, Value], dim: int) -> bool:
         if self.unshown and self.functions(given, values) in self.unshown:
@@ -348,23 +412,24 @@ class _Hunt:
 def _first_witness(
     statement: Statement, standard: StandardForm, search: _Hunt, models: int, paths: int
 ) -> Witness | None:
-    replays, seen = 0, set()
+    replays, draws = 0, Counter[object]()
     count = models + models // 10 * search.on_a_line  # a lost factor d does not show on a line
     for values, dim in filter(None, (search.model(plainest=not i, in_plane=i >= models) for i in range(count))):
-        if (key := (dim, *(values[name] for name in search.wanted))) in seen:
+        key = (dim, *(values[name] for name in search.wanted))
+        draws[key] += 1
+        if draws[key] not in _FRESH_PATHS:
             continue
-        seen.add(key)
         with suppress(Undecided, tm.IllSorted):
             for guess in islice(search.witnesses(values, dim, paths), 2):
-                replays += 1
                 try:
                     return replay(statement, _in_own_letters(guess, statement, standard.back))
                 except Undecided as why:
+                    replays += _UNMET if isinstance(why, Unmet) else 1
                     if isinstance(why, Unmet) and why.given and why.given.conditions:
                         unmet = standard.statement.hypotheses[statement.hypotheses.index(why.given)]
                         search.unshown.add(search.functions(unmet, values))
                         break
-        if replays >= 2 * _REPLAYS:
+        if replays >= _REPLAYS:
             break
     return None
 

@@ -13,9 +13,8 @@ from theory.logic import operations
 from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER, IDENTITY, PI
-from theory.logic.renaming import name_of
 from theory.logic.statements import Kind, Relation, less
-from theory.logic.terms import ONE, ZERO, Atom, Sort, Term, norm, symbol, term
+from theory.logic.terms import ONE, ZERO, Atom, Sort, Term, name_of, norm, symbol, term
 
 Value = tuple[Term, ...]  # missing components are 0
 ARGUMENTS = tuple(symbol(f"∙{place}") for place in range(1, 7))  # of a function, by place. A vector is on a line.

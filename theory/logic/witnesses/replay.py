@@ -16,10 +16,9 @@ from theory.errors import Undecided
 from theory.logic import terms as tm
 from theory.logic.operations import EULER, PI
 from theory.logic.printing import show
-from theory.logic.renaming import name_of
 from theory.logic.search.prover import prove
 from theory.logic.statements import Hypothesis, Kind, Relation, Statement, at_most, equal
-from theory.logic.terms import Atom, Sort, Term, symbol
+from theory.logic.terms import Atom, Sort, Term, name_of, symbol
 from theory.logic.witnesses import models
 from theory.logic.witnesses.models import MOMENT, NORMAL, OTHER_NORMAL, SIGNS, UNKNOWN, Model, Value
 from theory.model.asymptotics import eventual_sign
