@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
-from itertools import islice, product
+from itertools import chain, islice, product
 from math import prod
 from random import Random
 
@@ -52,6 +52,7 @@ _PATHS = [*(PATH**k for k in (1, -1, 3, 8, -8, 60, -60)), -PATH, -1 / PATH, *NUM
 _PROBES = terms_of(_FAR, 0, 1, -1, "1/2", 3, -_FAR, Fraction(1, _FAR), 2, "-1/3", 30)
 _FRESH_PATHS = (1, 12, 24, 36, 48, 60)  # the draws of one model at which we try paths. It recurs if there are few.
 _REPLAYS, _UNMET = 36, 3  # how many may fail. One that gets as far as the hypotheses costs more.
+_REDRAWS, _FEW = 4, 10  # a quick hunt, of a few models, draws none again
 _NODES = 600  # of the search for one model
 
 
@@ -150,6 +151,15 @@ def _allows(given: Hypothesis, values: tuple[tuple[str, Value], ...], dim: int, 
 @lru_cache(maxsize=20_000)
 def _value(t: Term, values: tuple[tuple[str, Value], ...], dim: int, laws: tuple[Relation, ...]) -> Value:
     return Model(dict(values), dim, {law.term: law for law in laws}).value(t)
+
+
+@lru_cache(maxsize=200)
+def _conclusions(
+    goals: tuple[Relation, ...], values: tuple[tuple[str, Value], ...], dim: int, laws: tuple[Relation, ...]
+) -> tuple[tuple[Value, ...], tuple[Relation, ...]]:
+    """Their values in a model, and the conditions under which those exist."""
+    model = Model(dict(values), dim, {law.term: law for law in laws})
+    return tuple(model.value(goal.term) for goal in goals), tuple(model.conditions)
 
 
 def _letters(function: Atom) -> tuple[str, ...]:
@@ -340,6 +350,28 @@ class _Hunt:
         found = extended({})
         return (found, dim) if isinstance(found, dict) else None
 
+    def models(self, count: int, *, in_plane: bool = False) -> Iterator[tuple[dict[str, Value], int]]:
+        """So many draws. One in which we cannot evaluate the conclusions is drawn again, a few times."""
+        for draw in range(count):
+            for attempt in range(_REDRAWS if count > _FEW else 1):
+                found = self.model(plainest=not (draw or attempt or in_plane), in_plane=in_plane)
+                if found is None:
+                    break
+                if self._can_evaluate(*found):
+                    yield found
+                    break
+
+    def _can_evaluate(self, values: dict[str, Value], dim: int) -> bool:
+        try:
+            self._evaluated(values, dim)
+        except (Undecided, tm.IllSorted):
+            return False
+        return True
+
+    def _evaluated(self, values: dict[str, Value], dim: int) -> tuple[tuple[Value, ...], tuple[Relation, ...]]:
+        wanted = tuple((name, values[name]) for name in self.wanted)
+        return _conclusions((*self.goals,), wanted, dim, (*self.laws.values(),))
+
     def _matters(self, name: str) -> bool:
         """Whether other values are worth a try, once one meets the hypotheses. For a mere bound they are not."""
         a = self.symbols[name]
@@ -360,9 +392,10 @@ class _Hunt:
 
     def witnesses(self, values: dict[str, Value], dim: int, tries: int) -> Iterator[Witness]:
         model = Model(values, dim, self.laws)
-        goals = [(goal, t) for goal in self.goals for t in model.value(goal.term)]
+        evaluated, needed = self._evaluated(values, dim)
+        goals = [(goal, t) for goal, value in zip(self.goals, evaluated, strict=True) for t in value]
         conditions = [(h.relation.kind, t) for h in self.on_path for t in model.value(h.relation.term)]
-        conditions += [(c.kind, c.term) for c in dict.fromkeys(model.conditions)]
+        conditions += [(c.kind, c.term) for c in dict.fromkeys((*needed, *model.conditions))]
         free = sorted(
             {a for _, t in (*goals, *conditions) for a in t.free} - self.constants.keys(), key=lambda a: a.key
         )
@@ -413,8 +446,8 @@ def _first_witness(
     statement: Statement, standard: StandardForm, search: _Hunt, models: int, paths: int
 ) -> Witness | None:
     replays, draws = 0, Counter[object]()
-    count = models + models // 10 * search.on_a_line  # a lost factor d does not show on a line
-    for values, dim in filter(None, (search.model(plainest=not i, in_plane=i >= models) for i in range(count))):
+    in_plane = models // 10 if search.on_a_line else 0  # a lost factor d does not show on a line
+    for values, dim in chain(search.models(models), search.models(in_plane, in_plane=True)):
         key = (dim, *(values[name] for name in search.wanted))
         draws[key] += 1
         if draws[key] not in _FRESH_PATHS:
