@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from checks.claims.deciding import Outcome, is_contradictory, outcomes, tex, text_of
+from checks.claims.deciding import is_contradictory, outcomes, tex, text_of
 from checks.claims.statements import as_result, displays_of, failure
 from checks.formulas.proofs import at_line, with_definitions
 from checks.formulas.scope import Passage
 from checks.formulas.sentences import Clause, Role
 from checks.formulas.text import Text
 from checks.paper.entries import Paper
+from checks.referee.outcomes import Outcome
 from checks.results import Result
 from theory.verdict import Verdict
 

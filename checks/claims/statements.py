@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from checks.claims.deciding import Outcome, is_contradictory, ours, outcomes, tex, text_of
+from checks.claims.deciding import is_contradictory, ours, outcomes, tex, text_of
 from checks.formulas.lexer import Unreadable, names
 from checks.formulas.scope import Passage
 from checks.formulas.sentences import Clause, Role
 from checks.formulas.statements import statements_of
 from checks.formulas.text import Text
 from checks.paper.entries import Paper
+from checks.referee.outcomes import Outcome
 from checks.results import Display, Result
 from theory.errors import Undecided
 from theory.logic.search.constants import role_of

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from checks.claims.deciding import OUTLINES, added_by, tex, text_of
+from checks.claims.deciding import tex, text_of
 from checks.coq.algebra import Library
 from checks.coq.facts import PRELUDE
 from checks.coq.syntax import comment, identifier
@@ -15,9 +15,11 @@ from checks.formulas.sentences import Role
 from checks.formulas.statements import statements_of
 from checks.formulas.text import RESULTS, Text
 from checks.paper.entries import Paper
+from checks.referee.outcomes import added_by
 from theory.errors import Undecided
 from theory.logic.search.prover import prove
 from theory.logic.statements import Statement
+from theory.tactics.outlines import OUTLINES
 
 _MAKEFILE = """\
 COQC ?= coqc

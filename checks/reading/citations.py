@@ -22,7 +22,7 @@ from checks.reading.english.logic import (
     formulas_in,
 )
 from checks.reading.english.parsing import unread_in
-from checks.reading.scope.assuming import Assuming
+from checks.reading.scope.assuming import Assuming, Marks
 from checks.reading.scope.claims import How
 from checks.reading.scope.context import OWN
 from checks.reading.steps import Said, ordered_steps
@@ -114,7 +114,8 @@ class Citations:
                 self.assume(block, steps, assuming)
 
     def assume(self, block: Block, steps: Sequence[Step], assuming: Assuming) -> None:
-        marks = {**assuming.marks, "is_assumed": False, "assumption": block.name if block.kind in ASSUMPTIONS else ""}
+        assumption = block.name if block.kind in ASSUMPTIONS else ""
+        marks: Marks = {**assuming.marks, "is_assumed": False, "assumption": assumption}
         origin = Origin.CITED if assuming.origin in OWN else assuming.origin
         self._open.append(block.name)
         try:

@@ -10,7 +10,7 @@ from checks.reading.english.logic import Assert, Assume, Cites, Formula, If, Let
 from checks.reading.english.sentences import Sentence
 from checks.reading.formulas.names import Unreadable
 from checks.reading.scope.asserting import After, Asserting, Conclusion, dependence_of
-from checks.reading.scope.assuming import Assuming
+from checks.reading.scope.assuming import Assuming, Marks
 from checks.reading.scope.claims import Claim, Cost, How, Premise, Report
 from checks.reading.scope.closing import closed
 from checks.reading.scope.context import Context, free_keys, ranged_by
@@ -50,7 +50,7 @@ class _Result:
         self.lists: dict[int, tuple[Context, int]] = {}  # by depth: the context and the conclusions before each list
 
     def assuming(self, context: Context, how: How | None = None) -> Assuming:
-        marks: dict[str, str | bool] = {"is_assumed": how is None}
+        marks: Marks = {"is_assumed": how is None}
         return Assuming(context, Origin.PRINTED, self.heading, self.cite, self.unread.in_hypothesis, how, marks=marks)
 
     def _end_hypotheses(self, said: Said, new: object, context: Context) -> None:

@@ -17,7 +17,7 @@ from checks.reading.formulas.names import name_at
 from checks.reading.restatements import Restatement, conventions
 from checks.reading.results import Reading, read_result
 from checks.reading.running_text import RunningText, introduces_new_names
-from checks.reading.scope.assuming import Assuming
+from checks.reading.scope.assuming import Assuming, Marks
 from checks.reading.scope.claims import Cost, How, Premise, Report
 from checks.reading.scope.context import Context, ranged_by
 from checks.reading.scope.passages import doubtful, end_passage
@@ -225,7 +225,7 @@ class _Reader:
             return bool(bindings) and all(context.is_fresh(b.name) and b.how is How.LET for b in bindings)
 
         context.since, before = context.order, set(context.standing)
-        marks: dict[str, str | bool] = {"section": confined, "lasts": is_in_force}
+        marks: Marks = {"section": confined, "lasts": is_in_force}
         assuming = Assuming(context, Origin.STANDING, heading_of(block), self.citations, skip, marks=marks)
         self.citations.assume(block, [step for said in text for step in said.parsed.steps], assuming)
         for k, premise in enumerate(context.standing):

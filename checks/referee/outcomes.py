@@ -12,17 +12,8 @@ from theory.logic.judge import judge
 from theory.logic.printing import abbreviations, show_constants, show_hypothesis, show_proof, show_relation
 from theory.logic.search.prover import BUDGET, prove
 from theory.logic.statements import Hypothesis, Statement, at_most
-from theory.stability import drift_outline, residuals
+from theory.tactics.outlines import OUTLINES
 from theory.verdict import Verdict
-
-OUTLINES = (
-    drift_outline.growth,
-    drift_outline.increments,
-    drift_outline.one_step,
-    drift_outline.long_run,
-    residuals.stationary_bias,
-    residuals.one_step_residual,
-)
 
 
 @dataclass(frozen=True)
@@ -106,6 +97,7 @@ def _decided(statement: Statement, *, briefly: bool) -> Outcome:
 
 
 def decide(statement: Statement) -> Outcome:
+    """Look for a proof and for a counterexample, each within its budget."""
     return _decided(statement, briefly=False)
 
 

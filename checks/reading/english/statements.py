@@ -420,8 +420,9 @@ def _after_pause(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
 
 
 def _has_its_own_scope(p: Parse, at: int) -> bool:
-    """Whether the rest of the sentence has a condition of its own, or says that it needs none."""
-    return any(p.lexicon.occurs(category, p.items[at:]) for category in ("if", "in_general"))
+    """Whether the rest of the sentence begins with a quantifier, has a condition, or says that it needs none."""
+    is_quantified = bool(p.words("every", at) or p.mark("for", at))
+    return is_quantified or any(p.lexicon.occurs(category, p.items[at:]) for category in ("if", "in_general"))
 
 
 @rule
@@ -433,8 +434,8 @@ def statement(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     for first, end in _suffixed(p, at):
         yield first, end
         for link in joins(p, end):
-            is_new = p.words("if", link) or (link == end + 2 and (p.words("every", link) or p.mark("for", link)))
-            is_new = is_new or (link == end + 2 and _has_its_own_scope(p, link))
+            is_after_comma_and = link == end + 2
+            is_new = p.words("if", link) or (is_after_comma_and and _has_its_own_scope(p, link))
             is_list = len(first) == 1 and isinstance(first[0], Every) and link == end + 1 and p.items[end].text == ","
             for start in () if is_new or (is_list and not p.formula(link)) else (link, *p.mark("that", link)):
                 for rest, after in statement(p, start):

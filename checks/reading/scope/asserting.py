@@ -19,7 +19,7 @@ from checks.reading.english.logic import (
 )
 from checks.reading.english.parsing import declared
 from checks.reading.formulas.lexer import RELATIONS, has_relation
-from checks.reading.formulas.names import Name, Tokens, Unreadable, keys_in, outer_positions, parts, script, unused
+from checks.reading.formulas.names import Name, Unreadable, keys_in, outer_positions, parts, script, unused
 from checks.reading.formulas.symbols import Fact, Symbol, definitions
 from checks.reading.scope.assuming import Assuming, are_definitions, converging_in, items_of
 from checks.reading.scope.claims import Binding, Existence, How
@@ -126,7 +126,7 @@ class Asserting:
     def _states(self, said: States, context: Context) -> After:
         if said.is_presumed:
             self.assuming(context).parts([said])
-        elif said.is_sure and isinstance(said.fact, tuple) and (quantified := _with_quantifier(said, context)):
+        elif said.is_sure and (quantified := _with_quantifier(said, context)):
             self._part(quantified, context.copy())
         elif said.is_sure:
             self.conclusions.append(Conclusion(said.fact, said.formula, context.copy()))
@@ -308,7 +308,9 @@ def _defines_beside(things: Things, context: Context) -> bool:
 
 def _with_quantifier(said: States, context: Context) -> Part | None:
     """A conclusion that hides a quantifier: "sup_k a_k ≤ 1" is for every k, and "lim_n a_n = 0" is as n tends."""
-    tokens: Tokens = said.fact  # type: ignore[assignment]
+    tokens = said.fact
+    if not isinstance(tokens, tuple):
+        return None
     if (counter := converging_in(tokens)) and not context.limits:  # "a_n → 0" is as n → ∞
         grows = replace(said.formula, tokens=(*counter.tokens, r"\to", r"\infty"))
         return Every((Things((grows,)),), (Things((replace(said.formula, tokens=tokens),)),))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypedDict
 
 from checks.reading.english.logic import (
     Cites,
@@ -34,6 +35,16 @@ from theory.logic.terms import Sort
 _TENDS = {"small": (r"\downarrow", "0"), "large": (r"\to", r"\infty")}
 
 
+class Marks(TypedDict, total=False):
+    """Further fields of each `Premise` that is stored."""
+
+    is_assumed: bool
+    lasts: bool
+    section: str
+    assumption: str
+    belongs_to: str
+
+
 @dataclass(frozen=True)
 class Assuming:
     """Where hypotheses go, and how they are marked. Each method changes `context`."""
@@ -47,7 +58,7 @@ class Assuming:
     is_sure: bool = True
     every: tuple[Variable, ...] = ()
     conditions: tuple[Fact, ...] = ()
-    marks: dict[str, str | bool] = field(default_factory=dict)  # further fields of each `Premise`
+    marks: Marks = field(default_factory=lambda: Marks())
 
     @property
     def bound(self) -> set[str]:
@@ -168,7 +179,7 @@ class Assuming:
             context.next_order(),
             None,
             doubt,
-            str(self.marks.get("section", "")),
+            self.marks.get("section", ""),
         )
         keeps_range = is_bare and is_same_sort and (self.how is How.EVERY or said.is_vague)
         context.bind(binding, keeps_range=keeps_range, keeps_sign=_is_upper_bound(found.facts, name))
@@ -207,7 +218,7 @@ class Assuming:
         """A name that the statement has just introduced, or only assumes a value for, keeps its hypotheses."""
         head, context = definition.head, self.context
         old = context.bindings.get(head.key)
-        section = str(self.marks.get("section", ""))
+        section = self.marks.get("section", "")
         binding = Binding(head, Symbol(), How.LET, self.origin, context.next_order(), definition, section=section)
         if old and (
             old.how is How.EXISTS or context.is_fresh(head) or (self.how is None and not definition.parameters)
@@ -245,7 +256,7 @@ class Assuming:
         loose = tuple(dict.fromkeys(n for n in candidates if n.key not in self.bound and not self._is_given(n)))
         origin = Origin.RESTATED if formula.is_supplied else self.origin
         premise = Premise(fact, origin, formula.place, self.source, every, conditions, self.is_sure and is_sure, loose)
-        premise = replace(premise, **self.marks)  # type: ignore[arg-type]
+        premise = replace(premise, **self.marks)
         if self.origin is not Origin.PRINTED or formula.display:
             premise = for_all_loose(premise)
         if self.origin is not Origin.CONVENTION:  # a range that the manuscript states ends each convention on that name
@@ -337,7 +348,7 @@ class Assuming:
                 isinstance(one, Things) and self.origin not in OWN and _names_of(one) <= self.context.bindings.keys()
             )
             if known:  # its range is for this definition, and ends no other
-                marks = {**self.marks, "belongs_to": defined[0].head.family}
+                marks: Marks = {**self.marks, "belongs_to": defined[0].head.family}
                 replace(self, how=None, marks=marks).parts([one])
             else:
                 self.parts([one])

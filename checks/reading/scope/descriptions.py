@@ -157,15 +157,15 @@ class _Expansion:
             yield from self._formula(formula, things, kind, subjects)
         if not things.formulas and (kind != Symbol() or _says_something(things)) and not things.is_constant:
             subjects += self._unnamed(things)
-            yield from (self._declares(bare(s.tokens), kind, s.formula) for s in subjects)  # type: ignore[arg-type]
+            yield from (self._declares(name, kind, one.formula) for one in subjects if (name := bare(one.tokens)))
         for one in things.descriptions:
             yield from self._description(one, subjects)
         if things.space:
             yield from (self._on(subject, things.space) for subject in subjects)
 
-    def _declares(self, name: Name, symbol: Symbol, formula: Formula, **more: object) -> Declares:
+    def _declares(self, name: Name, symbol: Symbol, formula: Formula) -> Declares:
         self.said[name.key] = self.said.get(name.key, Symbol()) | symbol
-        return Declares(name, symbol, formula, **more)  # type: ignore[arg-type]
+        return Declares(name, symbol, formula)
 
     def _formula(self, formula: Formula, things: Things, kind: Symbol, subjects: list[_Subject]) -> Iterator[Simple]:
         tokens = formula.tokens
@@ -208,7 +208,8 @@ class _Expansion:
                 symbol = replace(symbol, is_family=None, is_sequence=None)
             subjects.append(_Subject(name.tokens, formula, index))
             is_whole = any(one.description.whole for one in things.descriptions)
-            yield self._declares(name, symbol, formula, declaration=found, is_vague=is_vague, is_whole=is_whole)
+            declares = self._declares(name, symbol, formula)
+            yield replace(declares, declaration=found, is_vague=is_vague, is_whole=is_whole)
         for fact, is_sure in (*((fact, True) for fact in found.facts), *((fact, False) for fact in found.likely)):
             states: Simple = States(fact, formula, is_sure)
             if isinstance(fact, Predicate) and fact.word == "everywhere":

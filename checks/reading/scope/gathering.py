@@ -49,7 +49,8 @@ def _settled(premise: Premise, conclusion: Conclusion) -> list[Premise]:
     In "suppose f(x) ≥ 0; then g(x) ≥ 0 for all x" it is. In "suppose f(x) = 0; then g(x) = 0" it may be one point.
     """
     bindings = [conclusion.context.bindings.get(name.key) for name in premise.loose]
-    if not premise.loose or all(binding and binding.how is How.EVERY for binding in bindings):
+    tending = {limit.variable for limit in conclusion.context.limits}
+    if all(binding and (binding.how is How.EVERY or binding.name in tending) for binding in bindings):
         return [for_all_loose(premise)]
     return [replace(premise, loose=()), replace(for_all_loose(premise), is_sure=False)]
 

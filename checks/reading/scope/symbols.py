@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 from checks.reading.formulas.inference import Inference
 from checks.reading.formulas.meaning import STANDARD_NAMES
@@ -50,8 +51,8 @@ class _Symbols:
         symbols = {slot: binding.symbol for slot, binding in self.bindings.items()}
         return Table(symbols, self.gathered.definitions)
 
-    def change(self, slot: str, **fields: object) -> None:
-        self.bindings[slot] = replace(self.bindings[slot], symbol=replace(self.bindings[slot].symbol, **fields))  # type: ignore[arg-type]
+    def change(self, slot: str, **fields: Any) -> None:
+        self.bindings[slot] = replace(self.bindings[slot], symbol=replace(self.bindings[slot].symbol, **fields))
 
     def _is_variable(self, name: Name) -> bool:
         """Whether a letter in an index is a number that the thing depends on, as η is in S_η and A is not in L_A."""
@@ -197,17 +198,13 @@ class _Symbols:
         """
         means: list[set[str]] = []
         outside: set[str] = set()
+        formulas = (premise.fact for premise in self.gathered.premises if isinstance(premise.fact, tuple))
+        alone = {key for tokens in formulas if len(keys_in(tokens)) == 1 for key in keys_in(tokens)}  # as X in X ≥ 0
         for tree, bound in self.trees():
             inside = [node.children[0] for node in descendants(tree) if node.rule == "mean"]
             covered = {id(part) for body in inside for part in descendants(body)}
             means += [self._slots(_tokens_of(descendants(body)), set()) - bound for body in inside]
-            if not any(
-                isinstance(p.fact, tuple)
-                and len(keys_in(p.fact)) == 1
-                and tree.name
-                and tree.name.key in keys_in(p.fact)
-                for p in self.gathered.premises
-            ):
+            if not (tree.name and tree.name.key in alone):
                 outside |= self._slots(_tokens_of(n for n in descendants(tree) if id(n) not in covered), set())
         for slot in {slot for slots in means for slot in slots}:
             binding = self.bindings[slot]

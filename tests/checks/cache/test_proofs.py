@@ -9,9 +9,10 @@ import pytest
 from checks import cache, verify
 from checks.cache import entries
 from checks.cache.proofs import encode_proof, replay
-from checks.claims import CHECKS, deciding
+from checks.claims import CHECKS
 from checks.ledger import running
 from checks.paper.record import published
+from checks.referee import outcomes
 from theory.logic.search.prover import prove
 from theory.logic.statements import Hypothesis, Statement, at_most
 from theory.logic.terms import norm, symbol
@@ -24,9 +25,9 @@ FALSE = replace(TRUE, hypotheses=(Hypothesis(at_most(-1, T)),))
 @pytest.fixture
 def searches(monkeypatch):
     """The statements that are searched for, when only the files remember."""
-    found, judge = [], deciding.judge
-    monkeypatch.setattr(deciding, "judge", lambda statement, *rest: found.append(statement) or judge(statement, *rest))
-    monkeypatch.setattr(deciding, "_decided", deciding._decided.__wrapped__)
+    found, judge = [], outcomes.judge
+    monkeypatch.setattr(outcomes, "judge", lambda statement, *rest: found.append(statement) or judge(statement, *rest))
+    monkeypatch.setattr(outcomes, "_decided", outcomes._decided.__wrapped__)
     return found
 
 
@@ -53,19 +54,19 @@ def key(statement):
     ],
 )
 def test_a_tampered_proof_is_rejected_and_sought_again(tamper, searches, empty):
-    first = deciding.decide(TRUE)
-    assert (first.verdict, deciding.decide(TRUE), len(searches)) == ("proved", first, 1)
+    first = outcomes.decide(TRUE)
+    assert (first.verdict, outcomes.decide(TRUE), len(searches)) == ("proved", first, 1)
     entry = entries.read(key(TRUE))
     entries.write(key(TRUE), entry | {"proof": tamper(entry["proof"])})  # with a matching checksum
-    assert (deciding.decide(TRUE), len(searches)) == (first, 2)
+    assert (outcomes.decide(TRUE), len(searches)) == (first, 2)
     assert entries.read(key(TRUE)) == entry
 
 
 @pytest.mark.parametrize("verdict", ["proved", "certified", "supported"])
 def test_a_proof_of_another_statement_proves_nothing(verdict, searches, empty):
-    deciding.decide(TRUE)
+    outcomes.decide(TRUE)
     entries.write(key(FALSE), json.loads(json.dumps(entries.read(key(TRUE))).replace("proved", verdict)))
-    assert deciding.decide(FALSE).verdict == "refuted"
+    assert outcomes.decide(FALSE).verdict == "refuted"
 
 
 def test_no_change_to_the_rows_proves_a_false_statement():
@@ -93,7 +94,7 @@ def test_a_stored_result_is_never_a_proof(searches, empty, monkeypatch):
 def test_each_of_the_papers_proofs_is_accepted_again(searches, monkeypatch):
     first, accepted = verify(), []
     searches.clear()
-    monkeypatch.setattr(deciding, "replay", lambda *both: accepted.append(replay(*both)) or accepted[-1])
+    monkeypatch.setattr(outcomes, "replay", lambda *both: accepted.append(replay(*both)) or accepted[-1])
     # Another test may store a solve meanwhile, whose last digits depend on its number of threads.
     now, then = ([c for c in ledger.claims if c.verdict != "supported"] for ledger in (verify(), first))
     assert [(c.id, c.verdict) for c in now] == [(c.id, c.verdict) for c in then]

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from checks import lock, verify
-from checks.claims import deciding
 from checks.paper.erratum import GENERAL_DRIFT, erratum_text
+from checks.referee import outcomes
 
 SHIFT, LEMMA, TABLE = (
     "prop:gradient-dependent-denominator-bias",
@@ -224,7 +224,7 @@ def test_only_the_drift_theorem_covers_the_experiments(paper):
 
 def test_cache_survives_moved_lines_and_corruption(note, tmp_path, monkeypatch):
     monkeypatch.setenv("TAMED_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(deciding, "_decided", deciding._decided.__wrapped__)  # so that only the files remember
+    monkeypatch.setattr(outcomes, "_decided", outcomes._decided.__wrapped__)  # so that only the files remember
     first = verify(note.path, [SHIFT]).claims
     stored = {path: path.stat().st_ino for path in (tmp_path / "cache").glob("*/*")}
     (moved,) = verify(note.edit((r"\section{Two", "\n\\section{Before}\n\\section{Two")), [SHIFT]).claims

@@ -14,7 +14,7 @@ from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER, IDENTITY, PI
 from theory.logic.statements import Kind, Relation, less
-from theory.logic.terms import ONE, ZERO, Atom, Sort, Term, norm, symbol, term
+from theory.logic.terms import ONE, ZERO, Atom, Sort, Term, name_of, norm, symbol, term
 
 Value = tuple[Term, ...]  # missing components are 0
 ARGUMENTS = tuple(symbol(f"∙{place}") for place in range(1, 7))  # of a function, by place. A vector is on a line.
@@ -32,10 +32,6 @@ INDICATORS = {f"{tm.NAMED}indicator {kind}": kind for kind in (Kind.NONNEGATIVE,
 SIGNS = {Kind.NONNEGATIVE: (0, 1), Kind.POSITIVE: (1,), Kind.ZERO: (0,)}  # those at which each relation holds
 _TIMES, _MATRIX_POWER, _TRANSPOSE = (tm.NAMED + word for word in ("times", "power", "transpose"))
 _MAX_SUMMANDS = 40
-
-
-def name_of(a: Atom) -> str:
-    return a.op.lstrip("∇")
 
 
 def is_symbol(a: Atom) -> bool:

@@ -18,7 +18,7 @@ from theory.logic.operations import EULER, PI
 from theory.logic.printing import show
 from theory.logic.search.prover import prove
 from theory.logic.statements import Hypothesis, Kind, Relation, Statement, at_most, equal
-from theory.logic.terms import Atom, Sort, Term, symbol
+from theory.logic.terms import Atom, Sort, Term, name_of, symbol
 from theory.logic.witnesses import models
 from theory.logic.witnesses.models import MOMENT, NORMAL, OTHER_NORMAL, SIGNS, UNKNOWN, Model, Value
 from theory.model.asymptotics import eventual_sign
@@ -293,7 +293,7 @@ def _require_model(statement: Statement, witness: Witness) -> None:
     for a in symbols:
         allowed = PATH.free.union(*(formal.free for formal in models.ARGUMENTS[: len(a.args)]))
         allowed |= models.CHANCES if tm.OMEGA in a.args else frozenset()
-        if any(t.free - allowed for t in witness.values.get(models.name_of(a), ())):
+        if any(t.free - allowed for t in witness.values.get(name_of(a), ())):
             raise Undecided(f"the formula for {a.op} depends on more than its arguments")
     outcomes = {source.atoms[0].op: [tm.term(value) for value, _ in law] for source, law in models.FINITE.items()}
     if any(t.free - PATH.free or t not in outcomes.get(name, [t]) for name, t in witness.path.items()):
