@@ -20,13 +20,13 @@ from checks.reading.english.logic import (
     mentioned,
     walk,
 )
-from checks.reading.english.parsing import declared, unread_in
+from checks.reading.english.parsing import declared, fault_of, unread_in
 from checks.reading.english.settings import redefined_words
 from checks.reading.formulas.lexer import has_relation
-from checks.reading.formulas.names import names_outside_indices
-from checks.reading.formulas.symbols import Definition, definitions
+from checks.reading.formulas.names import keys_in, names_outside_indices
+from checks.reading.formulas.symbols import Definition, Symbol, definitions
 from checks.reading.scope.asserting import GENERIC_LETTERS, dependence_of, names_of
-from checks.reading.scope.assuming import Assuming, are_definitions, defined_heads
+from checks.reading.scope.assuming import Assuming, are_definitions, defined_heads, defines_in_pieces
 from checks.reading.scope.claims import Cost, How, Premise, Report
 from checks.reading.scope.closing import ANY_NAME, EVERYTHING, operators_in
 from checks.reading.scope.context import Context, UnreadSetting
@@ -35,6 +35,7 @@ from checks.reading.scope.passages import withdraw
 from checks.reading.steps import Said, rule_for_constants
 from checks.reading.unread import report_on
 from theory.logic.statements import Origin
+from theory.logic.terms import Sort
 
 
 def _only_defines(parts: tuple[Part, ...], context: Context) -> bool:
@@ -56,7 +57,8 @@ def introduces_new_names(said: Said, context: Context, lexicon: Lexicon) -> bool
 
     "The iterates are x_{k+1} = …" is one. "For example, f(x) = x²" is none.
     """
-    if said.parsed.stopped_at or lexicon.occurs("illustrating", said.sentence.items):
+    items = said.sentence.items
+    if said.parsed.stopped_at or lexicon.occurs("illustrating", items) or lexicon.occurs("showing", items):
         return False
     asserts = [step for step in said.parsed.steps if isinstance(step, Assert) and not rule_for_constants(step)]
     if not asserts:
@@ -119,6 +121,9 @@ class RunningText:
             return
         labels = [word for part in walk(step.parts) if isinstance(part, Things) for word in part.label]
         self.lexicon = self.lexicon.with_names(labels)
+        if defines_in_pieces(step.parts):
+            replace(assuming, how=How.LET).parts(step.parts)
+            return
         for part in step.parts:
             if isinstance(part, Things) and _is_about_generic_constants(part):
                 self.context.dependence |= dependence_of(part)
@@ -141,14 +146,15 @@ class RunningText:
         self.context.unread |= dict.fromkeys(keys, UnreadSetting(report, self.context.next_order(), section))
 
     def remark(self, said: Said) -> None:
-        """Take note of commentary, in case the guess is wrong. A sentence that plainly only observes costs nothing."""
+        """Take note of commentary, in case it sets something up after all."""
         items = said.sentence.items
         self._may_withdraw(said)
-        if self.lexicon.occurs("illustrating", items) or self.lexicon.occurs("observing", items):
+        if self.lexicon.occurs("illustrating", items) or self.lexicon.occurs("supposing", items):
             return
         for formula in said.sentence.formulas:
+            self._note_condition(formula)
+        for formula in () if self.lexicon.occurs("observing", items) else said.sentence.formulas:
             self._note_names(formula, speaks_of_a_constant=self.lexicon.occurs("a_constant", items))
-            self._note_range(formula)
             for definition in filter(self._may_redefine, definitions(formula.tokens)):
                 self._wait_for_definition(definition, formula)
 
@@ -164,14 +170,16 @@ class RunningText:
         named = [name for name in found.names if name.stem != "C"] if found and not speaks_of_a_constant else []
         self.context.remarks |= {name.key: formula.place for name in (*named, *defined)}
 
-    def _note_range(self, formula: Formula) -> None:
-        """A range of a standing name, as in "our analysis covers h ≤ 1", is one that a counterexample must meet."""
+    def _note_condition(self, formula: Formula) -> None:
+        """Make a counterexample meet a relation among standing numbers, as in "our analysis covers hL ≤ 1"."""
+        bindings = [self.context.bindings.get(key) for key in keys_in(formula.tokens)]
+        are_numbers = all(b and not b.definition and b.symbol in (Symbol(), Symbol(Sort.NUMBER)) for b in bindings)
+        if not (bindings and are_numbers and has_relation(formula.tokens)) or fault_of(formula.tokens):
+            return
         found = declared(formula)
-        if found and not found.index and all(name.key in self.context.bindings for name in found.names):
-            ranges = (
-                Premise(fact, Origin.STANDING, formula.place, "commentary", is_sure=False) for fact in found.facts
-            )
-            self.context.standing[:0] = [premise for premise in ranges if premise not in self.context.standing]
+        facts = found.facts if found else (formula.tokens,)
+        conditions = [Premise(fact, Origin.STANDING, formula.place, "commentary", is_sure=False) for fact in facts]
+        self.context.standing[:0] = [premise for premise in conditions if premise not in self.context.standing]
 
     def _may_redefine(self, definition: Definition) -> bool:
         """Whether it gives a function or a recursion another formula than the one in force."""

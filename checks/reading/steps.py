@@ -41,6 +41,7 @@ def _with_lists_of_hypotheses(text: Sequence[Said]) -> Iterator[tuple[Said, Step
     is_assumed = (
         end > 0
         and text[end].sentence.items[0].text == "then"
+        and not any(item.text == "or" for said in text[:end] for item in said.sentence.items)
         and all(isinstance(step, Let | Assume) and not unread_in(step.parts) for step in leading)
     )
     for k, said in enumerate(text):

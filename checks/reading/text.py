@@ -85,7 +85,7 @@ class _Reader:
             ended, before = self.open_sections.pop()
             title = tuple(Word(token.lower(), ended.place) for token in ended.tokens[: ended.body])
             if not self.running.lexicon.occurs("setting_title", title):
-                end_passage(context, before)
+                end_passage(context, before, is_local=self.running.lexicon.occurs("local_title", title))
                 confined = (
                     p for p in context.standing if p.section not in ("", ended.name) and p not in before.standing
                 )
@@ -104,6 +104,8 @@ class _Reader:
         for sentence in self.blocks.sentences_of(section):
             for child in nested[: sentence.nested_before]:
                 self.block(child, section)
+            if any(child.kind in RESULTS for child in nested[: sentence.nested_before][-1:]):
+                self._after_result(sentence)
             del nested[: sentence.nested_before]
             try:
                 self.running_sentence(sentence, section)
@@ -112,6 +114,17 @@ class _Reader:
         for child in nested:
             self.block(child, section)
         self._end_aside()
+
+    def _after_result(self, sentence: Sentence) -> None:
+        """A result waits for a sentence straight after it that explains it, such as "Here M = 2"."""
+        explains = self.running.lexicon.phrases["here"].at(sentence.items, 0)
+        if explains and any(has_relation(formula.tokens) for formula in sentence.formulas):
+            reason = "it may belong to the result before it, and should then stand inside that"
+            report = Report(sentence.place, spelled(sentence.items), Cost.SETTING, reason=reason)
+            last = self.readings[-1]
+            claims = [(replace(claim, waits_for=(*claim.waits_for, report)), strict) for claim, strict in last.claims]
+            self.readings[-1] = replace(last, claims=tuple(claims))
+            self.running.reports.append(report)
 
     def _begins_an_aside(self, sentence: Sentence) -> bool:
         """Whether an example or a proof begins here, or an item that introduces a case. It lasts to the next block."""

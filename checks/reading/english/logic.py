@@ -144,6 +144,7 @@ class Every:
     body: tuple["Part", ...]
     is_implicit: bool = False  # only a comma says so, as in "f(x) ≥ 0, x ∈ ℝ"
     is_uniform: bool = False  # after "uniformly in"
+    is_one: bool = False  # as in "for a point x", which in a hypothesis may be a single point
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,8 @@ def sets_up(sentence: Sentence, lexicon: Lexicon) -> bool:
     It does if it has an imperative, a verb of assuming or naming, or a word of scope, or speaks of all of a kind.
     """
     items = sentence.items
+    if lexicon.phrases["showing"].at(items, 0):
+        return False
     if lexicon.phrases["aside"].at(items, 0) or _has_imperative(sentence, lexicon):
         return _has_imperative(sentence, lexicon)
     if any(lexicon.occurs(category, items) for category in ("assuming", "all_objects", "in_section")):

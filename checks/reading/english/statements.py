@@ -180,7 +180,8 @@ def variables(p: Parse, at: int, may_restrict: bool) -> Iterator[tuple[Parts, in
             for said, after in _such_that(p, end) if may_restrict else ():
                 yield (replace(first, conditions=(*first.conditions, *said)),), after
             for link in p.words("and", end) if may_restrict and not _follows_a_statement(p, at) else ():
-                if (value := p.formula(link)) and definitions(value.tokens):  # "for N ≥ 1 and T = Nh, …"
+                value = p.formula(link)  # as in "for N ≥ 1 and T = Nh, …"
+                if value and any(one.head.key not in mentioned(first) for one in definitions(value.tokens)):
                     yield (first, Things((value,))), link + 1
             for link in joins(p, end):
                 for following in (link, *p.words("every", link)) if may_restrict else (link,):
@@ -235,7 +236,9 @@ def _quantifier_after(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, i
                     yield (Some(ranging, body, is_trailing=True),), end  # "for a constant C"
                 absent = [part for part in ranging if not mentioned(part) & mentioned(body)]
                 if not absent or p.at_end(end) or (lead == at and absent == [ranging[0]]):
-                    yield _over(ranging, body, is_uniform=bool(p.words("uniformly", lead))), end
+                    *before, every = _over(ranging, body, is_uniform=bool(p.words("uniformly", lead)))
+                    is_one = bool(p.mark("for", start - 1) and p.mark("a an the this that", start))
+                    yield (*before, replace(every, is_one=is_one) if isinstance(every, Every) else every), end
         for start in p.words("for_some", lead):
             for constants, end in variables(p, start, False):
                 yield (Some(constants, body, is_trailing=True),), end
@@ -293,6 +296,12 @@ def _with_chance(body: Parts, chance: Formula | None) -> Iterator[Parts]:
             yield from ((Where(asides, said, is_trailing=True),) for said in _with_chance(inner, chance))
 
 
+def _holds_the_next_case(p: Parse, conditions: Parts, end: int) -> bool:
+    """Whether conditions have run on into the next conclusion, as "B and C" have in "A if B and C if D"."""
+    is_before_another_if = any(p.words("if", after) for after in p.pause(end))
+    return any(isinstance(part, If) for part in conditions) or (len(conditions) > 1 and is_before_another_if)
+
+
 def _suffix(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
     """One phrase after clauses: a quantifier, a condition, or an explanation."""
     yield from _quantifier_after(p, body, at)
@@ -301,6 +310,8 @@ def _suffix(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
             yield from ((body, end) for end in p.words(category, lead))
         for conditions, end in (reading for start in p.words("if", lead) for reading in _trailing(p, start)):
             if lead > at and any(p.words("then", after) for after in p.pause(end)):  # "under A, if B, then C"
+                continue
+            if _holds_the_next_case(p, conditions, end):
                 continue
             perhaps = (If(conditions, body[:-1], is_sure=lead > at),) if body[1:] else ()
             yield (*perhaps, If(conditions, body[-1:])), end

@@ -21,7 +21,7 @@ from checks.reading.english.parsing import declared
 from checks.reading.formulas.lexer import RELATIONS, has_relation
 from checks.reading.formulas.names import Name, Unreadable, keys_in, outer_positions, parts, script, unused
 from checks.reading.formulas.symbols import Fact, Symbol, definitions
-from checks.reading.scope.assuming import Assuming, are_definitions, converging_in, items_of
+from checks.reading.scope.assuming import Assuming, are_definitions, converging_in, defined_heads, items_of
 from checks.reading.scope.claims import Binding, Existence, How
 from checks.reading.scope.context import OWN, Context, ranged_by
 from checks.reading.scope.descriptions import Declares, ForEach, Simple, States
@@ -159,7 +159,8 @@ class Asserting:
         is_bounded_by_a_constant = any(
             keys_in(f.tokens) & context.constants.keys() for f in formulas_in(part.variables)
         )
-        if len(inside.limits) > len(context.limits) or (had_range and not is_bounded_by_a_constant):
+        takes_a_value = any(definitions(formula.tokens) for formula in formulas_in(part.variables))  # "for p = 1"
+        if takes_a_value or len(inside.limits) > len(context.limits) or (had_range and not is_bounded_by_a_constant):
             return After(context.with_doubtful(after.settled), after.continued)
         return after
 
@@ -192,8 +193,11 @@ class Asserting:
     def _where(self, part: Where, context: Context) -> After:
         conclusions: list[Part] = []
         asides: list[Part] = []
+        own = (binding.definition for binding in context.bindings.values() if binding.origin in OWN)
+        defined = {one.head.key for one in own if one and not one.parameters}
+        defined |= {head.key for head in defined_heads(part.asides)}
         for aside in part.asides:
-            given, claimed = _claims_in(aside, context) if part.is_trailing else ([aside], [])
+            given, claimed = _claims_in(aside, defined) if part.is_trailing else ([aside], [])
             asides += given
             conclusions += claimed
         if conclusions:
@@ -201,6 +205,9 @@ class Asserting:
         for aside in asides:
             names = names_of([aside])
             if not isinstance(aside, Things) or not names or are_definitions([aside]):
+                new = sorted(mentioned(aside) & mentioned(part.body) - context.bindings.keys() - defined)
+                if new and part.is_trailing and _is_equation(part.body) and not are_definitions([aside]):
+                    context.ambiguities.append(f"it may mean that there is such a {new[0]}")
                 self.assuming(context, How.LET if are_definitions([aside]) else None).parts([aside])
             elif all(name.key in context.constants for name in names):
                 conclusions += self._more_of_constants(aside, names, context)
@@ -237,7 +244,7 @@ def _may_depend_on_a_variable(constants: Sequence[Part], context: Context) -> li
     return [f"{names[0]} may depend on {variables[-1]}"] if names and variables else []
 
 
-def _claims_in(aside: Part, context: Context) -> tuple[list[Part], list[Part]]:
+def _claims_in(aside: Part, defined_names: set[str]) -> tuple[list[Part], list[Part]]:
     """Split what follows "where" or "with" into what it gives and what it claims.
 
     Nothing can be assumed of a name that is defined. So "where r = x² satisfies r ≤ x" and "where r = x² ≤ x" define r,
@@ -257,9 +264,8 @@ def _claims_in(aside: Part, context: Context) -> tuple[list[Part], list[Part]]:
         is_of_the_name = [part for part in aside.conditions if defined[0].head.key in mentioned(part)]
         kept = tuple(part for part in aside.conditions if part not in is_of_the_name)
         return [replace(given, conditions=kept)], [*([rest] if others else []), *is_of_the_name]
-    bindings = [context.bindings.get(name.key) for name in names_of([aside])]
-    is_defined = bool(bindings) and all(binding and binding.definition for binding in bindings)
-    return ([], [aside]) if is_defined and aside.is_bare and others else ([aside], [])
+    is_on_a_defined_name = bool(mentioned(aside) & defined_names)
+    return ([], [aside]) if is_on_a_defined_name and aside.is_bare and others else ([aside], [])
 
 
 def _is_equation(said: Sequence[Part]) -> bool:

@@ -23,9 +23,10 @@ from checks.reading.english.logic import (
 )
 from checks.reading.english.parsing import declared, unread_in
 from checks.reading.formulas.declarations import is_integer
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in, parts
+from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
 from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol, definitions, formulas_of
 from checks.reading.formulas.usage import counters_in, points_in
+from checks.reading.scope.bounds import may_only_narrow
 from checks.reading.scope.claims import Binding, How, Limit, Premise, Variable
 from checks.reading.scope.context import OWN, Context, free_keys, ranged_by, recursion_in
 from checks.reading.scope.descriptions import Declares, ForEach, Simple, States, expanded
@@ -66,6 +67,9 @@ class Assuming:
 
     def parts(self, said: Sequence[Simple]) -> None:
         """A part that has no meaning is dropped whole, and costs nothing else."""
+        if self.how is not None and defines_in_pieces(said):
+            self.skip(Unread(tuple(formulas_in(tuple(said))), "we do not read a definition in pieces"), self)
+            return
         for part in said:
             before = self.context.copy() if not isinstance(part, Declares | States) else None
             try:
@@ -182,7 +186,11 @@ class Assuming:
             self.marks.get("section", ""),
         )
         keeps_range = is_bare and is_same_sort and (self.how is How.EVERY or said.is_vague)
+        narrowed = context.ranges_of(name) if may_only_narrow(name, found.facts) else []
+        if old and old.definition and may_only_narrow(name, found.facts):
+            binding = replace(binding, doubt=f"{name} may still be as it was defined")
         context.bind(binding, keeps_range=keeps_range, keeps_sign=_is_upper_bound(found.facts, name))
+        context.standing += [replace(premise, is_sure=False) for premise in narrowed if premise not in context.standing]
 
     def _states(self, said: States) -> None:
         defined = definitions(said.fact) if said.is_written and isinstance(said.fact, tuple) else ()
@@ -193,6 +201,9 @@ class Assuming:
         elif defined and all(self._is_definition(definition, said.formula) for definition in defined):
             for definition in defined:
                 self.define(replace(definition, display=said.formula.display))
+        elif said.is_written and self.how is How.LET and (first := _definition_before_a_bound(said.fact)):
+            self._states(replace(said, fact=first))
+            self._store(said.fact, said.formula, is_sure=False)  # "set y = x² ≥ 0" may claim that, and not assume it
         else:
             self._store(said.fact, said.formula, is_sure=said.is_sure)
 
@@ -253,6 +264,9 @@ class Assuming:
         keys |= {key for condition in conditions for tokens in formulas_of(condition) for key in keys_in(tokens)}
         every = tuple(variable for variable in self.every if variable.name.key in keys)
         candidates = [name for tokens in formulas_of(fact) for name in (*points_in(tokens), *counters_in(tokens))]
+        if isinstance(fact, tuple) and parts(fact, "=")[1:]:  # after "let z ∈ ℝ", f(z) = 0 is for that z
+            introduced = [b.name for b in context.bindings.values() if b.how is How.LET]
+            candidates = [name for name in candidates if name not in introduced or name in counters_in(fact)]
         loose = tuple(dict.fromkeys(n for n in candidates if n.key not in self.bound and not self._is_given(n)))
         origin = Origin.RESTATED if formula.is_supplied else self.origin
         premise = Premise(fact, origin, formula.place, self.source, every, conditions, self.is_sure and is_sure, loose)
@@ -262,6 +276,8 @@ class Assuming:
         if self.origin is not Origin.CONVENTION:  # a range that the manuscript states ends each convention on that name
             ended = [p for p in context.standing if p.origin is Origin.CONVENTION and free_keys(p) & ranged_by(premise)]
             context.standing[:] = [p for p in context.standing if p not in ended]
+        if premise.is_sure and not (premise.conditions or premise.belongs_to or self.origin is Origin.CITED):
+            context.doubt_replaced_bounds(premise)
         premises = context.own if self.origin in OWN else context.standing
         if premise not in premises:
             premises.append(premise)
@@ -300,6 +316,9 @@ class Assuming:
             self._definitions_for(part)
         elif self.how is not None and not mentioned(part.variables) & mentioned(part.body):
             self.parts((*part.variables, *part.body))
+        elif part.is_one and not self.every:
+            self.parts((*part.variables, *part.body))
+            replace(self, is_sure=False).parts([replace(part, is_one=False)])
         elif part.is_implicit and not all(
             self._is_point(name, found.symbol, part) for found in ranges for name in found.names
         ):
@@ -347,8 +366,11 @@ class Assuming:
             known = (
                 isinstance(one, Things) and self.origin not in OWN and _names_of(one) <= self.context.bindings.keys()
             )
+            marks: Marks = {**self.marks, "belongs_to": defined[0].head.family}
             if known:  # its range is for this definition, and ends no other
-                marks: Marks = {**self.marks, "belongs_to": defined[0].head.family}
+                replace(self, how=None, marks=marks).parts([one])
+            elif self.origin not in OWN:  # and it may be meant for the name from now on
+                replace(self, is_sure=False).parts([one])
                 replace(self, how=None, marks=marks).parts([one])
             else:
                 self.parts([one])
@@ -416,6 +438,24 @@ def _is_upper_bound(facts: Sequence[Fact], name: Name) -> bool:
     starts = [(*name.tokens, sign) for sign in ("<", r"\le")]
     bounds = [fact[len(starts[0]) :] for fact in facts if isinstance(fact, tuple) and fact[: len(starts[0])] in starts]
     return bool(facts) and len(bounds) == len(facts) and all(bound != ("0",) and bound[0] != "-" for bound in bounds)
+
+
+def _definition_before_a_bound(fact: Fact) -> Tokens | None:
+    first, *others = parts(fact, "<", ">", r"\le", r"\ge") if isinstance(fact, tuple) else [()]
+    return first if others and definitions(first) else None
+
+
+def _is_general(definition: Definition) -> bool:
+    """Whether it gives one formula for all arguments or indices."""
+    return not definition.is_recursion and bool(definition.parameters or names_in(definition.head.index))
+
+
+def defines_in_pieces(said: Sequence[Simple]) -> bool:
+    """Whether a function or a sequence gets a formula and a value beside it: "a_n = n for n ≥ 1, and a_0 = 1"."""
+    equations = [formula.tokens for formula in formulas_in(tuple(said)) if parts(formula.tokens, "=", ":=")[1:]]
+    heads = [first[0].family for tokens in equations if (first := name_at(tokens, 0))]
+    general = (one for tokens in equations for one in definitions(tokens) if _is_general(one))
+    return any(isinstance(part, Every) for part in said) and any(heads.count(one.head.family) > 1 for one in general)
 
 
 def _names_of(things: Things) -> set[str]:

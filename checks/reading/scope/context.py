@@ -9,6 +9,7 @@ from checks.reading.english.logic import Dependence, Unread
 from checks.reading.formulas.declarations import declaration
 from checks.reading.formulas.names import Name, Tokens, Unreadable, keys_in, names_in, substituted, unused
 from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol, definitions
+from checks.reading.scope.bounds import Bound, bounds_on, may_replace
 from checks.reading.scope.claims import Binding, Existence, How, Limit, Premise, Report
 from theory.logic.statements import Origin
 
@@ -122,6 +123,19 @@ class Context:
         for premises in (self.standing, self.own):
             premises[:] = [replace(p, is_sure=False) if name.key in ranged_by(p) else p for p in premises]
 
+    def ranges_of(self, name: Name) -> list[Premise]:
+        """The standing hypotheses that bound the name."""
+        return [premise for premise in self.standing if not premise.every and bounds_on(name, premise.fact)]
+
+    def doubt_replaced_bounds(self, new: Premise) -> None:
+        """Make doubtful the earlier bounds that this range may replace, and end a value that it may replace."""
+        for name in [self.bindings[key].name for key in sorted(ranged_by(new) & self.bindings.keys())]:
+            bounds, binding = bounds_on(name, new.fact), self.bindings[name.key]
+            for premises in (self.standing, self.own):
+                premises[:] = [left for old in premises for left in _after_new_bounds(old, name, bounds)]
+            if bounds and binding.definition and not names_in(binding.definition.body) and not self.is_fresh(name):
+                self.bindings[name.key] = replace(binding, definition=None, doubt=f"{name} may still have its value")
+
     def describe(self, name: Name, symbol: Symbol, origin: Origin) -> None:
         """Say more of a name. Where it is new, a hypothesis is all that introduces it."""
         old = self.bindings.get(name.key) or self.binding(name)
@@ -205,6 +219,15 @@ class Context:
         self.bindings = {key: b for key, b in self.bindings.items() if not (b.section and is_over(b.section))}
         self.standing = [premise for premise in self.standing if not (premise.section and is_over(premise.section))]
         self.unread = {key: one for key, one in self.unread.items() if not (one.section and is_over(one.section))}
+
+
+def _after_new_bounds(old: Premise, name: Name, bounds: list[Bound]) -> list[Premise]:
+    """What is left of an earlier hypothesis. Of "0 < h ≤ 1", after "h ≤ 2", the part 0 < h stays sure."""
+    own = bounds_on(name, old.fact) if old.is_sure and not old.every else []
+    kept = [bound for bound in own if not any(may_replace(other, bound) for other in bounds)]
+    if kept == own:
+        return [old]
+    return [replace(old, is_sure=False), *(replace(old, fact=bound.fact) for bound in kept)]
 
 
 def _after_rebinding(

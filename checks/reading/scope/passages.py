@@ -28,8 +28,13 @@ def _gives_a_value(binding: Binding, before: Context) -> bool:
     return is_value and earlier is not None and earlier.definition is None and not binding.section
 
 
-def end_passage(context: Context, before: Context) -> None:
-    """Make doubtful what the passage has narrowed, and what it has replaced. `before` was in force at its start."""
+def end_passage(context: Context, before: Context, *, is_local: bool = False) -> None:
+    """Make doubtful what the passage has narrowed, and what it has replaced. `before` was in force at its start.
+
+    Of a local passage, such as "The positive case", every hypothesis becomes doubtful.
+    """
+    if is_local:
+        context.standing[:] = [p if p.lasts or p in before.standing else doubtful(p) for p in context.standing]
     valued = [binding for binding in context.bindings.values() if _gives_a_value(binding, before)]
     for binding in valued:
         doubt = f"{binding.name} may still have the value that the text gave it"
