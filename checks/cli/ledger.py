@@ -285,13 +285,16 @@ def outline(paper: Path, json: Json = False) -> None:
     from checks.ledger.verdicts import coverage
     from checks.manuscript import read_manuscript
     from checks.paper.entries import Paper
+    from checks.reading.citations import RESULTS
     from checks.revision.notes import source_notes
     from checks.revision.reading import is_revision, published_names
 
     manuscript = read_manuscript(paper)
     names = published_names(manuscript)
     read, own = Paper.from_manuscript(manuscript, names), {name: label for label, name in names.items()}
-    covered = coverage(read) if is_revision(manuscript) else {name: [] for name in coverage(read)}
+    covered = coverage(read)
+    if not is_revision(manuscript):  # only its results are judged, each under its own label
+        covered = {name: [own.get(name, name)] if read[name].kind in RESULTS else [] for name in covered}
     items = [
         {
             "name": own.get(name, name),
@@ -310,7 +313,7 @@ def outline(paper: Path, json: Json = False) -> None:
 
     def covering(name: str, ids: list[str]) -> str:
         heads = list(dict.fromkeys(id.split("/")[0] for id in ids))
-        if name in heads:
+        if name in heads or own.get(name) in heads:
             return "has a check; `tamed verify` gives its verdict"
         return "by " + ", ".join(heads[:2]) + ", …" * bool(heads[2:]) if ids else "no check"
 

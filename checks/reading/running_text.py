@@ -26,12 +26,13 @@ from checks.reading.formulas.lexer import has_relation
 from checks.reading.formulas.names import keys_in, names_outside_indices
 from checks.reading.formulas.symbols import Definition, Symbol, definitions
 from checks.reading.scope.asserting import GENERIC_LETTERS, dependence_of, names_of
-from checks.reading.scope.assuming import Assuming, are_definitions, defined_heads, defines_in_pieces
+from checks.reading.scope.assuming import Assuming
 from checks.reading.scope.claims import Cost, How, Premise, Report
 from checks.reading.scope.closing import ANY_NAME, EVERYTHING, operators_in
 from checks.reading.scope.context import Context, UnreadSetting
 from checks.reading.scope.descriptions import with_points_bound
 from checks.reading.scope.passages import withdraw
+from checks.reading.scope.shapes import are_definitions, defined_heads, defines_in_pieces
 from checks.reading.steps import Said, rule_for_constants
 from checks.reading.unread import report_on
 from theory.logic.statements import Origin

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from checks.ledger.model import Ledger, findings
+from checks.ledger.rulings import NOT_CHECKED
 from checks.paper.erratum import GENERAL_DRIFT, erratum_text
 from checks.results import Result, Weight
 from checks.revision.notes import SourceNote
@@ -44,13 +45,14 @@ def _theorem(ledger: Ledger) -> str:
 
 def errata(ledger: Ledger) -> str:
     found = findings(ledger.claims)
+    checked = [c for c in ledger.claims if c.scope != NOT_CHECKED]
     refuted = [c for c in found if c.verdict is Verdict.REFUTED]
     unread = [c for c in found if (c.review or c.waits_for) and ledger.is_on_our_paper]
     open_ = [c for c in found if c.verdict is Verdict.UNDETERMINED and c not in unread and c.kind != "proof"]
     proved_with_more = [c for c in ledger.claims if c.added and c.verdict.holds and c.kind == "theorem"]
     return (
         f"# Comments on *{_literal(ledger.title or ledger.source)}*\n\nDear authors,\n\n"
-        f"We checked {len(ledger.claims)} claims of your paper by computer, and {len(ledger.claims) - len(found)} of "
+        f"We checked {len(checked)} claims of your paper by computer, and {len(ledger.claims) - len(found)} of "
         "them hold within the scope of our checks. We hope that the points below are useful, and we would be glad "
         "to hear where we have misread you. `index.html` has the evidence for each.\n"
         + _section("Errors", (_item(c) for c in refuted if c.weight is not Weight.WORDING))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from checks.reading.english.clauses import idle
 from checks.reading.english.lexicon import Lexicon, Words
 from checks.reading.english.logic import (
     Assert,
@@ -21,7 +22,8 @@ from checks.reading.english.logic import (
 )
 from checks.reading.english.noun_phrases import label, noun_phrase, predicates
 from checks.reading.english.parsing import Parse, Parts, declared, fault_of, joins, rule, unread_in
-from checks.reading.english.statements import hypotheses, idle, statement, variables
+from checks.reading.english.quantifiers import variables
+from checks.reading.english.statements import hypotheses, statement
 from checks.reading.formulas.names import bare
 from checks.reading.formulas.symbols import definitions
 

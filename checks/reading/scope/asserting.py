@@ -21,10 +21,11 @@ from checks.reading.english.parsing import declared
 from checks.reading.formulas.lexer import RELATIONS, has_relation
 from checks.reading.formulas.names import Name, Unreadable, keys_in, outer_positions, parts, script, unused
 from checks.reading.formulas.symbols import Fact, Symbol, definitions
-from checks.reading.scope.assuming import Assuming, are_definitions, converging_in, defined_heads, items_of
+from checks.reading.scope.assuming import Assuming
 from checks.reading.scope.claims import Binding, Existence, How
 from checks.reading.scope.context import OWN, Context, ranged_by
 from checks.reading.scope.descriptions import Declares, ForEach, Simple, States
+from checks.reading.scope.shapes import are_definitions, converging_in, defined_heads, items_of
 from theory.logic.terms import Sort
 
 GENERIC_LETTERS = ("C", "c", "K")  # undeclared, each is "some positive constant"

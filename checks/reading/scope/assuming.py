@@ -1,6 +1,6 @@
 """Take in what a sentence introduces or assumes: bind its names, and store its definitions and hypotheses."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypedDict
 
@@ -10,26 +10,34 @@ from checks.reading.english.logic import (
     Every,
     Formula,
     If,
-    Item,
     Part,
     Some,
     Things,
     Unread,
     Where,
-    Word,
     formulas_in,
     mentioned,
-    walk,
 )
 from checks.reading.english.parsing import declared, unread_in
 from checks.reading.formulas.declarations import is_integer
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
+from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in, parts
 from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol, definitions, formulas_of
 from checks.reading.formulas.usage import counters_in, points_in
 from checks.reading.scope.bounds import may_only_narrow
 from checks.reading.scope.claims import Binding, How, Limit, Premise, Variable
 from checks.reading.scope.context import OWN, Context, free_keys, ranged_by, recursion_in
 from checks.reading.scope.descriptions import Declares, ForEach, Simple, States, expanded
+from checks.reading.scope.shapes import (
+    are_definitions,
+    converging_in,
+    defines_in_pieces,
+    definition_before_a_bound,
+    for_all_loose,
+    is_upper_bound,
+    items_of,
+    linked,
+    names_declared_by,
+)
 from theory.logic.statements import Origin
 from theory.logic.terms import Sort
 
@@ -189,7 +197,7 @@ class Assuming:
         narrowed = context.ranges_of(name) if may_only_narrow(name, found.facts) else []
         if old and old.definition and may_only_narrow(name, found.facts):
             binding = replace(binding, doubt=f"{name} may still be as it was defined")
-        context.bind(binding, keeps_range=keeps_range, keeps_sign=_is_upper_bound(found.facts, name))
+        context.bind(binding, keeps_range=keeps_range, keeps_sign=is_upper_bound(found.facts, name))
         context.standing += [replace(premise, is_sure=False) for premise in narrowed if premise not in context.standing]
 
     def _states(self, said: States) -> None:
@@ -201,7 +209,7 @@ class Assuming:
         elif defined and all(self._is_definition(definition, said.formula) for definition in defined):
             for definition in defined:
                 self.define(replace(definition, display=said.formula.display))
-        elif said.is_written and self.how is How.LET and (first := _definition_before_a_bound(said.fact)):
+        elif said.is_written and self.how is How.LET and (first := definition_before_a_bound(said.fact)):
             self._states(replace(said, fact=first))
             self._store(said.fact, said.formula, is_sure=False)  # "set y = x² ≥ 0" may claim that, and not assume it
         else:
@@ -260,7 +268,7 @@ class Assuming:
     def _store(self, fact: Fact, formula: Formula, *, is_sure: bool = True) -> None:
         context = self.context
         keys = {key for tokens in formulas_of(fact) for key in keys_in(tokens)}
-        conditions = _linked(self.conditions, keys, self.bound, may_be_empty=not keys & self.bound and self.how is None)
+        conditions = linked(self.conditions, keys, self.bound, may_be_empty=not keys & self.bound and self.how is None)
         keys |= {key for condition in conditions for tokens in formulas_of(condition) for key in keys_in(tokens)}
         every = tuple(variable for variable in self.every if variable.name.key in keys)
         candidates = [name for tokens in formulas_of(fact) for name in (*points_in(tokens), *counters_in(tokens))]
@@ -361,10 +369,12 @@ class Assuming:
         """ "For R > 0, let f(x) = …". The arguments and the counter of a recursion are bound; any other name is new."""
         defined = [d for formula in formulas_in(part.body) for d in definitions(formula.tokens)]
         local = {key for d in defined for key in (*d.local, *(keys_in(d.head.index) if d.is_recursion else ()))}
-        inner = [one for one in part.variables if isinstance(one, Things) and _names_of(one) <= local]
+        inner = [one for one in part.variables if isinstance(one, Things) and names_declared_by(one) <= local]
         for one in (one for one in part.variables if one not in inner):
             known = (
-                isinstance(one, Things) and self.origin not in OWN and _names_of(one) <= self.context.bindings.keys()
+                isinstance(one, Things)
+                and self.origin not in OWN
+                and names_declared_by(one) <= self.context.bindings.keys()
             )
             marks: Marks = {**self.marks, "belongs_to": defined[0].head.family}
             if known:  # its range is for this definition, and ends no other
@@ -399,88 +409,3 @@ class Assuming:
             )
         _, facts = self.as_conditions([aside for aside, inside in zip(asides, is_condition, strict=True) if inside])
         replace(self, conditions=(*self.conditions, *facts)).parts(body)
-
-
-def converging_in(tokens: Tokens) -> Name | None:
-    """The n of a_n → a: the only letter in the indices on the left of the arrow, if that is one that counts."""
-    sides = parts(tokens, r"\to", r"\longrightarrow")
-    counters = {inner for name in names_in(sides[0]) for inner in names_in(name.index) if inner.key in "ijknt"}
-    return counters.pop() if len(sides) == 2 and len(counters) == 1 else None
-
-
-def for_all_loose(premise: Premise) -> Premise:
-    """The hypothesis for all values of the points that nothing binds. A counter runs from its first value."""
-    counters = {name for tokens in premise.formulas for name in counters_in(tokens)} & {*premise.loose}
-    is_backward = any("-" in name.index for tokens in premise.formulas for name in names_in(tokens))
-    first = "1" if is_backward else "0"
-    ranges = tuple(
-        fact for k in premise.loose if k in counters for fact in (is_integer(k.tokens), (*k.tokens, r"\ge", first))
-    )
-    every = (*premise.every, *map(Variable, premise.loose))
-    return replace(premise, every=every, conditions=(*premise.conditions, *ranges), loose=())
-
-
-def _linked(conditions: Sequence[Fact], keys: set[str], bound: set[str], *, may_be_empty: bool) -> tuple[Fact, ...]:
-    """The conditions that bear on a fact: those on its own variables, on theirs in turn, and on no variable.
-
-    So does a range that may be empty, as "for all t ∈ [a, 1]" may.
-    """
-    all_keys = {c: {key for tokens in formulas_of(c) for key in keys_in(tokens)} for c in conditions}
-    keys_of = {condition: own & bound for condition, own in all_keys.items()}
-    reached = keys & bound | {key for own in all_keys.values() if own - bound and may_be_empty for key in own & bound}
-    for _ in conditions:
-        reached |= {key for own in keys_of.values() if own & reached for key in own}
-    return tuple(condition for condition, own in keys_of.items() if own & reached or not own)
-
-
-def _is_upper_bound(facts: Sequence[Fact], name: Name) -> bool:
-    """Whether the facts only bound the name from above, and leave room for it to be positive."""
-    starts = [(*name.tokens, sign) for sign in ("<", r"\le")]
-    bounds = [fact[len(starts[0]) :] for fact in facts if isinstance(fact, tuple) and fact[: len(starts[0])] in starts]
-    return bool(facts) and len(bounds) == len(facts) and all(bound != ("0",) and bound[0] != "-" for bound in bounds)
-
-
-def _definition_before_a_bound(fact: Fact) -> Tokens | None:
-    first, *others = parts(fact, "<", ">", r"\le", r"\ge") if isinstance(fact, tuple) else [()]
-    return first if others and definitions(first) else None
-
-
-def _is_general(definition: Definition) -> bool:
-    """Whether it gives one formula for all arguments or indices."""
-    return not definition.is_recursion and bool(definition.parameters or names_in(definition.head.index))
-
-
-def defines_in_pieces(said: Sequence[Simple]) -> bool:
-    """Whether a function or a sequence gets a formula and a value beside it: "a_n = n for n ≥ 1, and a_0 = 1"."""
-    equations = [formula.tokens for formula in formulas_in(tuple(said)) if parts(formula.tokens, "=", ":=")[1:]]
-    heads = [first[0].family for tokens in equations if (first := name_at(tokens, 0))]
-    general = (one for tokens in equations for one in definitions(tokens) if _is_general(one))
-    return any(isinstance(part, Every) for part in said) and any(heads.count(one.head.family) > 1 for one in general)
-
-
-def _names_of(things: Things) -> set[str]:
-    return {name.key for formula in things.formulas if (found := declared(formula)) for name in found.names}
-
-
-def are_definitions(said: Sequence[Part]) -> bool:
-    def defines(part: Part) -> bool:
-        if isinstance(part, Every | Where):
-            return are_definitions(part.body)
-        if not isinstance(part, Things):
-            return False
-        if any(definitions(formula.tokens) for formula in part.formulas):
-            return True
-        if not part.formulas:  # as in "the iterates with h > 0 satisfy x_{k+1} = …"
-            return any(defines(condition) for condition in part.conditions)
-        return are_definitions(part.conditions)
-
-    return bool(said) and all(map(defines, said))
-
-
-def items_of(part: Simple) -> tuple[Item, ...]:
-    """The formulas of a part and its unread words, to show which one is meant."""
-    return tuple(dict.fromkeys(item for item in walk(part) if isinstance(item, Formula | Word)))
-
-
-def defined_heads(said: Sequence[Part]) -> Iterator[Name]:
-    return (definition.head for formula in formulas_in(tuple(said)) for definition in definitions(formula.tokens))

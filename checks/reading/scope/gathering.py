@@ -7,9 +7,9 @@ from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_i
 from checks.reading.formulas.symbols import Definition, Predicate, formulas_of
 from checks.reading.formulas.usage import usage
 from checks.reading.scope.asserting import Conclusion
-from checks.reading.scope.assuming import for_all_loose
 from checks.reading.scope.claims import How, Premise
 from checks.reading.scope.context import Context, free_keys, ranged_by, recursion_in
+from checks.reading.scope.shapes import for_all_loose
 from theory.logic.statements import Origin
 from theory.logic.terms import Sort
 

@@ -161,15 +161,15 @@ def test_another_paper_gets_none_of_the_papers_checks(tamed, tmp_path):
     assert [item["claims"] for item in tamed("outline", path, "--json").json["items"]] == [[], []]
 
 
-def test_outline_promises_no_check_of_another_paper(tamed, tmp_path):
+def test_outline_promises_only_the_checks_that_another_paper_gets(tamed, tmp_path):
     body = (
         r"\begin{lemma}\label{lem:mine}For all $t\ge0$,\begin{equation}\label{eq:mine}t^2\ge0.\end{equation}\end{lemma}"
     )
     path = tmp_path / "other.tex"
     path.write_text(rf"\documentclass{{article}}\newtheorem{{lemma}}{{Lemma}}\begin{{document}}{body}\end{{document}}")
-    assert tamed("verify", path).status == 2
-    assert [line.endswith("no check") for line in tamed("outline", path).out.splitlines()] == [True, True]
-    assert [item["claims"] for item in tamed("outline", path, "--json").json["items"]] == [[], []]
+    assert [claim["id"] for claim in tamed("verify", path, "--json").json["claims"]] == ["lem:mine"]
+    assert [line.endswith("no check") for line in tamed("outline", path).out.splitlines()] == [False, True]
+    assert [item["claims"] for item in tamed("outline", path, "--json").json["items"]] == [["lem:mine"], []]
 
 
 def with_proof(note, proof):
