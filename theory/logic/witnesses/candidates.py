@@ -79,6 +79,11 @@ def _random_fields(x: Term) -> list[Value]:
     return _values(0, COIN, SKEWED, OTHER_NORMAL, COIN * x, COIN + 1, *noisy, x / 2, COIN - x, x)
 
 
+def _has_function(relation: Relation) -> bool:
+    atoms = (a for t in relation.args for a in tm.within(t))
+    return any(arg.sort in (Sort.VECTOR, Sort.OUTCOME) for a in atoms for arg in a.args)
+
+
 class Candidates:
     def __init__(self, statement: Statement) -> None:
         self._statement = statement
@@ -90,6 +95,8 @@ class Candidates:
         self.exponents = {a for _, exponent in powers for a in tm.within(exponent) if not tm.is_operation(a)}
         bound = frozenset().union(*(h.every for h in statement.hypotheses))
         self._range_ends = {v for h in statement.hypotheses for c in h.conditions for v in c.free - bound}
+        about_functions = (h for h in statement.hypotheses if h.every or _has_function(h.relation))
+        self._in_bounds_on_functions = frozenset().union(*(h.free for h in about_functions))
         self._raised_to_all = {base.atom for base, exponent in powers if exponent.free & bound}
 
     def bounds(self, a: Atom) -> list[Relation]:
@@ -128,8 +135,12 @@ class Candidates:
         elif a in self.exponents or a in self._range_ends:
             usual = [*ends[1:], *inside, *_ORDERS[:4]] if ends else _ORDERS
             beside = [] if any(self._is_in_range(a, t) for t in usual) else beside
+        elif in_goal:
+            usual = [*NUMBERS[:4], _GENEROUS[1], *NUMBERS[4:]]
+        elif a in self._in_bounds_on_functions:
+            usual = _GENEROUS
         else:
-            usual = [*NUMBERS[:4], _GENEROUS[1], *NUMBERS[4:]] if in_goal else _GENEROUS
+            usual = [*ends[:1], *inside, *NUMBERS, *_GENEROUS]
         return list(dict.fromkeys([*usual, *ends, *inside, *beside]))
 
     def _uses(self, a: Atom) -> list[Atom]:

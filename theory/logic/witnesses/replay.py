@@ -48,10 +48,13 @@ class Witness:
             shown = [show(tm.substitute(t, lettered)) for t in value]
             return shown[0] if len(shown) == 1 else f"({', '.join(shown)})"
 
+        def indexed(name: str) -> str:
+            return name + self.letters.get(name, "x")[0] if name.endswith("_") else name
+
         used = {a.op for value in self.values.values() for t in value for a in t.free}
         path = {name.rstrip("₁") if self.dim == 1 else name: (t,) for name, t in self.path.items()}
         parts = [
-            f"{name.removesuffix('_')} = {text(name, value)}"
+            f"{indexed(name)} = {text(name, value)}"
             for name, value in {**self.values, **path}.items()
             if text(name, value) != f"∙{name}"
         ]
