@@ -1,6 +1,5 @@
 """What the paper's symbols mean where a statement does not say."""
 
-
 from checks.formulas.meaning import Chain, Kernel, Symbol
 from checks.formulas.scope import Custom, Notation, defined_by
 from checks.formulas.sentences import Clause, Role

@@ -64,8 +64,17 @@ def statements_in(paper, label):
     return [statement for passage, claim in claims for statement in statements_of(text, passage, claim)]
 
 
-UNREAD = {"thm:weak-consistency", "lem:ui-observable", "thm:sg-weak-consistency"}
-LABELS = [e.name for e in published().entries.values() if e.kind in RESULTS and e.clauses and e.name not in UNREAD]
+ABOUT_LIMITS = {  # these are checked on models, and have no statements
+    "lem:compact-generator-consistency",
+    "thm:weak-consistency",
+    "lem:ui-observable",
+    "cor:poly-observable-consistency",
+    "thm:sg-weak-consistency",
+    "cor:sg-observable-consistency",
+}
+LABELS = [
+    e.name for e in published().entries.values() if e.kind in RESULTS and e.clauses and e.name not in ABOUT_LIMITS
+]
 OUTLINED = ["lem:poly-increment", "prop:moment-stability", "thm:invariant-measure", "cor:stationary-bias-decomposition"]
 # A result, one of its displays, and an edit that makes it false.
 FALSE = [
@@ -79,8 +88,9 @@ FALSE = [
 
 @pytest.mark.parametrize("label", LABELS)
 def test_searches_see_one_statement_whatever_its_letters(label):
-    random = Random(label)
-    for statement in statements_in(published(), label):
+    random, statements = Random(label), statements_in(published(), label)
+    assert statements
+    for statement in statements:
         forms = [StandardForm(s).statement for s in (statement, *(renamed(statement, random) for _ in range(3)))]
         assert len({form.key for form in forms}) == 1
 
