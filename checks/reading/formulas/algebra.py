@@ -39,11 +39,45 @@ def multiplied(values: Sequence[Term], are_rows: Sequence[bool]) -> Term:
     return scale if right is None else scale * right
 
 
+def dotted(left: Term, right: Term) -> Term:
+    """left · right, which for two vectors is their inner product."""
+    return tm.dot(left, right) if left.sort is right.sort is Sort.VECTOR else multiplied([left, right], [False, False])
+
+
+def crossed(left: Term, right: Term) -> Term:
+    """left × right, which must be an ordinary product."""
+    if left.sort is right.sort is Sort.VECTOR:
+        raise Unreadable("we do not read the cross product of vectors")
+    return multiplied([left, right], [False, False])
+
+
+def anywhere(sort: Sort) -> Term:
+    """The point at which a function is taken in a formula that names none, such as f ≤ g."""
+    return tm.symbol("x#", sort=sort)
+
+
+ANYWHERE = frozenset(anywhere(sort).atoms[0] for sort in (Sort.NUMBER, Sort.VECTOR, Sort.MATRIX))
+
+
+def _is_scalar_function(t: Term) -> bool:
+    """Whether it is a random number, or a function to numbers that is taken at no point."""
+    return t.sort is Sort.NUMBER and bool(t.free & (ANYWHERE | tm.OMEGA.free))
+
+
+def inner(left: Term, right: Term) -> Term:
+    """⟨left, right⟩. For two functions it would be an integral, and for two random numbers a mean."""
+    if _is_scalar_function(left) or _is_scalar_function(right):
+        raise Unreadable("we do not read an inner product of functions or of random numbers")
+    return tm.dot(left, right)
+
+
 def raised(base: Term, exponent: Term) -> Term:
+    """A power of a number or of a matrix."""
     return operations.matrix_power(base, exponent) if base.sort is Sort.MATRIX else base**exponent
 
 
 def divided(above: Term, below: Term) -> Term:
+    """A quotient whose divisor is a number."""
     if not below:
         raise Unreadable("it divides by zero")
     return above / below
@@ -53,6 +87,8 @@ def size(t: Term, bar: str, which: Tokens, order: Term | None) -> Term:
     """|t| or ‖t‖, with the subscript `which`. `order` is the value of that subscript, if it has one."""
     if t.sort is Sort.MATRIX and bar == "|":
         raise Unreadable("|A| may be the determinant or a norm of a matrix")
+    if (_is_scalar_function(t) and (which or bar != "|")) or (t.free & ANYWHERE and which):
+        raise Unreadable("we do not read the norm of a whole function or random variable, as in ‖f‖_∞ or ‖X‖_2")
     if which in _EUCLIDEAN or (t.sort is Sort.MATRIX and which in _OPERATOR):
         return tm.norm(t)
     if t.sort is Sort.MATRIX and which in _FROBENIUS:
@@ -100,6 +136,8 @@ def related(sign: str, left: Term, right: Term) -> Relation:
         case "=":
             return equal(left, tm.having(left.sort, right) if left.sort else right)
         case "≠":
+            if (left - right).free & ANYWHERE:
+                raise Unreadable("f ≠ g may mean that the functions differ somewhere, or everywhere")
             return less(0, tm.norm(left - right))
         case "⪯" | "≺":
             word = "positive semidefinite" if sign == "⪯" else "positive definite"

@@ -45,12 +45,32 @@ def ranging(operator: Operator) -> Declaration:
         over = Declaration(variables, facts=(first,))
     if over is None or operator.word in ("sum", "prod") or operator.above:
         raise Unreadable(f"we do not read what the {operator.word} ranges over")
+    if len(sides := parts(first, r"\ne")) == 2 and all(map(bare, sides)):
+        raise Unreadable(f"it is ambiguous whether the {operator.word} is over one variable or both, as for x ≠ y")
+    if over.limit[-4:] in (("^", "{", "+", "}"), ("_", "{", "+", "}")):  # from above, and no positive part
+        return Declaration(over.names, over.symbol, limit=(r"\downarrow", *over.limit[1:-4]))
     more = tuple(piece for condition in conditions for piece in parts(condition))
     return Declaration(over.names, over.symbol, (*over.facts, *more), limit=over.limit)
 
 
 def variables_of(operator: Operator) -> tuple[Name, ...]:
-    return (counted(operator) or Counted(ranging(operator).names, (), ())).variables
+    """The variables that a sum, a supremum or the like binds."""
+    count = counted(operator)
+    return count.variables if count else ranging(operator).names
+
+
+@dataclass(frozen=True)
+class Draw:
+    variable: Name
+    law: Name
+
+
+def drawn(index: Tokens) -> Draw | None:
+    """The x ∼ π below a mean."""
+    match [bare(side) for side in parts(index, r"\sim")]:
+        case [Name() as variable, Name() as law]:
+            return Draw(variable, law)
+    return None
 
 
 @dataclass(frozen=True)
@@ -61,6 +81,7 @@ class Case:
 
 
 def cases(rows: Tokens) -> list[Case]:
+    """The rows of a formula with cases."""
     read = []
     for row in parts(rows, "\\\\"):
         value, *rest = (tuple(_without_punctuation(cell)) for cell in parts(row, "&"))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
+from checks.reading.formulas.lexer import is_operator
 from checks.reading.formulas.names import (
     DOTS,
     Name,
@@ -25,6 +26,7 @@ REALS, INTEGERS, NATURALS = r"\mathbb{R}", r"\mathbb{Z}", r"\mathbb{N}"
 _ORDER = ("<", r"\le", ">", r"\ge", r"\ne")
 _ARROWS = (r"\to", r"\longrightarrow", r"\downarrow", r"\searrow", r"\uparrow", r"\nearrow")
 _POSITIVE, _NONNEGATIVE, _EITHER = (">", "0"), (r"\ge", "0"), ("+",)
+_INFINITE = ((r"\infty",), ("+", r"\infty"), ("-", r"\infty"))
 _MEMBER = Name(("i",))
 
 
@@ -107,7 +109,7 @@ def _interval(value: Tokens, space: Tokens) -> Declaration | None:
         return None
     low = (*ends[0], "<" if space[0] == "(" else r"\le", *value)
     high = (*value, "<" if space[-1] == ")" else r"\le", *ends[1])
-    bounds = tuple(bound for bound, end in zip((low, high), ends, strict=True) if r"\infty" not in end)
+    bounds = tuple(bound for bound, end in zip((low, high), ends, strict=True) if end not in _INFINITE)
     return Declaration((), Symbol(Sort.NUMBER), bounds)
 
 
@@ -151,6 +153,16 @@ def _smooth_functions(value: Tokens, space: Tokens) -> Declaration | None:
     return replace(function, facts=tuple(facts))
 
 
+def is_optimum(tokens: Tokens) -> bool:
+    """Whether the formula begins with argmin or argmax."""
+    return bool(tokens) and "arg" in tokens[0] and (tokens[0] == r"\arg" or is_operator(tokens[0]))
+
+
+def is_opaque(space: Tokens) -> bool:
+    """Whether lying in this set is a relation of its own. Lying in (0, 1] or in ℕ is written out as other facts."""
+    return bool(bare(space)) or is_optimum(space)
+
+
 def membership(value: Tokens, space: Tokens) -> Declaration:
     """What it says of a value that it lies in this set."""
     if space[-4:] == (r"\setminus", r"\{", "0", r"\}"):
@@ -158,7 +170,7 @@ def membership(value: Tokens, space: Tokens) -> Declaration:
         return replace(whole, facts=(*whole.facts, (*value, r"\ne", "0")))
     if space[:1] in ((REALS,), (INTEGERS,), (NATURALS,)):
         known = _number_space(value, space)
-    elif bare(space) and space[0] != r"\mathbb{C}":
+    elif is_opaque(space):
         known = Declaration((), facts=((*value, r"\in", *space),))
     elif space:
         known = _interval(value, space) or _listed(value, space) or _smooth_functions(value, space)
@@ -296,16 +308,15 @@ def _inequality(tokens: Tokens) -> Declaration | None:
     """In a chain the subjects are the inner sides. Of two sides it is the first, or the second after a number."""
     cuts = [at for at in outer_positions(tokens) if tokens[at] in _ORDER]
     sides = [tokens[start + 1 : end] for start, end in pairwise((-1, *cuts, len(tokens)))]
+    if not cuts:
+        return None
     if len(sides) > 2:
         places = [k for k in range(1, len(sides) - 1) if _subjects(sides[k])]
     else:
         places = [0] if keys_in(sides[0]) else [1]
-    each = [_subjects(sides[k]) for k in places] if cuts else []
-    if (
-        not each
-        or not each[0]
-        or any("," in [side[at] for at in outer_positions(side)] for k, side in enumerate(sides) if k not in places[:1])
-    ):
+    each = [_subjects(sides[k]) for k in places]
+    has_another_list = any(parts(side)[1:] for k, side in enumerate(sides) if k not in places[:1])
+    if not each or not each[0] or has_another_list:
         return None
     start, end = (-1, *cuts)[places[0]] + 1, (*cuts, len(tokens))[places[0]]
     facts = tuple((*tokens[:start], *name.tokens, *tokens[end:]) for name in each[0].names)

@@ -8,6 +8,8 @@ from theory.logic.terms import NAMED, ZERO, Atom, Sort, Term, symbol
 
 def derivative(t: Term, variable: Term) -> Term:
     """The slope in a number; in a vector, the gradient of a number or the Jacobian of a vector."""
+    if variable.sort is Sort.MATRIX:
+        raise Unreadable("we do not differentiate in a matrix")
     summands = []
     for monomial, coefficient in t.items():
         for a, n in (pair for pair in monomial if pair[0].free & variable.free):

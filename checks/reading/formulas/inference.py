@@ -65,7 +65,7 @@ class Inference:
             return None
         chain = parse(tokens)
         sides = [self._tree(side, own) for side in chain.sides]
-        if chain.relations == ("∈",):
+        if chain.relations == ("∈",) and sides[1].rule != "ranged":
             if name := sides[1].name:
                 self._meet(slot := self._slot(name, own), Sort.SET)
                 self._meet((slot, 0), self.visit(sides[0], own, self.sorts.get((slot, 0))))
@@ -106,9 +106,11 @@ class Inference:
                 return self._name(name, own, expected)
             case "call", (function, *arguments):
                 return self._call(function, arguments, own, expected)
-            case (("summands" | "minus" | "transposed" | "root"), children):
+            case (("summands" | "minus" | "transposed" | "root" | "outside_mean"), children):
                 return self._alike(children, own, expected)
-            case "product" | "dot", factors:
+            case "hinge", (inside,) if inside.name:  # x⁺ may be the next iterate, which has the sort of x
+                return self.visit(inside, own, expected) or self.visit(inside, own, NUMBER)
+            case "product" | "dot" | "cross", factors:
                 return self._product(factors, own, expected, is_dot=node.rule == "dot")
             case "fraction", (above, below):
                 self._each([below], own, NUMBER)
@@ -118,7 +120,7 @@ class Inference:
                     return self.visit(base, own, None)
                 self._each([exponent], own, NUMBER)
                 return self.visit(base, own, expected if expected is MATRIX else self.visit(base, own, None) or NUMBER)
-            case "mean", (body, _):
+            case "mean" | "indexed", (body, _):
                 return self.visit(body, own, expected)
             case "under", (law, variable, body):
                 point = (self._slot(law, own), 0)
@@ -222,6 +224,8 @@ class Inference:
                 self.formula(end, own, NUMBER)
             return self.visit(body, inside, expected)
         over = binders.ranging(operator)
+        if operator.word.startswith("arg"):
+            self._meet(next(iter(slots.values())), expected)
         for slot in slots.values():
             self._meet(slot, over.symbol.sort)
         for fact in over.facts:

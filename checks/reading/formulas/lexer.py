@@ -38,6 +38,10 @@ RELATIONS = {
     r"\in": "∈",
     r"\to": "→",
     r"\longrightarrow": "→",
+    r"\downarrow": "↓",
+    r"\searrow": "↓",
+    r"\uparrow": "↑",
+    r"\nearrow": "↑",
     r"\Rightarrow": "⇒",
 }
 
@@ -47,7 +51,7 @@ _SIGNS = {
     ("+",): "_PLUS",
     ("-",): "_MINUS",
     (r"\cdot",): "_TIMES",
-    (r"\times",): "_TIMES",
+    (r"\times",): "_CROSS",
     ("/",): "_SLASH",
     (r"\wedge",): "_WEDGE",
     (r"\vee",): "_VEE",
@@ -63,8 +67,8 @@ _SIGNS = {
     (")",): "_RPAREN",
     ("{",): "_LBRACE",
     ("}",): "_RBRACE",
-    (r"\{",): "_LBRACE",
-    (r"\}",): "_RBRACE",
+    (r"\{",): "_LCURLY",
+    (r"\}",): "_RCURLY",
     ("[",): "_LBRACKET",
     ("]",): "_RBRACKET",
     (r"\langle",): "_LANGLE",
@@ -94,7 +98,7 @@ _OPERATORS = {
 }
 _ONES = (r"\mathbf{1}", r"\mathbb{1}", r"\mathbb{I}")
 _ENDS_OPERAND = {"NAME", "NUMBER", "EVENT", "CASES", "BAR_CLOSE", "_POSITIVE_PART", "_TRANSPOSE", "_BANG"}
-_ENDS_OPERAND |= {"_RPAREN", "_RBRACKET", "_RBRACE", "_RANGLE", "_RFLOOR", "_RCEIL"}
+_ENDS_OPERAND |= {"_RPAREN", "_RBRACKET", "_RBRACE", "_RCURLY", "_RANGLE", "_RFLOOR", "_RCEIL"}
 _NUMBER = re.compile(r"\d{1,30}(\.\d{1,30})?")
 
 
@@ -108,6 +112,7 @@ class Operator:
 
 
 def is_operator(token: str) -> bool:
+    """Whether the token is a function or an operator that has a fixed meaning, such as log or a sum."""
     return token in _OPERATORS
 
 
@@ -118,8 +123,14 @@ def has_relation(tokens: Tokens) -> bool:
 
 def _with_double_bars(tokens: Tokens) -> Tokens:
     r"""Write ||x|| as \|x\|. The bars of ||a| − |b|| stay, since single ones are left between them."""
-    doubled = tuple("\0".join(("", *tokens, "")).replace("\0|\0|\0", "\0\\|\0").split("\0")[1:-1])
-    return doubled if "|" not in doubled and doubled.count(r"\|") % 2 == 0 and tokens.count("|") >= 4 else tokens
+    doubled: list[str] = []
+    for token in tokens:
+        if token == "|" and doubled[-1:] == ["|"]:
+            doubled[-1] = r"\|"
+        else:
+            doubled.append(token)
+    are_all_paired = "|" not in doubled and doubled.count(r"\|") % 2 == 0
+    return tuple(doubled) if are_all_paired and tokens.count("|") >= 4 else tokens
 
 
 class _Lexer:
@@ -189,7 +200,7 @@ class _Lexer:
         return self.tokens[self.at + 1 : self.at + end] if end else self.tokens[self.at + 1 :]
 
     def _event(self) -> list[Terminal]:
-        r"""The indicator 1_{\{x > 0\}}, or the probability P(X > 0) as the mean of one."""
+        r"""The indicator 1_{\{x > 0\}}, or the probability P(X > 0)."""
         token, after = self.tokens[self.at], self.at + 1
         is_probability = _OPERATORS.get(token) == "P" or token == "P"
         if not is_probability and token not in (*_ONES, "1"):
@@ -204,7 +215,7 @@ class _Lexer:
             return []
         self.at = end
         if is_probability:
-            return [("OPERATOR", Operator("E")), ("_LPAREN", None), ("EVENT", inside), ("_RPAREN", None)]
+            return [("_PROBABILITY", None), ("EVENT", inside)]
         return [("EVENT", inside)]
 
     def _operator(self) -> Terminal | None:
@@ -239,4 +250,5 @@ class _Lexer:
 
 
 def terminals(tokens: Tokens) -> Iterator[Terminal]:
+    """The kind and the value of each terminal of a formula."""
     return _Lexer(tokens).terminals()

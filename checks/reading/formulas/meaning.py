@@ -5,21 +5,24 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from checks.reading.formulas import algebra, binders
-from checks.reading.formulas.declarations import membership
+from checks.reading.formulas.algebra import anywhere
+from checks.reading.formulas.declarations import is_integer, is_opaque, membership
 from checks.reading.formulas.derivatives import derivative
-from checks.reading.formulas.lexer import Operator
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, parts
-from checks.reading.formulas.parser import Node, parse, parse_value
+from checks.reading.formulas.lexer import RANGED, Operator
+from checks.reading.formulas.names import Name, Tokens, Unreadable, as_tex, bare, keys_in, parts
+from checks.reading.formulas.parser import Node, descendants, parse, parse_value
 from checks.reading.formulas.reach import Role, resolved
 from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol
 from checks.reading.formulas.table import Table
+from checks.reading.formulas.usage import usage
 from theory.logic import operations
 from theory.logic import terms as tm
 from theory.logic.operations import INFINITY, named
 from theory.logic.statements import Kind, Relation, holds
-from theory.logic.terms import OMEGA, Sort, Term, symbol
+from theory.logic.terms import NAMED, OMEGA, Atom, Sort, Term, symbol
 
 MAX_DEPTH = 40
+_T = Name(("T",))
 STANDARD_NAMES = {"e": operations.EULER, "π": operations.PI, "I_": operations.IDENTITY}  # unless they are declared
 STANDARD_NAMES |= dict.fromkeys(("I", "Id", "𝐈", "𝐈_"), operations.IDENTITY)
 
@@ -39,11 +42,6 @@ class Mean:
     variable: Term
 
 
-def anywhere(sort: Sort) -> Term:
-    """The point at which a function is taken in a formula that names none, such as f ≤ g."""
-    return symbol("x#", sort=sort)
-
-
 @dataclass(frozen=True)
 class Meaning:
     """Gives formulas their terms. The same table with other values for some names is another `Meaning`."""
@@ -54,12 +52,20 @@ class Meaning:
     outer: Mapping[str, Term] = field(default_factory=dict)  # values that are seen from inside definitions too
     inner: Mapping[str, Term | Function] = field(default_factory=dict)  # parameters and bound variables
     means: list[Mean] = field(default_factory=list)  # every one that has been taken
+    unbounded: list[Term] = field(default_factory=list)  # every series, supremum, limit or integral that has been taken
+    declared: frozenset[str] = frozenset()  # the slots that the text introduces, and does not merely use
+    successors: Mapping[str, Tokens] = field(default_factory=dict)  # by the key of x, the formula that defines x⁺
     point: Term | None = None  # the variable of the integral that is being read
     depth: int = 0  # of definitions and bound variables
 
     def with_outer(self, values: Mapping[str, Term]) -> "Meaning":
+        """The meaning in which these names have these values, inside definitions too."""
         inner = {key: value for key, value in self.inner.items() if key not in values}
         return replace(self, outer={**self.outer, **values}, inner=inner)
+
+    def afresh(self) -> "Meaning":
+        """The same meaning, with no record of the means and series that have been taken."""
+        return replace(self, means=[], unbounded=[])
 
     def role(self, name: Name) -> Role:
         if name.key in self.inner or name.key in self.outer:
@@ -79,7 +85,7 @@ class Meaning:
             if fact.word != "integer":
                 raise Unreadable(f"we do not read '{fact.word}' as a condition inside a formula")
             return [holds(Kind.INTEGER, tm.scalar(self.read(fact.args[0])))]
-        if len(sides := parts(fact, r"\in")) == 2 and not bare(sides[1]):
+        if len(sides := parts(fact, r"\in")) == 2 and not is_opaque(sides[1]):
             return [link for one in membership(("(", *sides[0], ")"), sides[1]).facts for link in self.relations(one)]
         chain = parse(fact)
         if not chain.relations:
@@ -88,6 +94,7 @@ class Meaning:
         return [algebra.related(sign, terms[k], terms[k + 1]) for k, sign in enumerate(chain.relations)]
 
     def term(self, node: Node) -> Term:
+        """The term of a tree whose reach is settled."""
         match node.rule, node.children:
             case "number", (value,):
                 return tm.term(value)
@@ -99,14 +106,24 @@ class Meaning:
                 return self._product(factors)
             case "transposed", _:
                 return self._product([node])
+            case "raised", _ if self._is_raised_to_t(node):
+                return self._product([node])
+            case "hinge", (inside,) if inside.name and inside.name.key in self.successors:
+                return self._successor(inside.name)
+            case "no_iterate", (call,):
+                return self._no_iterate(call)
+            case "outside_mean", (factor,):
+                return self._outside_mean(factor)
+            case "indexed", (mean, index):
+                return self._indexed_mean(mean.children[0], self.read(index))
             case "mean", (body, given):
                 return self._mean(body, given)
             case "under", (law, variable, body):
                 return self._under(law, variable, body)
             case "ranged", (operator, body):
-                return self._ranged(operator, body)
+                return self._noted(self._ranged(operator, body))
             case "integral", (operator, variable, body):
-                return self._integral(operator, variable, body)
+                return self._noted(self._integral(operator, variable, body))
             case "indicator", (event,):
                 return self.indicator([piece for piece in parts(event, ",", r"\mathrm{and}") if piece])
             case "cases", (rows,):
@@ -121,12 +138,39 @@ class Meaning:
             raise Unreadable("∞ stands where a value must" if "infinity" in node.rule else "a part has no value")
         return _ARITHMETIC[node.rule](*map(self.term, node.children))
 
+    def _noted(self, t: Term) -> Term:
+        self.unbounded.extend(a.term for a in t.atoms if may_be_infinite(a))
+        return t
+
+    def _successor(self, name: Name) -> Term:
+        """The x⁺ that a hypothesis such as x⁺ = x − η∇f(x) introduces."""
+        if name.key in self.inner or name.key in self.outer:
+            raise Unreadable(f"{name}⁺ may be a positive part or the value that a hypothesis gives it")
+        others = {key: body for key, body in self.successors.items() if key != name.key}
+        return replace(self, successors=others, inner={}).read(self.successors[name.key])
+
+    def _no_iterate(self, call: Node) -> Term:
+        """The f(x) of f²(x). If f takes one number, then f²(x) may also be f(f(x))."""
+        function, *arguments = call.children
+        if len(arguments) == 1 and self.function(function).point is Sort.NUMBER:
+            raise Unreadable("f^2(x) may be the square f(x)^2 or the iterate f(f(x))")
+        return self.term(call)
+
+    def _outside_mean(self, factor: Node) -> Term:
+        """The Y of E X/Y or E X · Y. If it is random, the mean may be meant to reach over it."""
+        value = self.term(factor)
+        if value.free & OMEGA.free:
+            raise Unreadable("it is ambiguous how far the mean reaches, as in E X/Y")
+        return value
+
     def value(self, name: Name) -> Term:
+        """The term of a name that stands alone."""
         own = self.inner.get(name.key, self.outer.get(name.key))
         if isinstance(own, Term):
             return own
         entry = self.table.entry(name)
         if isinstance(entry, Definition):
+            self._check_capture(entry)
             return self._inside(entry, name, {}).read(entry.body)
         if isinstance(entry, Symbol):
             return self._symbol(name, entry, ())
@@ -134,10 +178,19 @@ class Meaning:
             return STANDARD_NAMES[name.family]
         raise Unreadable(f"nothing says what {name} is")
 
+    def _check_capture(self, definition: Definition) -> None:
+        """After "let s = 2k" with no k declared, the s of ∑_k s may be meant to change with the k of the sum."""
+        own = keys_in(definition.head.tokens) | usage(definition.body).bound
+        known = own | self.declared | self.table.definitions.keys()
+        if captured := (keys_in(definition.body) & self.inner.keys()) - known:
+            raise Unreadable(f"it is ambiguous whether {definition.head} changes with the bound {min(captured)}")
+
     def _symbol(self, name: Name, entry: Symbol, arguments: Sequence[Term]) -> Term:
         """Its atom has the index, the hidden variables, the arguments and the outcome, in that order."""
         slot = self.table.slot(name) or name.key
-        index = [tm.scalar(self.read(part)) for part in parts(name.index)] if entry.is_family else []
+        if "," in name.mark:
+            raise Unreadable("we read a list in a superscript only if a definition says what it means")
+        index = [self._index(part) for part in parts(name.index)] if entry.is_family else []
         if (start := self.outer.get(slot)) is not None and entry.is_family and index == [tm.ZERO]:
             return start
         hidden = [self.outer.get(t.atoms[0].op, t) for t in self.hidden.get(slot, ())]
@@ -145,6 +198,12 @@ class Meaning:
         if entry.sort is Sort.LAW and not (index or hidden):
             hidden = [tm.ZERO]  # a law is no variable
         return symbol(slot, *index, *hidden, *arguments, *outcome, sort=entry.sort or Sort.NUMBER)
+
+    def _index(self, tokens: Tokens) -> Term:
+        """One index of a family. That of x_{2k} or X_{kη} is a product, but that of a_{ij} may be two indices."""
+        if len(tokens) > 1 and all(len(token) == 1 and token.islower() for token in tokens):
+            raise Unreadable("an index such as ij may be a pair or a product; write i,j or i \\cdot j")
+        return tm.scalar(self.read(tokens))
 
     def _inside(self, definition: Definition, used: Name, values: Mapping[str, Term | Function]) -> "Meaning":
         """The meaning of names in the body of a definition. V_2 is the body of V_q with 2 for q."""
@@ -154,6 +213,7 @@ class Meaning:
         return replace(self, outer={**self.outer, **indices}, inner=values, depth=self.depth + 1)
 
     def _indices(self, formal: Tokens, actual: Tokens) -> dict[str, Term]:
+        """The values that a use, such as V_2, gives to the letters in the index of its definition, such as V_q."""
         if formal == actual and not keys_in(actual) & self.inner.keys():
             return {}
         if len(parts(formal)) != len(parts(actual)):
@@ -210,6 +270,8 @@ class Meaning:
     def _derivative(self, word: str, function: Function) -> Function:
         def at(arguments: Sequence[Term]) -> Term:
             y = symbol(f"y#{_depth(arguments) + self.depth}", sort=arguments[0].sort or function.point)
+            if y.sort is Sort.NUMBER and (arguments[1:] or word == "Laplacian"):
+                raise Unreadable("it is ambiguous which derivative or difference of that function is meant")
             slope = derivative(function.at([y, *arguments[1:]]), y)
             if word != "gradient":
                 slope = derivative(slope, y)
@@ -257,9 +319,16 @@ class Meaning:
 
     def _is_raised_to_t(self, factor: Node) -> bool:
         """An italic T is a transposition only after a vector or a matrix."""
-        if factor.rule != "raised" or factor.children[1].name != Name(("T",)):
+        if factor.rule != "raised" or factor.children[1] not in (
+            Node("name", (_T,)),
+            Node("minus", (Node("name", (_T,)),)),
+        ):
             return False
-        return self.term(factor.children[0]).sort in (Sort.VECTOR, Sort.MATRIX)
+        sort = self.afresh().term(factor.children[0]).sort
+        is_a_number_too = _T.key in {*self.declared, *self.inner, *self.outer, *self.table.definitions}
+        if sort is Sort.MATRIX and (is_a_number_too or factor.children[1].rule == "minus"):
+            raise Unreadable("A^T may be a power or the transpose; write A^\\top for the transpose")
+        return sort in (Sort.VECTOR, Sort.MATRIX) and factor.children[1].name == _T
 
     def _order(self, which: Tokens) -> Term | None:
         """The p of ‖x‖_p."""
@@ -270,16 +339,44 @@ class Meaning:
         return self.read(which) if is_number or (name and self.role(name) is Role.VALUE) else None
 
     def averaged(self, t: Term, law: Term = tm.CHANCE, variable: Term = OMEGA) -> Term:
+        """The mean of t, which is noted as one that must be finite."""
         self.means.append(Mean(t, law, variable))
         return tm.mean(t, law, variable)
 
     def _mean(self, body: Node, given: Tokens) -> Term:
-        """To condition on what is not random changes nothing."""
-        known = [t for part in parts(given) if part and (t := self.read(part)).free & OMEGA.free]
+        """A mean, perhaps a conditional one. In E[g(x, U) | x], the x that is not random changes nothing."""
+        integrand, known = self.term(body), []
+        for part in filter(None, parts(given)):
+            condition = self.read(part)
+            is_random = bool(condition.free & OMEGA.free)
+            is_event = condition.sort is Sort.SET and not part[0].startswith((r"\mathcal", r"\mathscr"))
+            if is_event or not (is_random or condition.atom in tm.within(integrand)):
+                raise Unreadable(f"we cannot tell what it means to condition on {as_tex(part)}")
+            if is_random:
+                known.append(condition)
         if not known:
-            return self.averaged(self.term(body))
-        self.means.append(Mean(t := self.term(body), tm.CHANCE, OMEGA))
-        return operations.conditional_mean(t, *known)
+            return self.averaged(integrand)
+        self.means.append(Mean(integrand, tm.CHANCE, OMEGA))
+        return operations.conditional_mean(integrand, *known)
+
+    def _indexed_mean(self, body: Node, index: Term) -> Term:
+        """E_ξ where ξ is all that is random, or E_x where x is a point at which all that is random is taken.
+
+        Any other index, such as that of E_k, may hide a condition.
+        """
+        integrand = self.term(body)
+        random = [a for a in tm.within(integrand) if OMEGA in a.args and a.op != tm.BIND]
+        is_all_that_is_random = random == [index.atom]
+        is_their_point = (
+            index.sort is Sort.VECTOR and not index.free & OMEGA.free and all(index in a.args for a in random)
+        )
+        if not random or not (is_all_that_is_random or is_their_point):
+            raise Unreadable("the index of that mean may say what is averaged or what is held fixed")
+        return self.averaged(integrand)
+
+    def at(self, name: Name, value: Term) -> "Meaning":
+        """The meaning in which a bound variable has this value."""
+        return replace(self, inner={**self.inner, name.key: value})
 
     def bound(self, name: Name | None, sort: Sort) -> tuple["Meaning", Term]:
         """A new bound variable. It is named by its depth, so that it captures no other."""
@@ -291,9 +388,13 @@ class Meaning:
         return self.table.local_sorts.get(name.key, Sort.NUMBER)
 
     def _under(self, law: Name, name: Name | None, body: Node) -> Term:
+        """The integral under a law. `name` is its variable, if it shows one."""
         entry = self.table.entry(law)
         inside, variable = self.bound(name, (isinstance(entry, Symbol) and entry.holds) or Sort.NUMBER)
-        return self.averaged(replace(inside, point=variable).term(body), self.value(law), variable)
+        integrand = replace(inside, point=variable).term(body)
+        if integrand.free & OMEGA.free and not integrand.free & variable.free:  # as in E_π[X]
+            raise Unreadable(f"we cannot tell which variable has the law {law}")
+        return self.averaged(integrand, self.value(law), variable)
 
     def _end(self, tokens: Tokens) -> Term:
         infinite = {(r"\infty",): INFINITY, ("+", r"\infty"): INFINITY, ("-", r"\infty"): -INFINITY}
@@ -330,7 +431,14 @@ class Meaning:
             return named(f"{operator.word} {over.limit[0][1:]}", tm.bind(variable, value), self._end(over.limit[1:]))
         later = {name.key for name in variables[skip + 1 :]}
         own = [fact for fact in over.facts if isinstance(fact, Predicate) or not keys_in(fact) & later]
+        if self._counts(variables[skip], body) and is_integer(variables[skip].tokens) not in own:
+            own.append(is_integer(variables[skip].tokens))
         return operations.over_set(operator.word, variable, value, inside.indicator(own))
+
+    def _counts(self, variable: Name, body: Node) -> bool:
+        """Whether the variable is the index of a sequence, and so an integer, as i is in max_{1 ≤ i ≤ n} a_i."""
+        indexed = (part.name for part in descendants(body) if part.name and variable.key in keys_in(part.name.index))
+        return any(not isinstance(entry := self.table.entry(name), Symbol) or entry.is_sequence for name in indexed)
 
     def indicator(self, facts: Sequence[Fact]) -> Term:
         """1 where all the facts hold, and else 0. A bare name is an event."""
@@ -354,6 +462,14 @@ class Meaning:
         return total + no_earlier * named("undefined", tm.ZERO, sort=total.sort or Sort.NUMBER)
 
 
+def may_be_infinite(a: Atom) -> bool:
+    """Whether it is an infinite sum or product, an integral, a limit or an extremum. Those may have no finite value."""
+    word = a.op.removeprefix(NAMED).partition(" ")[0] if a.op.startswith(NAMED) else ""
+    if word in ("sum", "prod", "max", "min") and len(a.args) == 3:  # it has the two ends of a count
+        return any(INFINITY.atom in end.atoms for end in a.args[1:])
+    return word in RANGED
+
+
 def _depth(terms: Sequence[Term]) -> int:
     """A depth beyond that of each bound variable that is free in these terms."""
     marks = (a.op.partition("#")[2] for t in terms for a in t.free)
@@ -363,13 +479,14 @@ def _depth(terms: Sequence[Term]) -> int:
 _ARITHMETIC: Mapping[str, Callable[..., Term]] = {
     "summands": lambda *summands: tm.total(summands),
     "minus": Term.__neg__,
-    "dot": lambda s, t: tm.dot(s, t) if s.sort is t.sort is Sort.VECTOR else algebra.multiplied([s, t], [False] * 2),
+    "dot": algebra.dotted,
+    "cross": algebra.crossed,
     "fraction": algebra.divided,
     "raised": algebra.raised,
     "root": lambda t: algebra.raised(t, tm.term(Fraction(1, 2))),
     "nth_root": lambda n, t: t ** algebra.divided(tm.ONE, n),
     "hinge": tm.hinge,
-    "inner": tm.dot,
+    "inner": algebra.inner,
     "minimum": operations.minimum,
     "maximum": operations.maximum,
     "floor": lambda t: named("floor", tm.scalar(t)),

@@ -10,11 +10,12 @@ from lark import Lark, Token, Transformer
 from lark.exceptions import LarkError
 from lark.lexer import Lexer
 
-from checks.reading.formulas.lexer import terminals
+from checks.reading.formulas.lexer import Operator, terminals
 from checks.reading.formulas.names import Name, Tokens, Unreadable, as_tex
 
 MAX_TOKENS = 1500
-GROUPS = ("parentheses", "braces", "brackets")
+GROUPS = ("parentheses", "braces", "curly", "brackets")
+POSTFIX = ("raised", "transposed", "hinge", "factorial")
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,24 @@ class Node:
         return self.children[0] if self.rule == "name" else None
 
 
+def core(node: Node) -> Node:
+    """A factor without the powers and other signs that follow it."""
+    return core(node.children[0]) if node.rule in POSTFIX else node
+
+
+def operator_of(factor: Node) -> Operator | None:
+    """The operator that a factor is, if it is one."""
+    return core(factor).children[0] if core(factor).rule == "operator" else None
+
+
+def descendants(node: Node) -> Iterator[Node]:
+    """The node, and all the nodes inside it."""
+    yield node
+    for child in node.children:
+        if isinstance(child, Node):
+            yield from descendants(child)
+
+
 @dataclass(frozen=True)
 class Chain:
     """sides[0] relations[0] sides[1] relations[1] …"""
@@ -47,7 +66,8 @@ class _Nodes(Transformer[Token, Node]):
     def __default__(self, data: Any, children: list[Any], meta: Any) -> Node:
         values = tuple(child.value if isinstance(child, Token) else child for child in children)
         if data in ("summands", "product", "plus") and len(values) == 1:
-            return values[0]  # type: ignore[no-any-return]
+            only: Node = values[0]
+            return only
         if data == "hinge_of_name":
             return Node("hinge", (Node("name", values),))
         return Node(str(data), values)
@@ -90,6 +110,7 @@ def parse_value(tokens: Tokens) -> Node:
 
 
 def is_formula(tokens: Tokens) -> bool:
+    """Whether the grammar takes these tokens."""
     try:
         parse(tokens)
     except Unreadable:

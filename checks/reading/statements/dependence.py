@@ -4,17 +4,23 @@ Where the text leaves that open, the strict reading lets them depend on less, an
 t > 0; then t² ≤ Ct" a proof may not let C depend on t, and a counterexample must defeat a C that does.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from checks.reading.english.logic import Dependence, mentioned
-from checks.reading.formulas.names import keys_in, names_in
+from checks.reading.english.logic import Dependence, Formula, mentioned
+from checks.reading.formulas.names import Name, bare, keys_in, names_in
 from checks.reading.formulas.symbols import Symbol
-from checks.reading.scope.claims import Binding, Claim, Existence, How
+from checks.reading.scope.claims import Binding, Claim, Existence, How, Limit, Premise
 from checks.reading.scope.context import OWN
 from checks.reading.scope.symbols import UNDECLARED
+from checks.reading.statements.constants import existing
+from checks.reading.statements.limits import MARGIN
 from theory.logic import terms as tm
-from theory.logic.statements import Hypothesis, Relation
-from theory.logic.terms import Sort
+from theory.logic.facts import DIMENSION
+from theory.logic.operations import EULER
+from theory.logic.statements import Statement
+from theory.logic.terms import OMEGA, Atom, Sort
+
+_HIDDEN = Existence(Name(("C",)))  # stands for a threshold, or for the constant of an O
 
 
 def is_variable(symbol: Symbol) -> bool:
@@ -23,14 +29,19 @@ def is_variable(symbol: Symbol) -> bool:
     return not is_more and symbol.sort is not Sort.LAW
 
 
+def dimensions_of(claim: Claim) -> set[str]:
+    """The slots of the letters that are the dimension, as d is in ℝ^d."""
+    return {name.key for size in claim.dimensions if (name := bare(size)) and name.key in claim.bindings}
+
+
 def _said(claim: Claim, constant: Existence) -> Dependence:
     """The constant's own words, with those of the running text unless its own are complete."""
     return constant.dependence if constant.dependence.is_complete else constant.dependence | claim.dependence
 
 
-def _is_among(binding: Binding, formulas: object) -> bool:
+def _is_among(binding: Binding, formulas: Sequence[Formula]) -> bool:
     names = mentioned(formulas)
-    families = {name.family for formula in formulas for name in names_in(formula.tokens)}  # type: ignore[attr-defined]
+    families = {name.family for formula in formulas for name in names_in(formula.tokens)}
     return binding.name.key in names or bool(binding.symbol.is_family and binding.name.family in families)
 
 
@@ -44,25 +55,33 @@ def by_the_words(claim: Claim, constant: Existence, binding: Binding) -> bool | 
     return False if said.is_complete else None
 
 
-def parameters_in(hypotheses: Sequence[Hypothesis], conclusions: Sequence[Relation], recursive: set[str]) -> set[str]:
-    """The variables that are an exponent, or that stand in a hypothesis on a function or a random variable."""
-    relations = [*conclusions, *(given.relation for given in hypotheses)]
-    powers = (a for relation in relations for t in relation.args for a in tm.within(t) if a.op == tm.POWER)
-    found = {
-        variable.op for a in powers if a.args[0].free or a.args[0].number is not None for variable in a.args[1].free
-    }
-    for given in hypotheses:
-        functions = {a.op for t in given.relation.args for a in tm.within(t) if a.args and not tm.is_operation(a)}
-        if functions - {"e", "ℙ"} and not functions & recursive:
-            found |= {variable.op for variable in given.free if variable.sort is Sort.NUMBER}
-    return found
+def _is_object(a: Atom) -> bool:
+    """Whether it is a value of a function, a sequence, a random variable or a law that the text names."""
+    return bool(a.args) and not tm.is_operation(a) and a.term not in (EULER, tm.CHANCE)
+
+
+def _parameters(claim: Claim, statement: Statement, *, lenient: bool) -> set[str]:
+    """The variables that a reader expects a constant to depend on.
+
+    Those are an exponent, as q is in (a + b)^q, and a number in a hypothesis on a function or a random variable, as L
+    is in |f(x)| ≤ L|x|. Strictly, neither the n of 2^n is one, nor a point or an index, as the k of a_k is.
+    """
+    powers = [a for a in statement.atoms if a.op == tm.POWER and a.args[0] != EULER]
+    parameters = {variable for a in powers if lenient or a.args[0].free for variable in a.args[1].free}
+    for given in statement.hypotheses:
+        objects = {a.op for t in given.relation.args for a in tm.within(t) if _is_object(a)}
+        if objects and not objects & claim.recursions.keys():
+            parameters |= {variable for variable in given.free if variable.sort is Sort.NUMBER}
+    if not lenient:
+        parameters -= {arg.atom for a in statement.atoms if _is_object(a) for arg in a.args if arg.atom}
+    return {variable.op for variable in parameters}
 
 
 def _by_default(constant: Existence, binding: Binding, is_parameter: bool, *, lenient: bool) -> bool:
     """Whether a constant may depend on a variable of which nothing is said."""
     is_point = binding.symbol.sort is Sort.VECTOR
     if binding.order == UNDECLARED:
-        return is_parameter or (lenient and not is_point)
+        return lenient and (is_parameter or not is_point)
     if constant.order is not None and binding.origin in OWN:  # the order of the quantifiers decides
         return binding.order < constant.order
     if binding.how is How.EVERY:
@@ -70,7 +89,8 @@ def _by_default(constant: Existence, binding: Binding, is_parameter: bool, *, le
     return is_parameter or lenient
 
 
-def may_depend(claim: Claim, constant: Existence, binding: Binding, parameters: set[str], *, lenient: bool) -> bool:
+def _may_depend(claim: Claim, constant: Existence, binding: Binding, parameters: set[str], *, lenient: bool) -> bool:
+    """Whether a constant may depend on a variable, by the words or else by default."""
     said = by_the_words(claim, constant, binding)
     if said is not None:
         return said
@@ -80,28 +100,89 @@ def may_depend(claim: Claim, constant: Existence, binding: Binding, parameters: 
     return _by_default(constant, binding, is_parameter, lenient=lenient)
 
 
-def free_of(claim: Claim, constants: Iterable[Existence], *, lenient: bool) -> set[str]:
-    """The slots of the functions, sequences, laws and random variables that the constants may not depend on.
+def _may_depend_on_dimension(claim: Claim, constant: Existence, slot: str, *, lenient: bool) -> bool:
+    """Whether a constant may depend on the dimension. A list often omits it, so only a proof takes one at its word."""
+    if by_the_words(claim, constant, claim.bindings[slot]) is not False:
+        return True
+    is_denied = slot in mentioned((constant.dependence.not_on, claim.dependence.not_on))
+    return lenient and bool(constant.dependence.on) and not is_denied
+
+
+def fixed_variables(
+    claim: Claim, statement: Statement, limits: Sequence[Limit], *, is_pointwise: bool, lenient: bool
+) -> set[str]:
+    """The slots of the variables that the constants may depend on: strictly all of them, and leniently any.
+
+    `is_pointwise` says that the conclusion has a remainder or a limit, which is taken at each value of the others.
+    """
+    parameters = _parameters(claim, statement, lenient=lenient)
+    variables = {slot: b for slot, b in claim.bindings.items() if is_variable(b.symbol) and b.how is not How.EXISTS}
+    if not statement.constants:
+        return parameters & variables.keys()
+
+    def may_depend(constant: Existence, slot: str) -> bool:
+        binding = variables[slot]
+        if slot in dimensions_of(claim):
+            return _may_depend_on_dimension(claim, constant, slot, lenient=lenient)
+        is_usual = is_pointwise or (lenient and binding.symbol.sort is Sort.NUMBER)
+        if constant is _HIDDEN and is_usual and by_the_words(claim, constant, binding) is None:
+            return True
+        return _may_depend(claim, constant, binding, parameters, lenient=lenient)
+
+    enough = any if lenient else all
+    fixed = {slot for slot in variables if enough(may_depend(c, slot) for c in existing(claim) or [_HIDDEN])}
+    return fixed - {limit.variable.key for limit in limits}
+
+
+def varying(claim: Claim, statement: Statement, fixed: set[str], *, lenient: bool) -> frozenset[Atom]:
+    """The variables that are chosen after the constants. `fixed` has the slots of those that are chosen before."""
+    constants = {constant.variable for constant in statement.constants}
+    variables = (statement.free | OMEGA.free | DIMENSION.free) - constants - MARGIN.free
+    if not constants or dimensions_of(claim) <= fixed:
+        variables -= DIMENSION.free
+    later = {variable for variable in variables if variable.op not in fixed}
+    if not lenient:
+        # A range such as t ≤ c needs a variable that varies, or else c could be chosen to leave no value in it.
+        for given in statement.hypotheses:
+            if given.free & constants and not given.free & later:
+                later |= given.free - constants
+    return frozenset(later)
+
+
+def _slots_of(premise: Premise, claim: Claim) -> set[str]:
+    bound = {variable.name.key for variable in premise.every}
+    names = (name for tokens in premise.formulas for name in names_in(tokens) if name.key not in bound)
+    return {slot for name in names if (slot := claim.table.slot(name)) and slot in claim.bindings}
+
+
+def _excluded(claim: Claim, constant: Existence, *, lenient: bool) -> set[str]:
+    """The slots that a constant may not depend on.
 
     Those are the ones that the words exclude. Strictly, they are also each sequence that a recursion drives, and
     whatever shares a hypothesis with a variable that the words exclude, since it changes as that variable does.
     """
-    excluded = []
-    for constant in constants:
-        denied = {slot for slot, binding in claim.bindings.items() if by_the_words(claim, constant, binding) is False}
-        allowed = {slot for slot, binding in claim.bindings.items() if by_the_words(claim, constant, binding)}
-        for premise in () if lenient else claim.premises:
-            bound = {variable.name.key for variable in premise.every}
-            slots = {
-                claim.table.slot(name)
-                for tokens in premise.formulas
-                for name in names_in(tokens)
-                if name.key not in bound
-            }
-            if any(slot in denied and is_variable(claim.bindings[slot].symbol) for slot in slots):
-                denied |= slots & claim.bindings.keys() - allowed  # type: ignore[arg-type]
-        denied |= set() if lenient else claim.recursions.keys() - allowed
-        excluded.append({slot for slot in denied if not is_variable(claim.bindings[slot].symbol)})
-    if not excluded:
+    said = {slot: by_the_words(claim, constant, binding) for slot, binding in claim.bindings.items()}
+    denied = {slot for slot, may in said.items() if may is False}
+    if lenient:
+        return denied
+    allowed = {slot for slot, may in said.items() if may}
+    for premise in claim.premises:
+        slots = _slots_of(premise, claim)
+        if any(is_variable(claim.bindings[slot].symbol) for slot in slots & denied):
+            denied |= slots - allowed
+    return denied | (claim.recursions.keys() - allowed)
+
+
+def versioned(claim: Claim, *, lenient: bool) -> set[str]:
+    """The slots of the functions, sequences, laws and random variables that the constants may not depend on.
+
+    Words on what constants depend on hold for thresholds and for the constant of an O too.
+    """
+    constants = existing(claim)
+    if not constants and claim.limits and claim.dependence.is_complete:
+        constants = [_HIDDEN]
+    each = [_excluded(claim, constant, lenient=lenient) for constant in constants]
+    if not each:
         return set()
-    return set.intersection(*excluded) if lenient else set.union(*excluded)
+    excluded = set.intersection(*each) if lenient else set.union(*each)
+    return {slot for slot in excluded if not is_variable(claim.bindings[slot].symbol)}

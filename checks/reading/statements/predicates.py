@@ -1,25 +1,19 @@
 """The relations that a fact stands for, be it a formula or a property such as "continuous"."""
 
-from dataclasses import replace
-
-from checks.reading.formulas import algebra
+from checks.reading.formulas import algebra, binders
 from checks.reading.formulas.meaning import Meaning
 from checks.reading.formulas.names import Tokens, Unreadable, bare, names_in, parts
-from checks.reading.formulas.parser import Node, parse
+from checks.reading.formulas.parser import Chain, Node, parse
 from checks.reading.formulas.reach import Role
 from checks.reading.formulas.symbols import Fact, Predicate, Symbol
+from checks.reading.statements.existence import has_remainder, is_finite
 from theory.logic import facts
 from theory.logic import terms as tm
-from theory.logic.operations import has_property
-from theory.logic.statements import Kind, Relation, equal, holds, integrable
-from theory.logic.terms import NAMED, OMEGA, Sort, Term
+from theory.logic.operations import INFINITY, has_property
+from theory.logic.statements import Kind, Relation, at_most, holds
+from theory.logic.terms import OMEGA, Sort, Term
 
-REMAINDERS = (NAMED + "O", NAMED + "o")
-_MAY_BE_INFINITE = tuple(NAMED + word for word in ("sum", "prod", "int", "sup", "lim"))
-
-
-def has_remainder(t: Term) -> bool:
-    return any(a.op in REMAINDERS for a in tm.within(t))
+_TRENDS = {"→": "tends to", "↓": "decreases to", "↑": "increases to"}
 
 
 def _as_object(tokens: Tokens, meaning: Meaning) -> Term:
@@ -41,6 +35,7 @@ def _as_object(tokens: Tokens, meaning: Meaning) -> Term:
 
 
 def _kernel(tokens: Tokens, meaning: Meaning, sort: Sort) -> Term:
+    """A Markov kernel, as the map from a state to the random next state."""
     name = bare(tokens)
     if name is None:
         raise Unreadable("that is no Markov kernel")
@@ -70,6 +65,7 @@ def _normal(value: Term, centre: Term, spread: Term, meaning: Meaning) -> list[R
 
 
 def _of_predicate(fact: Predicate, meaning: Meaning) -> list[Relation]:
+    """What a property says. One that the checker has no notion of is known only by its name."""
     match fact.word, fact.args:
         case "integer", (value,):
             return [holds(Kind.INTEGER, tm.scalar(meaning.read(value)))]
@@ -77,11 +73,9 @@ def _of_predicate(fact: Predicate, meaning: Meaning) -> list[Relation]:
             return [holds(Kind.CONTINUOUS, tm.having(Sort.FUNCTION, _as_object(function, meaning)))]
         case "standard Gaussian", (value,):
             t = meaning.read(value)
-            return (
-                [holds(Kind.NORMAL, tm.bind(OMEGA, t))]
-                if t.sort is Sort.VECTOR
-                else _normal(t, tm.ZERO, tm.ONE, meaning)
-            )
+            if t.sort is Sort.VECTOR:
+                return [holds(Kind.NORMAL, tm.bind(OMEGA, t))]
+            return _normal(t, tm.ZERO, tm.ONE, meaning)
         case "normal", (value, centre, spread):
             return _normal(meaning.read(value), meaning.read(centre), meaning.read(spread), meaning)
         case "invariant", (law, kernel):
@@ -103,22 +97,49 @@ def converges_weakly(tokens: Tokens, meaning: Meaning) -> Relation:
     return has_property("converges weakly", tm.bind(index, laws[0]), laws[1])
 
 
-def finite_means(meaning: Meaning) -> list[Relation]:
-    """That each mean is finite which `meaning` has taken of something random."""
+def _tends_to(chain: Chain, meaning: Meaning) -> Relation:
+    """a_k → 0 or η_j ↓ 0, as a property of the whole sequence."""
+    member, target = chain.sides
+    counter = member.name and bare(member.name.index)
+    if not counter:
+        raise Unreadable("in a hypothesis we read an arrow only after the member of a sequence, as in a_k → 0")
+    inside, index = meaning.bound(counter, Sort.NUMBER)
+    infinite = {"infinity": INFINITY, "minus_infinity": -INFINITY}
+    limit = infinite[target.rule] if target.rule in infinite else meaning.term(meaning.tree(target))
+    return has_property(_TRENDS[chain.relations[0]], tm.bind(index, inside.term(member)), limit)
 
-    def sized(t: Term) -> Term:
-        return tm.product(map(tm.norm, t.atom.args)) if t.atom and t.atom.op == tm.OUTER else t
 
-    taken = (
-        m for m in dict.fromkeys(meaning.means) if m.integrand.free & m.variable.free and not has_remainder(m.integrand)
-    )
-    return [integrable(sized(m.integrand), m.law, m.variable) for m in taken]
+def _is_optimal(point: Term, optimum: Node, meaning: Meaning) -> list[Relation]:
+    """x* ∈ argmin_{x ∈ S} f(x), as: x* lies in S, and f(x*) ≤ f(x) for each x in S."""
+    operator, body = optimum.children
+    over = binders.ranging(operator)
+    if not operator.word.startswith("arg") or len(over.names) > 1:
+        raise Unreadable("we read argmin and argmax only over one variable")
+    here = meaning.at(over.names[0], point)
+    elsewhere = meaning.at(over.names[0], algebra.anywhere(point.sort or Sort.NUMBER))
+    excess = elsewhere.term(body) - here.term(body)
+    gain = excess if operator.word == "argmin" else -excess
+    is_feasible = [link for fact in over.facts for link in here.relations(fact)]
+    return [*is_feasible, at_most(0, elsewhere.indicator(over.facts) * gain)]
 
 
-def is_finite(t: Term) -> list[Relation]:
-    """What "t < ∞" says beside that its means are finite."""
-    may_be_infinite = any(a.op.startswith(_MAY_BE_INFINITE) for a in tm.within(t))
-    return [has_property("finite", t)] if may_be_infinite else []
+def without_infinities(chain: Chain) -> tuple[Chain, list[int]]:
+    """The chain without −∞ < or ∞ > at its start, and < ∞ or > −∞ at its end. Also lists the sides so bounded."""
+    sides, signs, bounded = chain.sides, chain.relations, []
+    if signs and (sides[0].rule, signs[0]) in (("minus_infinity", "<"), ("infinity", ">")):
+        sides, signs, bounded = sides[1:], signs[1:], [0]
+    if signs and (signs[-1], sides[-1].rule) in (("<", "infinity"), (">", "minus_infinity")):
+        sides, signs = sides[:-1], signs[:-1]
+        bounded.append(len(sides) - 1)
+    return Chain(sides, signs), bounded
+
+
+def compared_sides(fact: Fact, meaning: Meaning) -> list[Term]:
+    """The sides of a chain of equations and inequalities with no infinite end. Any other fact has none."""
+    if isinstance(fact, Predicate) or not {*parse(fact).relations} <= {"=", "≤", "<", "≥", ">"}:
+        return []
+    chain, bounded = without_infinities(parse(fact))
+    return [] if bounded else [meaning.term(meaning.tree(side)) for side in chain.sides]
 
 
 def relations(fact: Fact, meaning: Meaning) -> list[Relation]:
@@ -127,16 +148,14 @@ def relations(fact: Fact, meaning: Meaning) -> list[Relation]:
         return _of_predicate(fact, meaning)
     if r"\Rightarrow" in fact:
         return [converges_weakly(fact, meaning)]
-    chain = parse(fact)
-    if chain.sides[0].rule == "minus_infinity" and chain.relations[:1] == ("<",):
-        chain = replace(chain, sides=chain.sides[1:], relations=chain.relations[1:])
-    is_bounded = chain.sides[-1].rule == "infinity" and chain.relations[-1:] == ("<",)
-    sides = [meaning.term(meaning.tree(side)) for side in (chain.sides[:-1] if is_bounded else chain.sides)]
+    chain, bounded = without_infinities(parse(fact))
+    if len(chain.relations) == 1 and chain.relations[0] in _TRENDS:
+        return [_tends_to(chain, meaning)]
+    trees = [meaning.tree(side) for side in chain.sides]
+    if chain.relations == ("∈",) and trees[1].rule == "ranged":
+        return _is_optimal(meaning.term(trees[0]), trees[1], meaning)
+    sides = [meaning.term(tree) for tree in trees]
     if any(map(has_remainder, sides)):
         raise Unreadable("we read O and o only in a conclusion")
-    links = [algebra.related(sign, *sides[k : k + 2]) for k, sign in enumerate(chain.relations[: len(sides) - 1])]
-    return [*links, *(is_finite(sides[-1]) if is_bounded else ())]
-
-
-def same_value(size: Tokens, meaning: Meaning) -> Relation:
-    return equal(facts.DIMENSION, meaning.read(size))
+    links = [algebra.related(sign, sides[k], sides[k + 1]) for k, sign in enumerate(chain.relations)]
+    return [*links, *(relation for k in bounded for relation in is_finite(sides[k]))]

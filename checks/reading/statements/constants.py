@@ -1,0 +1,75 @@
+"""The constants that a statement says exist: those that the text names, and those that an O or a limit hides."""
+
+from dataclasses import replace
+
+from checks.reading.formulas.names import Name
+from checks.reading.formulas.symbols import Fact
+from checks.reading.scope.claims import Claim, Existence
+from theory.logic.statements import Constant, Kind
+from theory.logic.terms import Atom, Term, symbol
+
+
+def plain_ranges(name: Name) -> dict[Fact, Kind | None]:
+    """The facts that give no more than a constant's sign, each with that sign. C < ∞ gives none."""
+    c = name.tokens
+    return {
+        (*c, ">", "0"): Kind.POSITIVE,
+        ("0", "<", *c): Kind.POSITIVE,
+        ("0", "<", *c, "<", r"\infty"): Kind.POSITIVE,
+        (*c, r"\ge", "0"): Kind.NONNEGATIVE,
+        (*c, "<", r"\infty"): None,
+    }
+
+
+def sign_of(constant: Existence) -> Kind | None:
+    """The sign that a constant is said to have. One that nothing declares is positive."""
+    ranges = plain_ranges(constant.name)
+    signs = {ranges.get(fact) for fact in constant.facts}
+    if constant.is_generic or Kind.POSITIVE in signs:
+        return Kind.POSITIVE
+    return Kind.NONNEGATIVE if Kind.NONNEGATIVE in signs else None
+
+
+def existing(claim: Claim) -> list[Existence]:
+    """The constants of a claim whose values are left open. The others have been given a value by a definition."""
+    return [constant for constant in claim.constants if constant.name.key in claim.bindings]
+
+
+def asserted_ranges(claim: Claim) -> list[Fact]:
+    """What a claim asserts of its constants beyond their signs, such as ρ < 1, or the sign of one that has a value."""
+    return [
+        fact
+        for constant in claim.constants
+        for fact in constant.facts
+        if constant not in existing(claim) or fact not in plain_ranges(constant.name)
+    ]
+
+
+class Constants:
+    """The constants of one statement, as it is being built."""
+
+    def __init__(self, claim: Claim) -> None:
+        self.by_variable: dict[Atom, Constant] = {}
+        self._taken = set(claim.bindings)
+        for constant in existing(claim):
+            sign = sign_of(constant)
+            either_way = sign is Kind.POSITIVE and not constant.is_generic
+            self._add(constant.name.key, stage=0, sign=sign, either_way=either_way)
+
+    def _add(self, key: str, *, stage: int, sign: Kind | None, either_way: bool) -> Term:
+        """A capital is pushed up, and a small letter down, unless only the other way can help."""
+        variable, is_large = symbol(key).atoms[0], key[0].isupper()
+        self.by_variable[variable] = Constant(variable, is_large, either_way or not is_large, stage, sign)
+        self._taken.add(key)
+        return variable.term
+
+    def new(self, key: str, *, stage: int = 0) -> Term:
+        """One more positive constant. It gets as many primes as it needs to differ from every other name."""
+        while key in self._taken:
+            key += "′"
+        return self._add(key, stage=stage, sign=Kind.POSITIVE, either_way=False)
+
+    def postpone(self, key: str, stage: int) -> None:
+        """Let a constant depend on those of earlier stages."""
+        variable = symbol(key).atoms[0]
+        self.by_variable[variable] = replace(self.by_variable[variable], stage=stage)

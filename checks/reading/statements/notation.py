@@ -1,0 +1,110 @@
+"""Names that nothing declares, and that custom may give a meaning: i, Γ(n + 1), x*, x⁺, the μ of dμ.
+
+A plain letter that nothing declares is any number. These are not.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from checks.reading.formulas.meaning import Meaning
+from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
+from checks.reading.formulas.symbols import EQUALS, formulas_of
+from checks.reading.scope.claims import Binding, Claim, How
+from checks.reading.scope.symbols import UNDECLARED
+from checks.reading.statements.dependence import is_variable
+from theory.logic import terms as tm
+from theory.logic.operations import has_property
+from theory.logic.statements import Relation
+from theory.logic.terms import Sort
+
+_PLUSES = (("^", "{", "+", "}"), ("_", "{", "+", "}"))
+
+
+def is_declared(binding: Binding) -> bool:
+    """Whether the text introduces the name, and does not merely use it."""
+    return binding.order != UNDECLARED and binding.how is not How.USED
+
+
+def _formulas(claim: Claim) -> list[Tokens]:
+    bodies = (definition.body for definition in claim.table.definitions.values())
+    return [*formulas_of(claim.conclusion), *bodies, *(tokens for p in claim.premises for tokens in p.formulas)]
+
+
+def successors(claim: Claim) -> dict[str, Tokens]:
+    """For each x whose x⁺ is a name and no positive part, the formula that a hypothesis gives it.
+
+    That is so in x⁺ = x − η∇f(x), and in λ₊ = 1 + √2 if nothing declares λ. It is not so in x⁺ = 0.
+    """
+    bodies = {}
+    for premise in claim.premises:
+        if not isinstance(premise.fact, tuple) or premise.every or premise.conditions:
+            continue
+        left, *rights = parts(premise.fact, *EQUALS)
+        name = bare(left[:-4]) if rights and left[-4:] in _PLUSES else None
+        if name is None:
+            continue
+        binding = claim.bindings.get(name.key)
+        is_step = name.key in keys_in(rights[-1]) and not bare(rights[-1])
+        if is_step or (binding and not is_declared(binding)):
+            bodies[name.key] = rights[-1]
+    return bodies
+
+
+def _tokens_after(key: str, tokens: Tokens) -> Iterator[Tokens]:
+    """The token that follows each use of a name. It is empty at the end of the formula."""
+    for at in range(len(tokens)):
+        found = name_at(tokens, at)
+        if found and found[0].key == key:
+            yield tokens[found[1] : found[1] + 1]
+
+
+def _may_be_function(name: Name, claim: Claim) -> bool:
+    """Whether the conclusion has the name, and parentheses follow it wherever it stands, as in Γ(n + 1)."""
+    is_in_conclusion = any(name.key in keys_in(tokens) for tokens in formulas_of(claim.conclusion))
+    following = {after for tokens in _formulas(claim) for after in _tokens_after(name.key, tokens)}
+    return is_in_conclusion and following == {("(",)}
+
+
+def _may_be_imaginary(name: Name, claim: Claim) -> bool:
+    """Whether it is an i that has no range and is no index."""
+    is_index = any(name.key in keys_in(other.index) for tokens in _formulas(claim) for other in names_in(tokens))
+    return name.key == "i" and not is_index and claim.bindings[name.key].order == UNDECLARED
+
+
+def _undeclared_variables(claim: Claim, used: Iterable[str]) -> list[Binding]:
+    bindings = (claim.bindings[slot] for slot in sorted(used))
+    return [b for b in bindings if is_variable(b.symbol) and not is_declared(b) and b.how is not How.EXISTS]
+
+
+def check_undeclared(claim: Claim) -> None:
+    """Raise `Unreadable` if a name of the claim may be no real variable at all."""
+    for name in (binding.name for binding in _undeclared_variables(claim, claim.bindings)):
+        if _may_be_imaginary(name, claim):
+            raise Unreadable("nothing says whether i is the imaginary unit")
+        if _may_be_function(name, claim):
+            raise Unreadable(f"nothing says whether {name}(…) is a product or the value of a function")
+
+
+def _may_be_derived(binding: Binding, claim: Claim) -> bool:
+    """Whether custom may tie the name to another: x* and x̄, A′ beside a matrix A, x₁ beside a vector x, x₋, λ_max."""
+    name = binding.name
+    plain = claim.bindings.get(Name(name.base).key)
+    has_parts = plain is not None and plain is not binding and plain.symbol.sort in (Sort.VECTOR, Sort.MATRIX)
+    has_word_for_index = any(len(token) > 1 and token[-1] == "}" for token in name.index)
+    is_extreme = name.index in (("-",), (r"\min",), (r"\max",), ("*",), (r"\star",), (r"\infty",))
+    is_decorated = bool(name.mark) or len(name.base) > 1
+    return is_decorated or has_word_for_index or is_extreme or has_parts
+
+
+def check_free_to_choose(claim: Claim, used: frozenset[str]) -> None:
+    """Raise `Unreadable` if a counterexample would choose a value for a name that may have one by custom."""
+    for binding in _undeclared_variables(claim, used):
+        if binding.order == UNDECLARED and _may_be_derived(binding, claim):
+            raise Unreadable(f"nothing that we read says what {binding.name} is")
+
+
+def unit_masses(claim: Claim, meaning: Meaning) -> Iterator[Relation]:
+    """That each measure which nothing declares has mass 1. Terms take that for granted, so a proof must show it."""
+    for law in dict.fromkeys(mean.law for mean in meaning.means if mean.law != tm.CHANCE):
+        binding = claim.bindings.get(law.atoms[0].op)
+        if binding and (not is_declared(binding) or binding.how is How.FREE):
+            yield has_property("a probability measure", law)
