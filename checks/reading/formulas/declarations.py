@@ -50,6 +50,7 @@ class Declaration:
 
 
 def is_integer(tokens: Tokens) -> Predicate:
+    """The fact that a value is an integer."""
     return Predicate("integer", (tokens,))
 
 
@@ -291,6 +292,10 @@ def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration |
         return replace(subjects, symbol=symbol, is_whole_range=True)
     if sign in _ARROWS and len(names) == 1 and not subjects.index and not keys_in(names[0].index):
         return replace(subjects, symbol=Symbol(Sort.NUMBER), limit=(sign, *right))
+    if sign in _ARROWS and len(names) == 1 and (counter := bare(names[0].index)):  # the sequence η_j ↓ 0
+        symbol = Symbol(is_family=True, is_sequence=True)
+        index = subjects.index or Index(counter, (is_integer(counter.tokens),))
+        return Declaration(names, symbol, ((*names[0].tokens, sign, *right),), index=index)
     if sign in ("=", ":=") and len(names) == 1 and (last := _last_of_field(names[0], right)):
         symbol = Symbol(Sort.SET, is_random=True, is_family=True, is_sequence=True)
         counter = bare(names[0].index) or _MEMBER

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from string import ascii_lowercase
 
 from checks.reading.formulas import algebra, binders
 from checks.reading.formulas.algebra import anywhere
 from checks.reading.formulas.declarations import is_integer, is_opaque, membership
 from checks.reading.formulas.derivatives import derivative
 from checks.reading.formulas.lexer import RANGED, Operator
-from checks.reading.formulas.names import Name, Tokens, Unreadable, as_tex, bare, keys_in, parts
+from checks.reading.formulas.names import SCRIPTS, Name, Tokens, Unreadable, as_tex, bare, keys_in, parts
 from checks.reading.formulas.parser import Node, descendants, parse, parse_value
 from checks.reading.formulas.reach import Role, resolved
 from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol
@@ -188,8 +189,6 @@ class Meaning:
     def _symbol(self, name: Name, entry: Symbol, arguments: Sequence[Term]) -> Term:
         """Its atom has the index, the hidden variables, the arguments and the outcome, in that order."""
         slot = self.table.slot(name) or name.key
-        if "," in name.mark:
-            raise Unreadable("we read a list in a superscript only if a definition says what it means")
         index = [self._index(part) for part in parts(name.index)] if entry.is_family else []
         if (start := self.outer.get(slot)) is not None and entry.is_family and index == [tm.ZERO]:
             return start
@@ -200,8 +199,13 @@ class Meaning:
         return symbol(slot, *index, *hidden, *arguments, *outcome, sort=entry.sort or Sort.NUMBER)
 
     def _index(self, tokens: Tokens) -> Term:
-        """One index of a family. That of x_{2k} or X_{kη} is a product, but that of a_{ij} may be two indices."""
-        if len(tokens) > 1 and all(len(token) == 1 and token.islower() for token in tokens):
+        """One index of a family. That of x_{2k} or X_{nh} is a product, but that of a_{ij} or P_{xy} may be a pair."""
+        letters = "".join(tokens)
+        are_counters, are_neighbours = (
+            {*letters} <= {*"ijklmn"},
+            letters in ascii_lowercase or letters[::-1] in ascii_lowercase,
+        )
+        if len(tokens) > 1 and (are_counters or are_neighbours):
             raise Unreadable("an index such as ij may be a pair or a product; write i,j or i \\cdot j")
         return tm.scalar(self.read(tokens))
 
@@ -345,19 +349,23 @@ class Meaning:
 
     def _mean(self, body: Node, given: Tokens) -> Term:
         """A mean, perhaps a conditional one. In E[g(x, U) | x], the x that is not random changes nothing."""
-        integrand, known = self.term(body), []
-        for part in filter(None, parts(given)):
-            condition = self.read(part)
-            is_random = bool(condition.free & OMEGA.free)
-            is_event = condition.sort is Sort.SET and not part[0].startswith((r"\mathcal", r"\mathscr"))
-            if is_event or not (is_random or condition.atom in tm.within(integrand)):
-                raise Unreadable(f"we cannot tell what it means to condition on {as_tex(part)}")
-            if is_random:
-                known.append(condition)
+        integrand = self.term(body)
+        conditions = [self._condition(part, integrand) for part in parts(given) if part]
+        known = [condition for condition in conditions if condition.free & OMEGA.free]
         if not known:
             return self.averaged(integrand)
         self.means.append(Mean(integrand, tm.CHANCE, OMEGA))
         return operations.conditional_mean(integrand, *known)
+
+    def _condition(self, tokens: Tokens, integrand: Term) -> Term:
+        """What a mean is conditioned on: a random variable, a σ-field such as 𝓕_k, or a point that the integrand has."""
+        condition = self.read(tokens)
+        is_random = bool(condition.free & OMEGA.free)
+        if tokens[0].startswith(SCRIPTS) and (a := condition.atom):
+            return condition if is_random else symbol(a.op, *a.args, OMEGA, sort=Sort.SET)
+        if condition.sort is Sort.SET or not (is_random or condition.atom in tm.within(integrand)):
+            raise Unreadable(f"we cannot tell what it means to condition on {as_tex(tokens)}")
+        return condition
 
     def _indexed_mean(self, body: Node, index: Term) -> Term:
         """E_ξ where ξ is all that is random, or E_x where x is a point at which all that is random is taken.

@@ -17,6 +17,7 @@ OPENERS = frozenset({"(", "[", "{", r"\{", r"\langle", r"\lfloor", r"\lceil", r"
 CLOSERS = frozenset({")", "]", "}", r"\}", r"\rangle", r"\rfloor", r"\rceil", r"\end{cases}"})
 INCREMENTS = (r"\Delta", r"\delta")  # with braces after it, one begins a name such as Δt
 DOTS = (r"\ldots", r"\cdots")
+SCRIPTS = (r"\mathcal", r"\mathscr")  # the fonts of operators and σ-fields
 
 _ACCENTS = {r"\bar": "\u0304", r"\hat": "\u0302", r"\tilde": "\u0303", r"\check": "\u030c", r"\vec": "\u20d7"}
 _VARIANTS = {r"\ell": "ℓ", r"\varphi": "ϕ", r"\vartheta": "ϑ", r"\varrho": "ϱ", r"\varsigma": "ς", r"\varpi": "ϖ"}
@@ -156,6 +157,14 @@ def _is_mark(raised: Tokens) -> bool:
     return len(parts(raised)) > 1
 
 
+def _counts_iterates(raised: Tokens) -> bool:
+    """Whether a superscript is the (k) of x^{(k)} or the (k + 1) of x^{(k+1)}. That of x^{(p−2)} is a power."""
+    is_in_brackets = raised[:1] == ("(",) and closing(raised, 0) == len(raised) - 1 and "," not in raised
+    has_arithmetic = bool({"+", "-", "/", r"\frac"} & {*raised})
+    is_next_or_last = raised[2:4] in (("+", "1"), ("-", "1"))
+    return is_in_brackets and (is_next_or_last or not has_arithmetic)
+
+
 def name_at(tokens: Tokens, at: int) -> tuple[Name, int] | None:
     """The name that starts at this position, and where it ends."""
     if at >= len(tokens):
@@ -176,9 +185,7 @@ def name_at(tokens: Tokens, at: int) -> tuple[Name, int] | None:
     while tokens[end : end + 1] == ("'",):
         primes, end = primes + 1, end + 1
     raised, after_mark = script(tokens, end, "^")
-    is_in_brackets = raised[:1] == ("(",) and closing(raised, 0) == len(raised) - 1 and "," not in raised
-    counts = not {"+", "-", "/", r"\frac"} & {*raised} or raised[2:4] in (("+", "1"), ("-", "1"))
-    if not index and is_in_brackets and counts:  # the iterate x^{(k)}
+    if not index and _counts_iterates(raised):
         return Name(base, raised[1:-1], primes, (r"\mathrm{th}",)), after_mark
     if _is_mark(raised):
         return Name(base, index, primes, raised), after_mark
@@ -204,6 +211,7 @@ def names_in(tokens: Tokens) -> tuple[Name, ...]:
 
 
 def names_outside_indices(tokens: Tokens) -> Iterator[Name]:
+    """The names in a formula, without those that stand inside the index of another."""
     at = 0
     while at < len(tokens):
         name, at = name_at(tokens, at) or (None, at + 1)
@@ -212,6 +220,7 @@ def names_outside_indices(tokens: Tokens) -> Iterator[Name]:
 
 
 def keys_in(tokens: Tokens) -> set[str]:
+    """The keys of all the names in a formula."""
     return {name.key for name in names_in(tokens)}
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 
 from checks.reading.formulas.lexer import is_operator
-from checks.reading.formulas.names import Name, Tokens, bare, closing, keys_in, name_at, names_in, parts
+from checks.reading.formulas.names import SCRIPTS, Name, Tokens, bare, closing, keys_in, name_at, names_in, parts
 from theory.logic.terms import Sort
 
 EQUALS = ("=", ":=", r"\triangleq", r"\equiv")
@@ -22,6 +22,7 @@ Fact = Tokens | Predicate
 
 
 def formulas_of(fact: Fact) -> tuple[Tokens, ...]:
+    """The formula that a fact is, or those that its property is said of."""
     return fact.args if isinstance(fact, Predicate) else (fact,)
 
 
@@ -85,7 +86,7 @@ def _head(tokens: Tokens) -> Definition | None:
     if at == len(tokens):
         return Definition(head, (), ())
     operand = None
-    if tokens[0].startswith((r"\mathcal", r"\mathscr")) and (second := name_at(tokens, at)):
+    if tokens[0].startswith(SCRIPTS) and (second := name_at(tokens, at)):
         operand, at = second
     if tokens[at : at + 1] != ("(",) or closing(tokens, at) != len(tokens) - 1:
         return None

@@ -6,7 +6,7 @@ A plain letter that nothing declares is any number. These are not.
 from collections.abc import Iterable, Iterator
 
 from checks.reading.formulas.meaning import Meaning
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
+from checks.reading.formulas.names import SCRIPTS, Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
 from checks.reading.formulas.symbols import EQUALS, formulas_of
 from checks.reading.scope.claims import Binding, Claim, How
 from checks.reading.scope.symbols import UNDECLARED
@@ -75,8 +75,17 @@ def _undeclared_variables(claim: Claim, used: Iterable[str]) -> list[Binding]:
     return [b for b in bindings if is_variable(b.symbol) and not is_declared(b) and b.how is not How.EXISTS]
 
 
+def _check_marks(claim: Claim) -> None:
+    """Names such as Q^{c,1} and Q^{c,2} share a key, so that only a definition can tell them apart."""
+    marks: dict[str, Tokens] = {}
+    for name in (name for tokens in _formulas(claim) for name in names_in(tokens) if "," in name.mark):
+        if claim.table.slot(name) in claim.bindings and marks.setdefault(name.family, name.mark) != name.mark:
+            raise Unreadable(f"nothing says how {name.stem} depends on the list in its superscript")
+
+
 def check_undeclared(claim: Claim) -> None:
-    """Raise `Unreadable` if a name of the claim may be no real variable at all."""
+    """Raise `Unreadable` if a name of the claim may be something else than the symbol that it is taken for."""
+    _check_marks(claim)
     for name in (binding.name for binding in _undeclared_variables(claim, claim.bindings)):
         if _may_be_imaginary(name, claim):
             raise Unreadable("nothing says whether i is the imaginary unit")
@@ -91,7 +100,7 @@ def _may_be_derived(binding: Binding, claim: Claim) -> bool:
     has_parts = plain is not None and plain is not binding and plain.symbol.sort in (Sort.VECTOR, Sort.MATRIX)
     has_word_for_index = any(len(token) > 1 and token[-1] == "}" for token in name.index)
     is_extreme = name.index in (("-",), (r"\min",), (r"\max",), ("*",), (r"\star",), (r"\infty",))
-    is_decorated = bool(name.mark) or len(name.base) > 1
+    is_decorated = bool(name.mark) or len(name.base) > 1 or name.base[0].startswith(SCRIPTS)
     return is_decorated or has_word_for_index or is_extreme or has_parts
 
 
@@ -102,9 +111,14 @@ def check_free_to_choose(claim: Claim, used: frozenset[str]) -> None:
             raise Unreadable(f"nothing that we read says what {binding.name} is")
 
 
+def may_have_any_mass(binding: Binding) -> bool:
+    """Whether it is a measure of which no words that we read say that it is a probability measure."""
+    return binding.symbol.sort is Sort.LAW and (not is_declared(binding) or binding.how is How.FREE)
+
+
 def unit_masses(claim: Claim, meaning: Meaning) -> Iterator[Relation]:
     """That each measure which nothing declares has mass 1. Terms take that for granted, so a proof must show it."""
     for law in dict.fromkeys(mean.law for mean in meaning.means if mean.law != tm.CHANCE):
         binding = claim.bindings.get(law.atoms[0].op)
-        if binding and (not is_declared(binding) or binding.how is How.FREE):
+        if binding and may_have_any_mass(binding):
             yield has_property("a probability measure", law)
