@@ -10,6 +10,7 @@ from theory.logic.operations import named
 from theory.logic.statements import Relation, at_most, equal, less
 from theory.logic.terms import Sort, Term
 
+NORM_OF_A_FUNCTION = "we do not read the norm of a whole function or random variable, as in ‖f‖_∞ or ‖X‖_2"
 _EUCLIDEAN, _OPERATOR = ((), ("2",)), ((r"\mathrm{op}",), ("o", "p"))
 _FROBENIUS = (("F",), (r"\mathrm{F}",))
 
@@ -88,7 +89,7 @@ def size(t: Term, bar: str, which: Tokens, order: Term | None) -> Term:
     if t.sort is Sort.MATRIX and bar == "|":
         raise Unreadable("|A| may be the determinant or a norm of a matrix")
     if (_is_scalar_function(t) and (which or bar != "|")) or (t.free & ANYWHERE and which):
-        raise Unreadable("we do not read the norm of a whole function or random variable, as in ‖f‖_∞ or ‖X‖_2")
+        raise Unreadable(NORM_OF_A_FUNCTION)
     if which in _EUCLIDEAN or (t.sort is Sort.MATRIX and which in _OPERATOR):
         return tm.norm(t)
     if t.sort is Sort.MATRIX and which in _FROBENIUS:

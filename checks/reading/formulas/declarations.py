@@ -22,7 +22,7 @@ from checks.reading.formulas.names import (
 from checks.reading.formulas.symbols import Fact, Predicate, Symbol
 from theory.logic.terms import Sort
 
-REALS, INTEGERS, NATURALS = r"\mathbb{R}", r"\mathbb{Z}", r"\mathbb{N}"
+REALS, INTEGERS, NATURALS, COMPLEX = r"\mathbb{R}", r"\mathbb{Z}", r"\mathbb{N}", r"\mathbb{C}"
 _ORDER = ("<", r"\le", ">", r"\ge", r"\ne")
 _ARROWS = (r"\to", r"\longrightarrow", r"\downarrow", r"\searrow", r"\uparrow", r"\nearrow")
 _POSITIVE, _NONNEGATIVE, _EITHER = (">", "0"), (r"\ge", "0"), ("+",)
@@ -93,6 +93,7 @@ def _half_line(value: Tokens, letter: str, decoration: Tokens) -> Declaration | 
 
 
 def _number_space(value: Tokens, space: Tokens) -> Declaration | None:
+    """ℝ^d, ℝ^{m×n}, or a set of numbers such as ℕ or ℝ_+."""
     below, end = script(space, 1, "_")
     above, end = script(space, end, "^")
     if end < len(space) or (below and above):
@@ -105,6 +106,7 @@ def _number_space(value: Tokens, space: Tokens) -> Declaration | None:
 
 
 def _interval(value: Tokens, space: Tokens) -> Declaration | None:
+    """(a, b], [0, ∞) and the like."""
     ends = parts(space[1:-1])
     if len(ends) != 2 or space[0] not in ("(", "[") or closing(space, 0) != len(space) - 1:
         return None
@@ -171,6 +173,8 @@ def membership(value: Tokens, space: Tokens) -> Declaration:
         return replace(whole, facts=(*whole.facts, (*value, r"\ne", "0")))
     if space[:1] in ((REALS,), (INTEGERS,), (NATURALS,)):
         known = _number_space(value, space)
+    elif space[:1] == (COMPLEX,):
+        known = Declaration((), facts=(Predicate("complex", (value,)),))
     elif is_opaque(space):
         known = Declaration((), facts=((*value, r"\in", *space),))
     elif space:
@@ -195,11 +199,10 @@ def _function(name: Name, domain: Tokens, values: Tokens) -> Declaration:
         dimensions=tuple(size for part in (*inputs, output) for size in part.symbol.dimensions),
         domain=domain if any(part.facts for part in inputs) else (),
     )
-    return Declaration(
-        (name,),
-        symbol,
-        tuple(Predicate("everywhere", (fact, arguments)) for fact in output.facts if isinstance(fact, tuple)),
-    )
+    facts = [Predicate("everywhere", (fact, arguments)) for fact in output.facts if isinstance(fact, tuple)]
+    if COMPLEX in (*domain, *values):
+        facts.append(Predicate("complex", (name.tokens,)))
+    return Declaration((name,), symbol, tuple(facts))
 
 
 def law(value: Tokens, tokens: Tokens) -> Declaration:
@@ -262,6 +265,7 @@ def _subjects(tokens: Tokens) -> Declaration | None:
 
 
 def _said_of_each(subjects: Declaration, each: list[Declaration]) -> Declaration:
+    """The subjects, with what has been said of each one."""
     return replace(
         subjects,
         symbol=subjects.symbol | each[0].symbol,
@@ -271,11 +275,20 @@ def _said_of_each(subjects: Declaration, each: list[Declaration]) -> Declaration
     )
 
 
-def _last_of_field(name: Name, right: Tokens) -> Tokens | None:
-    """The last member in 𝓕_k = σ(g_0, …, g_{k−1})."""
-    is_field = right[:2] == (r"\sigma", "(") and closing(right, 1) == len(right) - 1 and bare(name.index)
-    members = _subjects(right[2:-1]) if is_field else None
-    return parts(right[2:-1])[-1] if members and members.index and len(members.names) == 1 else None
+def _generated_field(field: Name, right: Tokens) -> Declaration | None:
+    """𝓕_k = σ(g_0, …, g_{k−1})."""
+    counter = bare(field.index)
+    is_generated = right[:2] == (r"\sigma", "(") and closing(right, 1) == len(right) - 1
+    members = _subjects(right[2:-1]) if is_generated else None
+    if not (counter and members and members.index and len(members.names) == 1):
+        return None
+    return Declaration(
+        (field,),
+        Symbol(Sort.SET, is_random=True, is_family=True, is_sequence=True),
+        (Predicate("generated", (field.tokens, parts(right[2:-1])[-1])),),
+        index=Index(counter, (is_integer(counter.tokens),)),
+        is_whole_range=True,
+    )
 
 
 def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration | None:
@@ -292,17 +305,8 @@ def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration |
         return replace(subjects, symbol=symbol, is_whole_range=True)
     if sign in _ARROWS and len(names) == 1 and not subjects.index and not keys_in(names[0].index):
         return replace(subjects, symbol=Symbol(Sort.NUMBER), limit=(sign, *right))
-    if sign in _ARROWS and len(names) == 1 and (counter := bare(names[0].index)):  # the sequence η_j ↓ 0
-        symbol = Symbol(is_family=True, is_sequence=True)
-        index = subjects.index or Index(counter, (is_integer(counter.tokens),))
-        return Declaration(names, symbol, ((*names[0].tokens, sign, *right),), index=index)
-    if sign in ("=", ":=") and len(names) == 1 and (last := _last_of_field(names[0], right)):
-        symbol = Symbol(Sort.SET, is_random=True, is_family=True, is_sequence=True)
-        counter = bare(names[0].index) or _MEMBER
-        facts = (Predicate("generated", (names[0].tokens, last)),)
-        return Declaration(
-            names, symbol, facts, index=Index(counter, (is_integer(counter.tokens),)), is_whole_range=True
-        )
+    if sign in ("=", ":=") and len(names) == 1 and (field := _generated_field(names[0], right)):
+        return field
     if sign == "=" and (counted := _counted(parts(right))):
         each = [Declaration((), Symbol(Sort.NUMBER), _between(name.tokens, *counted)) for name in names]
         return _said_of_each(subjects, each)

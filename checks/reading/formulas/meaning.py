@@ -44,6 +44,14 @@ class Mean:
 
 
 @dataclass(frozen=True)
+class Argument:
+    """A value at which a function is taken, with the set in which it must lie."""
+
+    value: Term
+    domain: Tokens
+
+
+@dataclass(frozen=True)
 class Meaning:
     """Gives formulas their terms. The same table with other values for some names is another `Meaning`."""
 
@@ -54,6 +62,7 @@ class Meaning:
     inner: Mapping[str, Term | Function] = field(default_factory=dict)  # parameters and bound variables
     means: list[Mean] = field(default_factory=list)  # every one that has been taken
     unbounded: list[Term] = field(default_factory=list)  # every series, supremum, limit or integral that has been taken
+    arguments: list[Argument] = field(default_factory=list)  # every one of a function whose domain is no whole space
     declared: frozenset[str] = frozenset()  # the slots that the text introduces, and does not merely use
     successors: Mapping[str, Tokens] = field(default_factory=dict)  # by the key of x, the formula that defines x⁺
     point: Term | None = None  # the variable of the integral that is being read
@@ -65,8 +74,8 @@ class Meaning:
         return replace(self, outer={**self.outer, **values}, inner=inner)
 
     def afresh(self) -> "Meaning":
-        """The same meaning, with no record of the means and series that have been taken."""
-        return replace(self, means=[], unbounded=[])
+        """The same meaning, with no record of the means, series and arguments that have been taken."""
+        return replace(self, means=[], unbounded=[], arguments=[])
 
     def role(self, name: Name) -> Role:
         if name.key in self.inner or name.key in self.outer:
@@ -130,7 +139,7 @@ class Meaning:
             case "cases", (rows,):
                 return self._cases(binders.cases(rows))
             case "size", (bar, inside, which):
-                return algebra.size(self.term(inside), bar, which, self._order(which))
+                return self._size(bar, inside, which)
             case "function", (word, *arguments):
                 return algebra.elementary(word, [self.term(argument) for argument in arguments])
             case "remainder", (word, size):
@@ -251,6 +260,8 @@ class Meaning:
         def at(arguments: Sequence[Term]) -> Term:
             if len(arguments) != len(sorts):
                 raise Unreadable(f"{name} takes {len(sorts)} argument(s)")
+            if entry.domain:
+                self.arguments.extend(map(Argument, arguments, parts(entry.domain, r"\times")))
             return self._symbol(name, entry, list(map(tm.having, sorts, arguments)))
 
         return Function(at, sorts[0])
@@ -334,6 +345,13 @@ class Meaning:
             raise Unreadable("A^T may be a power or the transpose; write A^\\top for the transpose")
         return sort in (Sort.VECTOR, Sort.MATRIX) and factor.children[1].name == _T
 
+    def _size(self, bar: str, inside: Node, which: Tokens) -> Term:
+        """|t| or ‖t‖. For a random X of which nothing says that it is a vector, ‖X‖_p may be (E|X|^p)^{1/p}."""
+        entry = self.table.entry(inside.name) if inside.name else None
+        if which and isinstance(entry, Symbol) and entry.is_random and not (entry.dimensions or entry.is_family):
+            raise Unreadable(algebra.NORM_OF_A_FUNCTION)
+        return algebra.size(self.term(inside), bar, which, self._order(which))
+
     def _order(self, which: Tokens) -> Term | None:
         """The p of ‖x‖_p."""
         if which == (r"\infty",):
@@ -358,7 +376,7 @@ class Meaning:
         return operations.conditional_mean(integrand, *known)
 
     def _condition(self, tokens: Tokens, integrand: Term) -> Term:
-        """What a mean is conditioned on: a random variable, a σ-field such as 𝓕_k, or a point that the integrand has."""
+        """What a mean is conditioned on: a random variable, a σ-field such as 𝓕_k, or a point in the integrand."""
         condition = self.read(tokens)
         is_random = bool(condition.free & OMEGA.free)
         if tokens[0].startswith(SCRIPTS) and (a := condition.atom):
@@ -476,6 +494,11 @@ def may_be_infinite(a: Atom) -> bool:
     if word in ("sum", "prod", "max", "min") and len(a.args) == 3:  # it has the two ends of a count
         return any(INFINITY.atom in end.atoms for end in a.args[1:])
     return word in RANGED
+
+
+def has_bound_variable(t: Term) -> bool:
+    """Whether it has the variable of a sum, an integral or a derivative that it stands in."""
+    return _depth([t]) > 0
 
 
 def _depth(terms: Sequence[Term]) -> int:

@@ -88,6 +88,7 @@ def _built(claim: Claim, *, lenient: bool) -> Built:
     limits = tuple({limit.variable: limit for limit in reader.limits}.values())  # the last one of each variable
 
     given = [hypothesis for each in kept.values() for hypothesis in each]
+    given += hypotheses.of_domains(reader.meaning, constants.by_variable, lenient=lenient)
     if any(MARGIN.free & conclusion.free for conclusion in conclusions):
         given.append(Hypothesis(less(0, MARGIN)))
     for limit in limits:

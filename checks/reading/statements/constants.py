@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from checks.reading.formulas.names import Name
-from checks.reading.formulas.symbols import Fact
+from checks.reading.formulas.names import Name, Tokens, names_in
+from checks.reading.formulas.symbols import Fact, formulas_of
 from checks.reading.scope.claims import Claim, Existence
 from theory.logic.statements import Constant, Kind
 from theory.logic.terms import Atom, Term, symbol
@@ -30,19 +30,33 @@ def sign_of(constant: Existence) -> Kind | None:
     return Kind.NONNEGATIVE if Kind.NONNEGATIVE in signs else None
 
 
+def _is_idle(constant: Existence, claim: Claim) -> bool:
+    """Whether no more than its sign is said of it, as of a constant that only an earlier conclusion uses."""
+    ranges = (f for c in claim.constants for f in c.facts if f not in plain_ranges(c.name))
+    formulas = [*claim_formulas(claim), *(tokens for fact in ranges for tokens in formulas_of(fact))]
+    return not any(claim.table.slot(name) == constant.name.key for tokens in formulas for name in names_in(tokens))
+
+
+def claim_formulas(claim: Claim) -> list[Tokens]:
+    """Those of its conclusion, its definitions and its premises."""
+    bodies = (definition.body for definition in claim.table.definitions.values())
+    return [*formulas_of(claim.conclusion), *bodies, *(tokens for p in claim.premises for tokens in p.formulas)]
+
+
 def existing(claim: Claim) -> list[Existence]:
-    """The constants of a claim whose values are left open. The others have been given a value by a definition."""
-    return [constant for constant in claim.constants if constant.name.key in claim.bindings]
+    """The constants of a claim whose values are left open."""
+    return [c for c in claim.constants if c.name.key in claim.bindings and not _is_idle(c, claim)]
+
+
+def with_values(claim: Claim) -> list[Existence]:
+    """The constants of a claim that a definition gives a value, as in "one may take C = 2"."""
+    return [constant for constant in claim.constants if constant.name.key not in claim.bindings]
 
 
 def asserted_ranges(claim: Claim) -> list[Fact]:
     """What a claim asserts of its constants beyond their signs, such as ρ < 1, or the sign of one that has a value."""
-    return [
-        fact
-        for constant in claim.constants
-        for fact in constant.facts
-        if constant not in existing(claim) or fact not in plain_ranges(constant.name)
-    ]
+    beyond_signs = (fact for c in existing(claim) for fact in c.facts if fact not in plain_ranges(c.name))
+    return [*beyond_signs, *(fact for constant in with_values(claim) for fact in constant.facts)]
 
 
 class Constants:

@@ -4,9 +4,10 @@ Where the text leaves that open, the strict reading lets them depend on less, an
 t > 0; then t² ≤ Ct" a proof may not let C depend on t, and a counterexample must defeat a C that does.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from checks.reading.english.logic import Dependence, Formula, mentioned
+from checks.reading.formulas.meaning import STANDARD_NAMES
 from checks.reading.formulas.names import Name, bare, keys_in, names_in
 from checks.reading.formulas.symbols import Symbol
 from checks.reading.scope.claims import Binding, Claim, Existence, How, Limit, Premise
@@ -17,8 +18,8 @@ from checks.reading.statements.limits import MARGIN
 from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER
-from theory.logic.statements import Statement
-from theory.logic.terms import OMEGA, Atom, Sort
+from theory.logic.statements import Kind, Statement, holds
+from theory.logic.terms import OMEGA, Atom, Sort, Term
 
 _HIDDEN = Existence(Name(("C",)))  # stands for a threshold, or for the constant of an O
 
@@ -30,8 +31,9 @@ def is_variable(symbol: Symbol) -> bool:
 
 
 def dimensions_of(claim: Claim) -> set[str]:
-    """The slots of the letters that are the dimension, as d is in ℝ^d."""
-    return {name.key for size in claim.dimensions if (name := bare(size)) and name.key in claim.bindings}
+    """The keys of the letters that are the dimension, as d is in ℝ^d. There even e or I is no more than a letter."""
+    names = (name for size in claim.dimensions if (name := bare(size)))
+    return {name.key for name in names if name.key in claim.bindings or name.family in STANDARD_NAMES}
 
 
 def _said(claim: Claim, constant: Existence) -> Dependence:
@@ -60,20 +62,51 @@ def _is_object(a: Atom) -> bool:
     return bool(a.args) and not tm.is_operation(a) and a.term not in (EULER, tm.CHANCE)
 
 
-def _parameters(claim: Claim, statement: Statement, *, lenient: bool) -> set[str]:
-    """The variables that a reader expects a constant to depend on.
+def _exponents(statement: Statement) -> Iterator[tuple[Atom, Term]]:
+    """Each variable in an exponent, with the base of that power. Powers of e do not count."""
+    for a in statement.atoms:
+        if a.op == tm.POWER and a.args[0] != EULER:
+            yield from ((variable, a.args[0]) for variable in a.args[1].free)
 
-    Those are an exponent, as q is in (a + b)^q, and a number in a hypothesis on a function or a random variable, as L
-    is in |f(x)| ≤ L|x|. Strictly, neither the n of 2^n is one, nor a point or an index, as the k of a_k is.
-    """
-    powers = [a for a in statement.atoms if a.op == tm.POWER and a.args[0] != EULER]
-    parameters = {variable for a in powers if lenient or a.args[0].free for variable in a.args[1].free}
+
+def _in_hypotheses_on_objects(claim: Claim, statement: Statement) -> Iterator[Atom]:
+    """The numbers in hypotheses on functions or random variables, such as the L of |f(x)| ≤ L|x|. Recursions aside."""
     for given in statement.hypotheses:
         objects = {a.op for t in given.relation.args for a in tm.within(t) if _is_object(a)}
         if objects and not objects & claim.recursions.keys():
-            parameters |= {variable for variable in given.free if variable.sort is Sort.NUMBER}
+            yield from (variable for variable in given.free if variable.sort is Sort.NUMBER)
+
+
+def _beside_constants(statement: Statement) -> Iterator[Atom]:
+    """The variables whose powers a constant multiplies in a conclusion, such as the h of Ch² and of C√h."""
+    constants = {constant.variable for constant in statement.constants}
+    summands = (summand for relation in statement.conclusions if relation.is_arithmetic for summand in relation.term)
+    for summand in summands:
+        if constants & {*summand.atoms}:
+            bases = (a.args[0].atom if a.op == tm.POWER else a for a in summand.atoms)
+            yield from filter(None, bases)
+
+
+def _parameters(claim: Claim, statement: Statement, *, lenient: bool) -> set[str]:
+    """The variables that a reader expects a constant to depend on: exponents, and numbers in hypotheses on functions.
+
+    Strictly, these are none of them:
+    - an exponent that counts steps, as in 2^n, or in (1 + η)^k for an integer k and a given η;
+    - a point or an index, as in f(t) and a_k;
+    - a variable whose power the bound shows, as in Ch².
+    """
+
+    def counts_steps(variable: Atom, base: Term) -> bool:
+        bindings = [claim.bindings.get(a.op) for a in base.free]
+        is_given = all(b and b.how is How.LET and b.symbol.sort is Sort.NUMBER for b in bindings)
+        is_integer = any(given.relation == holds(Kind.INTEGER, variable.term) for given in statement.hypotheses)
+        return not base.free or (is_given and is_integer)
+
+    parameters = {variable for variable, base in _exponents(statement) if lenient or not counts_steps(variable, base)}
+    parameters |= {*_in_hypotheses_on_objects(claim, statement)}
     if not lenient:
         parameters -= {arg.atom for a in statement.atoms if _is_object(a) for arg in a.args if arg.atom}
+        parameters -= {*_beside_constants(statement)}
     return {variable.op for variable in parameters}
 
 

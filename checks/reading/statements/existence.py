@@ -4,9 +4,11 @@ A conclusion asserts all that. A hypothesis grants only as much of it as a caref
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from checks.reading.formulas.meaning import Meaning, may_be_infinite
+from checks.reading.formulas.declarations import membership
+from checks.reading.formulas.meaning import Argument, Meaning, may_be_infinite
+from checks.reading.formulas.names import Name, Unreadable, as_tex, keys_in, unused
 from theory.logic import terms as tm
 from theory.logic.operations import EULER, has_property
 from theory.logic.statements import Kind, Relation, at_most, integrable, less
@@ -42,6 +44,25 @@ def in_domain(sides: Sequence[Term]) -> Iterator[Relation]:
             yield less(0, a.args[0])
         elif a.op == tm.NORM:
             yield from filter(_is_sign_of_one_atom, in_domain(a.args))
+
+
+def _lies_in_domain(argument: Argument, meaning: Meaning) -> list[Relation]:
+    """A domain whose names the claim does not have, such as [0, T], is known only by its spelling."""
+    point = unused(Name(("x",)), keys_in(argument.domain))
+    inside = meaning.afresh().at(point, argument.value)
+    try:
+        return [link for fact in membership(point.tokens, argument.domain).facts for link in inside.relations(fact)]
+    except (Unreadable, tm.IllSorted):
+        return [has_property(f"in {as_tex(argument.domain)}", argument.value)]
+
+
+def within_domains(meaning: Meaning, is_wanted: Callable[[Term], bool]) -> list[Relation]:
+    """That the wanted ones of the arguments that `meaning` has seen lie in the domains of their functions.
+
+    For f: [0, 1] → ℝ, the words "f(x) ≤ x for all x" speak only of the x in [0, 1].
+    """
+    wanted = (argument for argument in dict.fromkeys(meaning.arguments) if is_wanted(argument.value))
+    return [relation for argument in wanted for relation in _lies_in_domain(argument, meaning)]
 
 
 def _size(integrand: Term) -> Term:

@@ -1,10 +1,10 @@
 """The hypotheses of a statement: what each premise becomes, and what is true of e and of the dimension."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
 from checks.reading.formulas.algebra import ANYWHERE
-from checks.reading.formulas.meaning import Meaning
+from checks.reading.formulas.meaning import Meaning, has_bound_variable
 from checks.reading.formulas.names import Unreadable, bare
 from checks.reading.formulas.symbols import Predicate
 from checks.reading.scope.claims import Claim, Premise
@@ -14,7 +14,7 @@ from theory.logic import terms as tm
 from theory.logic.facts import DIMENSION
 from theory.logic.operations import EULER
 from theory.logic.statements import Hypothesis, Relation, at_most, equal, less
-from theory.logic.terms import OMEGA, Sort, symbol
+from theory.logic.terms import OMEGA, Atom, Sort, Term, symbol
 
 
 def _is_about_finiteness(claim: Claim) -> bool:
@@ -35,12 +35,30 @@ def of_premise(premise: Premise, claim: Claim, meaning: Meaning, *, lenient: boo
     if lenient or not sides or existence.grants_finite_means(said, sides, is_in_question=_is_about_finiteness(claim)):
         said += existence.finite_means(meaning)
 
-    variables = OMEGA.free.union(ANYWHERE, *(t.free for t in bound.values()))
+    points = ANYWHERE.union(*(t.free for t in bound.values()))
+    in_domains = existence.within_domains(meaning, lambda t: bool(t.free & points) and not has_bound_variable(t))
+    conditions = tuple(dict.fromkeys((*conditions, *in_domains)))
+
+    variables = points | OMEGA.free
     in_conditions = frozenset().union(*(condition.free for condition in conditions))
     return tuple(
         Hypothesis(relation, variables & (relation.free | in_conditions), conditions, premise.source, premise.origin)
         for relation in said
     )
+
+
+def of_domains(meaning: Meaning, constants: Collection[Atom], *, lenient: bool) -> list[Hypothesis]:
+    """That the conclusion, which `meaning` has read, takes its functions inside their domains.
+
+    A counterexample must keep every argument there. A proof may assume it only of an argument that is a variable.
+    """
+
+    def is_assumed(t: Term) -> bool:
+        is_a_variable = t.atom is not None and not t.atom.args
+        is_open = bool(t.free) and not has_bound_variable(t) and t.free.isdisjoint(constants)
+        return is_open and (lenient or is_a_variable)
+
+    return [Hypothesis(r, r.free & OMEGA.free) for r in existence.within_domains(meaning, is_assumed)]
 
 
 def background(claim: Claim, relations: Sequence[Relation], meaning: Meaning) -> Iterator[Hypothesis]:

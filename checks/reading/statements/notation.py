@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator
 
 from checks.reading.formulas.meaning import Meaning
 from checks.reading.formulas.names import SCRIPTS, Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
-from checks.reading.formulas.symbols import EQUALS, formulas_of
+from checks.reading.formulas.symbols import EQUALS, Predicate, formulas_of
 from checks.reading.scope.claims import Binding, Claim, How
 from checks.reading.scope.symbols import UNDECLARED
+from checks.reading.statements.constants import claim_formulas
 from checks.reading.statements.dependence import is_variable
 from theory.logic import terms as tm
 from theory.logic.operations import has_property
@@ -22,11 +23,6 @@ _PLUSES = (("^", "{", "+", "}"), ("_", "{", "+", "}"))
 def is_declared(binding: Binding) -> bool:
     """Whether the text introduces the name, and does not merely use it."""
     return binding.order != UNDECLARED and binding.how is not How.USED
-
-
-def _formulas(claim: Claim) -> list[Tokens]:
-    bodies = (definition.body for definition in claim.table.definitions.values())
-    return [*formulas_of(claim.conclusion), *bodies, *(tokens for p in claim.premises for tokens in p.formulas)]
 
 
 def successors(claim: Claim) -> dict[str, Tokens]:
@@ -60,13 +56,13 @@ def _tokens_after(key: str, tokens: Tokens) -> Iterator[Tokens]:
 def _may_be_function(name: Name, claim: Claim) -> bool:
     """Whether the conclusion has the name, and parentheses follow it wherever it stands, as in Γ(n + 1)."""
     is_in_conclusion = any(name.key in keys_in(tokens) for tokens in formulas_of(claim.conclusion))
-    following = {after for tokens in _formulas(claim) for after in _tokens_after(name.key, tokens)}
+    following = {after for tokens in claim_formulas(claim) for after in _tokens_after(name.key, tokens)}
     return is_in_conclusion and following == {("(",)}
 
 
 def _may_be_imaginary(name: Name, claim: Claim) -> bool:
     """Whether it is an i that has no range and is no index."""
-    is_index = any(name.key in keys_in(other.index) for tokens in _formulas(claim) for other in names_in(tokens))
+    is_index = any(name.key in keys_in(other.index) for tokens in claim_formulas(claim) for other in names_in(tokens))
     return name.key == "i" and not is_index and claim.bindings[name.key].order == UNDECLARED
 
 
@@ -78,13 +74,15 @@ def _undeclared_variables(claim: Claim, used: Iterable[str]) -> list[Binding]:
 def _check_marks(claim: Claim) -> None:
     """Names such as Q^{c,1} and Q^{c,2} share a key, so that only a definition can tell them apart."""
     marks: dict[str, Tokens] = {}
-    for name in (name for tokens in _formulas(claim) for name in names_in(tokens) if "," in name.mark):
+    for name in (name for tokens in claim_formulas(claim) for name in names_in(tokens) if "," in name.mark):
         if claim.table.slot(name) in claim.bindings and marks.setdefault(name.family, name.mark) != name.mark:
             raise Unreadable(f"nothing says how {name.stem} depends on the list in its superscript")
 
 
 def check_undeclared(claim: Claim) -> None:
     """Raise `Unreadable` if a name of the claim may be something else than the symbol that it is taken for."""
+    if any(isinstance(premise.fact, Predicate) and premise.fact.word == "complex" for premise in claim.premises):
+        raise Unreadable("we judge only what is about real numbers")
     _check_marks(claim)
     for name in (binding.name for binding in _undeclared_variables(claim, claim.bindings)):
         if _may_be_imaginary(name, claim):

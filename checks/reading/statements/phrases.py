@@ -32,7 +32,7 @@ def listed(items: Sequence[str]) -> str:
 
 
 def _formula_text(formula: Tokens) -> str:
-    """The formula. An equation that looks like a definition gets brackets, as (a) = 1, so that it stays a hypothesis."""
+    """The formula. One that looks like a definition gets brackets, as (a) = 1, so that it stays a hypothesis."""
     defined = definitions(formula)
     if not defined or defined[0].is_recursion:
         return math(formula)
@@ -71,7 +71,8 @@ def _typed(names: Sequence[Name], symbol: Symbol, dimension: Tokens) -> str:
     if symbol.sort is Sort.SET:
         return rf"${subject}\subset{_space(symbol.holds, sizes, dimension)}$"
     if symbol.arguments:
-        domain = r"\times".join(_space(sort, sizes, dimension) for sort in symbol.arguments)
+        whole = r"\times".join(_space(sort, sizes, dimension) for sort in symbol.arguments)
+        domain = as_tex(symbol.domain) or whole
         return rf"${subject}:{domain}\to{_space(symbol.sort, sizes, dimension)}$"
     return rf"${subject}\in{_space(symbol.sort, sizes, dimension)}$"
 

@@ -9,7 +9,7 @@ from checks.reading.formulas.symbols import Definition, Symbol, formulas_of
 from checks.reading.scope.claims import Binding, Claim, Existence, How, Premise
 from checks.reading.scope.symbols import UNDECLARED
 from checks.reading.statements.building import Built
-from checks.reading.statements.constants import existing
+from checks.reading.statements.constants import existing, with_values
 from checks.reading.statements.dependence import dimensions_of, is_variable
 from checks.reading.statements.notation import may_have_any_mass
 from checks.reading.statements.phrases import clause_of, declaration_text, fact_text, listed, math
@@ -104,13 +104,16 @@ def _named_constants(claim: Claim) -> list[Existence]:
 
 
 def _with_range(constant: Existence) -> str:
-    """A constant with all that is said of it, as "C > 0", "0 < ρ < 1" or "an integer N ≥ 1"."""
+    """A constant with all that is said of it, as "C > 0", "ρ ∈ (0, 1)" or "an integer N ≥ 1"."""
     name = constant.name.tokens
     bounds = [fact for fact in constant.facts if isinstance(fact, tuple)]
-    lower = next((fact for fact in bounds if fact[-len(name) :] == name), None)  # as in 0 < ρ
+    lower = next((fact for fact in bounds if fact[-len(name) - 1 :] in (("<", *name), (r"\le", *name))), None)
     upper = next((fact for fact in bounds if fact[: len(name) + 1] in ((*name, "<"), (*name, r"\le"))), None)
     if lower and upper:
-        subject, shown = (*lower, *upper[len(name) :]), [lower, upper]
+        *low, low_sign = lower[: -len(name)]
+        high_sign, *high = upper[len(name) :]
+        interval = ("(" if low_sign == "<" else "[", *low, ",", *high, ")" if high_sign == "<" else "]")
+        subject, shown = (*name, r"\in", *interval), [lower, upper]
     else:
         subject, shown = bounds[0] if bounds else name, bounds[:1]
     noun = "an integer " if is_integer(name) in constant.facts else ""
@@ -121,8 +124,7 @@ def _with_range(constant: Existence) -> str:
 def _conclusion(claim: Claim, built: Built, conditions: Sequence[Premise]) -> str:
     """The last sentence. `conditions` are the hypotheses that mention its constants, and so must follow them."""
     text = math(claim.conclusion) if isinstance(claim.conclusion, tuple) else fact_text(claim.conclusion)
-    given_values = [constant for constant in claim.constants if constant not in existing(claim)]
-    text = " and ".join([text, *(fact_text(fact) for constant in given_values for fact in constant.facts)])
+    text = " and ".join([text, *(fact_text(fact) for constant in with_values(claim) for fact in constant.facts)])
     for limit in built.limits:
         text = f"as {math((*limit.variable.tokens, *limit.arrow))}, {text}"
     if conditions:

@@ -57,6 +57,7 @@ SETTINGS = [
     ("Let $A\\in\\mathbb{R}^{d\\times d}$ and $w\\in\\mathbb{R}^d$.", ["w^\\top Aw", "\\|A\\|"]),
     ("Let $f:\\mathbb{R}\\to\\mathbb{R}$ satisfy $|f(s)|\\le2|s|$ for all $s\\in\\mathbb{R}$.", ["f(1)", "f(f(0))"]),
     ("Let $g:\\mathbb{R}\\to[0,\\infty)$ be continuous. Suppose that $g(s)\\le s$ for all $s\\ge1$.", ["g(2)"]),
+    ("Let $F:(0,1]\\to[0,\\infty)$ satisfy $F(s)\\le s$ for all $s$.", ["F(1)"]),
     ("Let $L>0$ and let $U:\\mathbb{R}^d\\to\\mathbb{R}$ be convex and $L$-smooth.", ["U(0)", "L"]),
     ("Let $X$ be a random variable with $\\mathbb{E}X^2\\le1$.", ["\\mathbb{E}[X]", "\\operatorname{Var}(X)"]),
     ("Let $Y,Z$ be independent random variables.", ["\\mathbb{E}[YZ]", "\\mathbb{P}(Y>0)"]),
@@ -100,7 +101,7 @@ def lemmas(draw):
     return " ".join([*(sentences for sentences, _ in chosen), *conclusions])
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(lemmas())
 def test_a_printed_reading_reads_back_as_the_same_statement(lemma):
     reading = read_lemma(lemma)

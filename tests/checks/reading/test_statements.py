@@ -44,7 +44,12 @@ FALSE = {
     "an exact link before a remainder": r"As $h\to0$, $0\le1=O(h)$.",
     "a small o": r"As $h\to0$, $h=o(h)$.",
     "a constant that depends on an exponent": r"Let $n\ge1$. Then $2^n\le Cn$.",
-    "a constant that depends on a point": r"Let $h>0$, $r:\mathbb{R}\to\mathbb{R}$ and $|r(h)|\le h$. Then $|r(h)|\le Ch^2$.",
+    "a constant at a point": r"Let $h>0$, $r:\mathbb{R}\to\mathbb{R}$ and $|r(h)|\le h$. Then $|r(h)|\le Ch^2$.",
+    "a bound on a domain": r"Let $f:[0,1]\to\mathbb{R}$ satisfy $x-2\le f(x)\le c$ for all $x$. Then $c\ge x-2$.",
+    "a constant beside a power": RANDOM + r"Let $h>0$ and $\mathbb{E}X^2\le h$. Then $\mathbb{E}X^2\le Ch^2$.",
+    "a constant that counts steps": r"Let $\eta>0$ and let $k\ge0$ be an integer. Then $(1+\eta)^k\le C$.",
+    "a complex number": r"Let $z\in\mathbb{C}$. Then $z^2\ge0$.",
+    "a complex function": r"Let $f:\mathbb{R}\to\mathbb{C}$. Then $f(1)^2\ge0$.",
     "an integer constant": r"There is an integer $K>0$ such that $2K=1$.",
     "a chain of inequations": r"Let $a,b,c\in\mathbb{R}$ with $a\ne b\ne c$. Then $a\ne c$.",
     "a chain with mixed signs": r"Let $a,b,c\in\mathbb{R}$ with $a\le b\ge c$. Then $a\le c$.",
@@ -62,6 +67,7 @@ TRUE = {
     "a conjugate": r"Let $z\in\mathbb{R}$. Then $z\bar{z}\ge0$.",
     "an adjoint": r"Let $A\in\mathbb{R}^{d\times d}$. Then $\|A^*\|=\|A\|$.",
     "an outcome of probability zero": r"Let $X\sim N(0,1)$. Then $X\ne0$.",
+    "a point outside the domain": r"Let $f:[0,1]\to\mathbb{R}$ satisfy $f(x)\le x$ for all $x$. Then $f\le1$.",
     "an odd root": r"Let $x\in\mathbb{R}$. Then $\sqrt[3]{x^3}=x$.",
     "an end of an interval with a norm": r"Let $y\in\mathbb{R}^d$ and $t\in[0,\|y\|_\infty]$. Then $t\le\|y\|_\infty$.",
 }
@@ -88,7 +94,7 @@ def test_a_true_lemma_is_not_refuted(case):
         (r"Let $x\in\mathbb{R}$. Then $x^+\ge x$.", "proved"),
         (r"As $h\to0$, $0\le h^2=O(h)$.", "proved"),
         (r"Let $q\ge2$. Then for all $a,b\ge0$, $(a+b)^q\le C(a^q+b^q)$.", "proved"),
-        (r"Let $f:\mathbb{R}\to\mathbb{R}$ and $z\in\arg\min_xf(x)$. Then $f(z)\le f(0)$.", "proved"),
+        (r"Let $f:[0,1]\to\mathbb{R}$ satisfy $f(x)\le x$ for all $x$. Then $f(y)\le1$ for all $y$.", "proved"),
     ],
 )
 def test_the_sound_neighbours_of_those_lemmas_are_decided(lemma, verdict):
@@ -103,6 +109,13 @@ def hypotheses_of(lemma):
 
 def test_a_sequence_may_be_said_to_decrease_to_its_limit():
     assert any("decreases to" in text for text in hypotheses_of(r"Let $\eta_j\downarrow0$. Then $\eta_1\ge0$."))
+
+
+def test_a_point_of_an_argmin_is_as_good_as_any_other():
+    lemma = r"Let $f:\mathbb{R}\to\mathbb{R}$ and $z\in\arg\min_{x\ge0}f(x)$. Then $f(z)\le f(1)$."
+    is_feasible, is_best = hypotheses_of(lemma)
+    assert is_feasible == "z ≥ 0"
+    assert is_best == "f(z)·1[x# ≥ 0] ≤ f(x#)·1[x# ≥ 0]"
 
 
 def test_an_infimum_may_be_said_to_be_finite():
