@@ -23,6 +23,7 @@ from checks.reading.formulas.symbols import Fact, Predicate, Symbol
 from theory.logic.terms import Sort
 
 REALS, INTEGERS, NATURALS, COMPLEX = r"\mathbb{R}", r"\mathbb{Z}", r"\mathbb{N}", r"\mathbb{C}"
+IN_UNREAD_SET = "in the set "  # begins the word of such a property
 _ORDER = ("<", r"\le", ">", r"\ge", r"\ne")
 _ARROWS = (r"\to", r"\longrightarrow", r"\downarrow", r"\searrow", r"\uparrow", r"\nearrow")
 _POSITIVE, _NONNEGATIVE, _EITHER = (">", "0"), (r"\ge", "0"), ("+",)
@@ -291,11 +292,21 @@ def _generated_field(field: Name, right: Tokens) -> Declaration | None:
     )
 
 
+def _member(name: Name, space: Tokens) -> Declaration:
+    """What it says of a name that it lies in this set. If we do not read the set, it may be no number at all."""
+    try:
+        return membership(name.tokens, space)
+    except Unreadable:
+        if not space:
+            raise
+        return Declaration((), facts=(Predicate(IN_UNREAD_SET + as_tex(space), (name.tokens,)),))
+
+
 def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration | None:
     """What names are said to be by ∈, :, ∼, ⊂, an arrow, or a list of values."""
     names = subjects.names
     if sign == r"\in":
-        return _said_of_each(subjects, [membership(name.tokens, right) for name in names])
+        return _said_of_each(subjects, [_member(name, right) for name in names])
     if sign == r"\sim":
         return _said_of_each(subjects, [law(name.tokens, right) for name in names])
     if sign == ":" and len(ends := parts(right, r"\to", r"\longrightarrow", r"\mapsto")) == 2:

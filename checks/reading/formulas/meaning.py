@@ -13,7 +13,7 @@ from checks.reading.formulas.lexer import RANGED, Operator
 from checks.reading.formulas.names import SCRIPTS, Name, Tokens, Unreadable, as_tex, bare, keys_in, parts
 from checks.reading.formulas.parser import Node, descendants, parse, parse_value
 from checks.reading.formulas.reach import Role, resolved
-from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol
+from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol, formulas_of
 from checks.reading.formulas.table import Table
 from checks.reading.formulas.usage import usage
 from theory.logic import operations
@@ -131,7 +131,7 @@ class Meaning:
             case "under", (law, variable, body):
                 return self._under(law, variable, body)
             case "ranged", (operator, body):
-                return self._noted(self._ranged(operator, body))
+                return self._noted(self._ranged(operator, body, binders.variables_of(operator)))
             case "integral", (operator, variable, body):
                 return self._noted(self._integral(operator, variable, body))
             case "indicator", (event,):
@@ -267,6 +267,7 @@ class Meaning:
         return Function(at, sorts[0])
 
     def _defined(self, definition: Definition, name: Name, operand: Mapping[str, Function]) -> Function:
+        """The function that a definition gives. That of an operator such as 𝓛f has a function for its `operand`."""
         keys = [parameter.key for parameter in definition.parameters]
 
         def at(arguments: Sequence[Term]) -> Term:
@@ -278,11 +279,14 @@ class Meaning:
         return Function(at, self._sort_of(definition.head))
 
     def _call(self, function: Function, arguments: Sequence[Node]) -> Term:
+        """A function's value. With no arguments it is taken at the variable of the integral, or else anywhere."""
         if arguments:
             return function.at([self.term(argument) for argument in arguments])
         return function.at([anywhere(function.point) if self.point is None else self.point])
 
     def _derivative(self, word: str, function: Function) -> Function:
+        """The "gradient", "Hessian" or "Laplacian" of a function, in its first argument."""
+
         def at(arguments: Sequence[Term]) -> Term:
             y = symbol(f"y#{_depth(arguments) + self.depth}", sort=arguments[0].sort or function.point)
             if y.sort is Sort.NUMBER and (arguments[1:] or word == "Laplacian"):
@@ -322,6 +326,7 @@ class Meaning:
         return replace(first_step, inner={}, depth=max(self.depth, _depth([start]))).read(recursion.body)
 
     def _product(self, factors: Sequence[Node]) -> Term:
+        """Factors side by side. A transposed vector is a row, which must meet a column."""
         values, rows = [], []
         for factor in factors:
             is_transposed = factor.rule == "transposed" or self._is_raised_to_t(factor)
@@ -381,7 +386,7 @@ class Meaning:
         is_random = bool(condition.free & OMEGA.free)
         if tokens[0].startswith(SCRIPTS) and (a := condition.atom):
             return condition if is_random else symbol(a.op, *a.args, OMEGA, sort=Sort.SET)
-        if condition.sort is Sort.SET or not (is_random or condition.atom in tm.within(integrand)):
+        if condition.sort is Sort.SET or not (is_random or condition.atom in set(tm.within(integrand))):
             raise Unreadable(f"we cannot tell what it means to condition on {as_tex(tokens)}")
         return condition
 
@@ -423,10 +428,12 @@ class Meaning:
         return self.averaged(integrand, self.value(law), variable)
 
     def _end(self, tokens: Tokens) -> Term:
+        """An end of a sum or an integral, which may be infinite."""
         infinite = {(r"\infty",): INFINITY, ("+", r"\infty"): INFINITY, ("-", r"\infty"): -INFINITY}
         return infinite[tokens] if tokens in infinite else self.read(tokens)
 
     def _integral(self, operator: Operator, name: Name, body: Node) -> Term:
+        """An integral between two ends, or over a whole space."""
         below, above = operator.below, operator.above
         if below == (r"\mathbb{R}",):
             below, above = ("-", r"\infty"), (r"\infty",)
@@ -438,27 +445,28 @@ class Meaning:
         inside, variable = self.bound(name, Sort.VECTOR if below else self._sort_of(name))
         return named("int everywhere", tm.bind(variable, tm.scalar(replace(inside, point=variable).term(body))))
 
-    def _ranged(self, operator: Operator, body: Node, skip: int = 0) -> Term:
-        """A sum, product, supremum or limit. With several variables it is one inside another."""
-        variables = binders.variables_of(operator)
-        if skip == len(variables):
+    def _ranged(self, operator: Operator, body: Node, variables: Sequence[Name]) -> Term:
+        """A sum, product, supremum or limit over these variables. With several it is one inside another."""
+        if not variables:
             return self.term(body)
-        count = binders.counted(operator)
-        over = None if count else binders.ranging(operator)
-        sort = Sort.NUMBER if over is None else over.symbol.sort or self._sort_of(variables[skip])
-        inside, variable = self.bound(variables[skip], sort)
-        value = inside._ranged(operator, body, skip + 1)
-        if count:
+        name, *later = variables
+        if count := binders.counted(operator):
+            inside, variable = self.bound(name, Sort.NUMBER)
+            value = inside._ranged(operator, body, later)
             return operations.over_range(operator.word, variable, value, self.read(count.low), self._end(count.high))
-        assert over
+
+        over = binders.ranging(operator)
         if operator.word.startswith("lim") != bool(over.limit):
             raise Unreadable(f"we do not read what the {operator.word} ranges over")
+        inside, variable = self.bound(name, over.symbol.sort or self._sort_of(name))
+        value = inside._ranged(operator, body, later)
         if over.limit:
-            return named(f"{operator.word} {over.limit[0][1:]}", tm.bind(variable, value), self._end(over.limit[1:]))
-        later = {name.key for name in variables[skip + 1 :]}
-        own = [fact for fact in over.facts if isinstance(fact, Predicate) or not keys_in(fact) & later]
-        if self._counts(variables[skip], body) and is_integer(variables[skip].tokens) not in own:
-            own.append(is_integer(variables[skip].tokens))
+            arrow, target = over.limit[0].removeprefix("\\"), self._end(over.limit[1:])
+            return named(f"{operator.word} {arrow}", tm.bind(variable, value), target)
+        waiting = {other.key for other in later}  # a fact with one of these belongs to an inner operator
+        own = [fact for fact in over.facts if not any(keys_in(tokens) & waiting for tokens in formulas_of(fact))]
+        if self._counts(name, body) and is_integer(name.tokens) not in own:
+            own.append(is_integer(name.tokens))
         return operations.over_set(operator.word, variable, value, inside.indicator(own))
 
     def _counts(self, variable: Name, body: Node) -> bool:

@@ -5,8 +5,11 @@ A plain letter that nothing declares is any number. These are not.
 
 from collections.abc import Iterable, Iterator
 
+from checks.reading.formulas.declarations import IN_UNREAD_SET
 from checks.reading.formulas.meaning import Meaning
 from checks.reading.formulas.names import SCRIPTS, Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
+from checks.reading.formulas.parser import Node, descendants, is_formula, parse
+from checks.reading.formulas.reach import resolved
 from checks.reading.formulas.symbols import EQUALS, Predicate, formulas_of
 from checks.reading.scope.claims import Binding, Claim, How
 from checks.reading.scope.symbols import UNDECLARED
@@ -79,11 +82,47 @@ def _check_marks(claim: Claim) -> None:
             raise Unreadable(f"nothing says how {name.stem} depends on the list in its superscript")
 
 
+def _members_of_unknown_sets(claim: Claim) -> Iterator[Name]:
+    """The names that are said to lie in a set of which we do not know what it holds."""
+    for fact in (premise.fact for premise in claim.premises):
+        if isinstance(fact, Predicate):
+            member = bare(fact.args[0]) if fact.word.startswith(IN_UNREAD_SET) else None
+        else:
+            member, *spaces = (bare(side) for side in parts(fact, r"\in"))
+            space = claim.bindings.get(spaces[0].key) if spaces and spaces[0] else None
+            member = member if space and not is_declared(space) else None
+        if member:
+            yield member
+
+
+def _degree(node: Node, keys: set[str]) -> int:
+    """How many of these names the tree multiplies together, outside norms and functions. Any power counts as two."""
+    if node.rule in ("call", "size"):
+        return 0
+    if node.name:
+        return int(node.name.key in keys)
+    degrees = [_degree(child, keys) for child in node.children if isinstance(child, Node)]
+    if node.rule == "raised":
+        return 2 * degrees[0]
+    return sum(degrees) if node.rule in ("product", "dot", "cross", "fraction") else max(degrees, default=0)
+
+
+def _check_products(claim: Claim) -> None:
+    """After "let A, B ∈ G", the two are taken for numbers for want of a sort. That would make AB = BA true."""
+    bindings = (claim.bindings.get(name.key) for name in _members_of_unknown_sets(claim))
+    keys = {binding.name.key for binding in bindings if binding and binding.symbol.sort is Sort.NUMBER}
+    for tokens in filter(is_formula, formulas_of(claim.conclusion)) if keys else ():
+        for side in parse(tokens).sides:
+            if any(_degree(node, keys) > 1 for node in descendants(resolved(side, claim.table.role))):
+                raise Unreadable(f"it multiplies {min(keys)}, and nothing that we read says that it is a number")
+
+
 def check_undeclared(claim: Claim) -> None:
     """Raise `Unreadable` if a name of the claim may be something else than the symbol that it is taken for."""
     if any(isinstance(premise.fact, Predicate) and premise.fact.word == "complex" for premise in claim.premises):
         raise Unreadable("we judge only what is about real numbers")
     _check_marks(claim)
+    _check_products(claim)
     for name in (binding.name for binding in _undeclared_variables(claim, claim.bindings)):
         if _may_be_imaginary(name, claim):
             raise Unreadable("nothing says whether i is the imaginary unit")

@@ -1,6 +1,7 @@
 """The relations that a fact stands for, be it a formula or a property such as "continuous"."""
 
 from checks.reading.formulas import algebra, binders
+from checks.reading.formulas.declarations import IN_UNREAD_SET
 from checks.reading.formulas.meaning import Meaning
 from checks.reading.formulas.names import Tokens, Unreadable, bare, names_in, parts
 from checks.reading.formulas.parser import Chain, Node, parse
@@ -66,6 +67,8 @@ def _normal(value: Term, centre: Term, spread: Term, meaning: Meaning) -> list[R
 
 def _of_predicate(fact: Predicate, meaning: Meaning) -> list[Relation]:
     """What a property says. One that the checker has no notion of is known only by its name."""
+    if fact.word.startswith(IN_UNREAD_SET):
+        raise Unreadable(f"we do not read the set '{fact.word.removeprefix(IN_UNREAD_SET)}'")
     match fact.word, fact.args:
         case "integer", (value,):
             return [holds(Kind.INTEGER, tm.scalar(meaning.read(value)))]

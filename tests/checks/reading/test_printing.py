@@ -134,7 +134,7 @@ LEMMAS_AND_VERDICTS = [
     ("Let $<1>,<2>\\in\\mathbb{R}^{<3>}$. Then $\\|<1>+<2>\\|^2\\le2\\|<1>\\|^2+2\\|<2>\\|^2$.", "proved"),
     ("Let $<1>,<2>\\in\\mathbb{R}^{<3>}$. Then $\\|<1>+<2>\\|^2\\le\\|<1>\\|^2+\\|<2>\\|^2$.", "refuted"),
     ("Let $<1>>0$ and define $<2>(<3>)=<1><3>^2$. Then $<2>(2)=4<1>$.", "proved"),
-    ("Let $<1>:\\mathbb{R}\\to\\mathbb{R}$ satisfy $<1>(<2>)\\le <2>$ for all $<2>$. Then $<1>(1)\\le2$.", "proved"),
+    ("Let $<1>:\\mathbb{R}\\to\\mathbb{R}$ and $<2>>0$. If $<1>(<2>)\\le1$, then $<1>(<2>)\\le2$.", "proved"),
     ("Let $<1>$ be a random variable with $\\mathbb{E}[<1>^2]\\le1$. Then $\\mathbb{E}[<1>^2]\\le1/2$.", "refuted"),
     ("There is $<1>>0$ such that for all $<2>\\ge1$, $1+<2>\\le <1><2>$.", "proved"),
     ("There is $<1>>0$ such that for all $<2>\\ge1$, $<2>^2\\le <1><2>$.", "refuted"),

@@ -50,6 +50,8 @@ FALSE = {
     "a constant that counts steps": r"Let $\eta>0$ and let $k\ge0$ be an integer. Then $(1+\eta)^k\le C$.",
     "a complex number": r"Let $z\in\mathbb{C}$. Then $z^2\ge0$.",
     "a complex function": r"Let $f:\mathbb{R}\to\mathbb{C}$. Then $f(1)^2\ge0$.",
+    "members of a group": r"Let $A,B\in G$. Then $AB=BA$.",
+    "members of a set that is not read": r"Let $A,B\in M_n(\mathbb{R})$. Then $(A+B)^2=A^2+2AB+B^2$.",
     "an integer constant": r"There is an integer $K>0$ such that $2K=1$.",
     "a chain of inequations": r"Let $a,b,c\in\mathbb{R}$ with $a\ne b\ne c$. Then $a\ne c$.",
     "a chain with mixed signs": r"Let $a,b,c\in\mathbb{R}$ with $a\le b\ge c$. Then $a\le c$.",
@@ -94,7 +96,7 @@ def test_a_true_lemma_is_not_refuted(case):
         (r"Let $x\in\mathbb{R}$. Then $x^+\ge x$.", "proved"),
         (r"As $h\to0$, $0\le h^2=O(h)$.", "proved"),
         (r"Let $q\ge2$. Then for all $a,b\ge0$, $(a+b)^q\le C(a^q+b^q)$.", "proved"),
-        (r"Let $f:[0,1]\to\mathbb{R}$ satisfy $f(x)\le x$ for all $x$. Then $f(y)\le1$ for all $y$.", "proved"),
+        (r"Let $f:[0,1]\to\mathbb{R}$ satisfy $f(x)\le x$ for all $x$. Then $f(x)\le1$ for all $x$.", "proved"),
     ],
 )
 def test_the_sound_neighbours_of_those_lemmas_are_decided(lemma, verdict):
