@@ -23,7 +23,6 @@ from checks.reading.formulas.symbols import Fact, Predicate, Symbol
 from theory.logic.terms import Sort
 
 REALS, INTEGERS, NATURALS, COMPLEX = r"\mathbb{R}", r"\mathbb{Z}", r"\mathbb{N}", r"\mathbb{C}"
-IN_UNREAD_SET = "in the set "  # begins the word of such a property
 _ORDER = ("<", r"\le", ">", r"\ge", r"\ne")
 _ARROWS = (r"\to", r"\longrightarrow", r"\downarrow", r"\searrow", r"\uparrow", r"\nearrow")
 _POSITIVE, _NONNEGATIVE, _EITHER = (">", "0"), (r"\ge", "0"), ("+",)
@@ -293,13 +292,13 @@ def _generated_field(field: Name, right: Tokens) -> Declaration | None:
 
 
 def _member(name: Name, space: Tokens) -> Declaration:
-    """What it says of a name that it lies in this set. If we do not read the set, it may be no number at all."""
+    """What it says of a name that it lies in this set. If we do not read the set, that is reported when it is used."""
     try:
         return membership(name.tokens, space)
     except Unreadable:
         if not space:
             raise
-        return Declaration((), facts=(Predicate(IN_UNREAD_SET + as_tex(space), (name.tokens,)),))
+        return Declaration((), facts=((*name.tokens, r"\in", *space),))
 
 
 def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration | None:

@@ -5,7 +5,7 @@ A plain letter that nothing declares is any number. These are not.
 
 from collections.abc import Iterable, Iterator
 
-from checks.reading.formulas.declarations import IN_UNREAD_SET
+from checks.reading.formulas.declarations import is_optimum
 from checks.reading.formulas.meaning import Meaning
 from checks.reading.formulas.names import SCRIPTS, Name, Tokens, Unreadable, bare, keys_in, name_at, names_in, parts
 from checks.reading.formulas.parser import Node, descendants, is_formula, parse
@@ -85,14 +85,12 @@ def _check_marks(claim: Claim) -> None:
 def _members_of_unknown_sets(claim: Claim) -> Iterator[Name]:
     """The names that are said to lie in a set of which we do not know what it holds."""
     for fact in (premise.fact for premise in claim.premises):
-        if isinstance(fact, Predicate):
-            member = bare(fact.args[0]) if fact.word.startswith(IN_UNREAD_SET) else None
-        else:
-            member, *spaces = (bare(side) for side in parts(fact, r"\in"))
-            space = claim.bindings.get(spaces[0].key) if spaces and spaces[0] else None
-            member = member if space and not is_declared(space) else None
-        if member:
-            yield member
+        match parts(fact, r"\in") if isinstance(fact, tuple) else []:
+            case [left, space] if (member := bare(left)) and not is_optimum(space):
+                name = bare(space)
+                binding = claim.bindings.get(name.key) if name else None
+                if binding is None or not is_declared(binding):
+                    yield member
 
 
 def _degree(node: Node, keys: set[str]) -> int:

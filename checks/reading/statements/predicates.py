@@ -1,7 +1,7 @@
 """The relations that a fact stands for, be it a formula or a property such as "continuous"."""
 
 from checks.reading.formulas import algebra, binders
-from checks.reading.formulas.declarations import IN_UNREAD_SET
+from checks.reading.formulas.declarations import is_opaque
 from checks.reading.formulas.meaning import Meaning
 from checks.reading.formulas.names import Tokens, Unreadable, bare, names_in, parts
 from checks.reading.formulas.parser import Chain, Node, parse
@@ -67,8 +67,6 @@ def _normal(value: Term, centre: Term, spread: Term, meaning: Meaning) -> list[R
 
 def _of_predicate(fact: Predicate, meaning: Meaning) -> list[Relation]:
     """What a property says. One that the checker has no notion of is known only by its name."""
-    if fact.word.startswith(IN_UNREAD_SET):
-        raise Unreadable(f"we do not read the set '{fact.word.removeprefix(IN_UNREAD_SET)}'")
     match fact.word, fact.args:
         case "integer", (value,):
             return [holds(Kind.INTEGER, tm.scalar(meaning.read(value)))]
@@ -139,7 +137,11 @@ def without_infinities(chain: Chain) -> tuple[Chain, list[int]]:
 
 def compared_sides(fact: Fact, meaning: Meaning) -> list[Term]:
     """The sides of a chain of equations and inequalities with no infinite end. Any other fact has none."""
-    if isinstance(fact, Predicate) or not {*parse(fact).relations} <= {"=", "≤", "<", "≥", ">"}:
+    if (
+        isinstance(fact, Predicate)
+        or parts(fact, r"\in")[1:]
+        or not {*parse(fact).relations} <= {"=", "≤", "<", "≥", ">"}
+    ):
         return []
     chain, bounded = without_infinities(parse(fact))
     return [] if bounded else [meaning.term(meaning.tree(side)) for side in chain.sides]
@@ -151,6 +153,8 @@ def relations(fact: Fact, meaning: Meaning) -> list[Relation]:
         return _of_predicate(fact, meaning)
     if r"\Rightarrow" in fact:
         return [converges_weakly(fact, meaning)]
+    if len(members := parts(fact, r"\in")) == 2 and not is_opaque(members[1]):
+        return meaning.relations(fact)
     chain, bounded = without_infinities(parse(fact))
     if len(chain.relations) == 1 and chain.relations[0] in _TRENDS:
         return [_tends_to(chain, meaning)]
