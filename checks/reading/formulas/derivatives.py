@@ -26,6 +26,7 @@ def _scaled(factor: Term, slope: Term, variable: Term) -> Term:
 
 
 def _of_power(a: Atom, exponent: Term | int, variable: Term) -> Term:
+    """The derivative of a power of an atom, whose exponent does not depend on the variable."""
     if a.op == tm.NORM and a.args[0].sort is Sort.VECTOR:  # in this form it is right at 0 too
         return exponent * a.term ** (exponent - 2) * _of_inner(a.args[0], a.args[0], variable)
     if exponent == 1:
@@ -44,6 +45,7 @@ def _of_inner(moving: Term, fixed: Term, variable: Term) -> Term:
 
 
 def _of_atom(a: Atom, variable: Term) -> Term:
+    """The derivative of one atom that depends on the variable."""
     if not a.args:
         return operations.IDENTITY if a.sort is Sort.VECTOR else tm.ONE
     if a.op == tm.POWER:
@@ -60,6 +62,7 @@ def _of_atom(a: Atom, variable: Term) -> Term:
 
 
 def _of_real_power(a: Atom, variable: Term) -> Term:
+    """The derivative of a power whose exponent is no natural number."""
     base, exponent = a.args
     if exponent.free & variable.free:
         return a.term * derivative(exponent * operations.log(base), variable)

@@ -38,6 +38,7 @@ class Inference:
             self.declare(key, symbol)
 
     def declare(self, slot: Hashable, symbol: Symbol) -> None:
+        """Learn what a declaration says of a slot."""
         self._meet(slot, symbol.sort)
         self._meet((slot, 0), symbol.holds)
         for position, sort in enumerate(symbol.arguments or ()):
@@ -74,6 +75,7 @@ class Inference:
         return self._alike(sides, own, ordered or expected)
 
     def definition(self, definition: Definition) -> None:
+        """Learn from a definition: the sorts of its parameters, and that of its value."""
         key = definition.head.key
         own: dict[str, Hashable] = {name.key: (key, k) for k, name in enumerate(definition.parameters)}
         own[""] = (key, 0)  # the point of a function that names none
@@ -86,6 +88,7 @@ class Inference:
         return own.get(name.key) or self.table.slot(name) or name.key
 
     def _alike(self, nodes: Sequence[Node], own: Locals, expected: Sort | None) -> Sort | None:
+        """Visit nodes that must all have one sort, such as summands, and return that sort if it is known."""
         for node in nodes:
             expected = self.visit(node, own, expected) or expected
         return expected
@@ -158,6 +161,7 @@ class Inference:
         return NUMBER
 
     def _name(self, name: Name, own: Locals, expected: Sort | None) -> Sort | None:
+        """The sort of a name. If it has none yet, it gets the one that is expected."""
         entry = self.table.entry(name)
         if entry is None and name.key not in own and name.family in STANDARD_NAMES:
             return STANDARD_NAMES[name.family].sort
@@ -167,6 +171,7 @@ class Inference:
         return self._meet(self._slot(name, own), expected)
 
     def _call(self, function: Node, arguments: Sequence[Node], own: Locals, expected: Sort | None) -> Sort | None:
+        """The sort of f(x), ∇f(x) or Qf(x). The function and its arguments learn their sorts from each other."""
         words = []
         while function.rule != "name":
             words.append(function.children[0] if function.rule == "derivative" else "acts")
@@ -193,6 +198,7 @@ class Inference:
         return VECTOR if words == ["gradient"] and value is NUMBER else MATRIX
 
     def _product(self, factors: Sequence[Node], own: Locals, expected: Sort | None, *, is_dot: bool) -> Sort | None:
+        """The sort of a product. If only one factor is unknown and the rest are numbers, it has the sort expected."""
         rows = [f.rule == "transposed" or (f.rule == "raised" and f.children[1].name == Name(("T",))) for f in factors]
         sorts = [self.visit(factor, own, None) for factor in factors]
         unknown = [k for k, sort in enumerate(sorts) if sort is None]

@@ -148,6 +148,7 @@ class _Lexer:
                 yield terminal
 
     def _next(self) -> list[Terminal]:
+        """The terminal that starts here. A probability is two: its sign and its event."""
         token = self.tokens[self.at]
         if token in ("|", r"\|", r"\mid"):
             return [self._bar(token)]
@@ -167,6 +168,7 @@ class _Lexer:
         raise Unreadable(f"we do not read the notation at '{as_tex(self.tokens[self.at : self.at + 6])}'")
 
     def _sign(self) -> Terminal | None:
+        """A bracket, or a sign such as + or a transposition."""
         for length in (4, 1):
             if kind := _SIGNS.get(self.tokens[self.at : self.at + length]):
                 token, self.at = self.tokens[self.at], self.at + length
@@ -196,6 +198,7 @@ class _Lexer:
         return "BAR_OPEN", token
 
     def _rest_of_bracket(self) -> Tokens:
+        """The tokens after this one, up to the end of the brackets that it stands in."""
         end = closing(("(", *self.tokens[self.at + 1 :]), 0)
         return self.tokens[self.at + 1 : self.at + end] if end else self.tokens[self.at + 1 :]
 
@@ -219,6 +222,7 @@ class _Lexer:
         return [("EVENT", inside)]
 
     def _operator(self) -> Terminal | None:
+        """An operator with what stands below and above it. An italic E is a mean only before square brackets."""
         token, end = self.tokens[self.at], self.at + 1
         word = _OPERATORS.get(token)
         if token == "E" and self.tokens[end : end + 1] == ("[",):

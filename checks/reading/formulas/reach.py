@@ -107,6 +107,7 @@ class _Reach:
         self.roles = roles
 
     def tree(self, node: Node) -> Node:
+        """The node with its reach settled, and that of every node inside it."""
         if node.rule in ("product", "name", "operator", *_MARKS):
             return self._term(_flat(node))
         if node.rule in POSTFIX and core(node).rule == "name":
@@ -211,6 +212,7 @@ class _Reach:
         return self._with_postfix(core(first), first)
 
     def _is_function(self, rest: list[Node]) -> bool:
+        """Whether the list begins with a function, such as f, ∇f, Δf or Qf."""
         name, operator = core(rest[0]).name, operator_of(rest[0])
         if operator:
             return operator.word == "∇"
@@ -251,6 +253,7 @@ class _Reach:
         return self._with_postfix(value, taken[1]) if taken else value
 
     def _operation(self, operator: Operator, rest: list[Node]) -> Node:
+        """Take what an operator acts on off the list, and return the two as one node."""
         if operator.word in _MEANS:
             return self._mean(operator, rest)
         if operator.word in FUNCTIONS:

@@ -28,6 +28,7 @@ class Table:
         return None
 
     def entry(self, name: Name) -> Symbol | Definition | None:
+        """The definition or the symbol that a name stands for, if it is known."""
         slot = self.slot(name)
         return None if slot is None else self.definitions.get(slot) or self.symbols[slot]
 
@@ -39,6 +40,7 @@ class Table:
         return plain if self.role(plain) is Role.FUNCTION else None
 
     def role(self, name: Name) -> Role:
+        """What a name does to the factors that follow it."""
         entry = self.entry(name)
         if entry is None:
             return Role.FUNCTION if self.differentiated(name) else Role.UNKNOWN
@@ -56,10 +58,12 @@ class Table:
         return any(n.rule == "call" and len(n.children) == 1 and id(n) not in averaged for n in descendants(body))
 
     def tree(self, tokens: Tokens) -> Node:
+        """The tree of a formula with no relation, with its reach settled by this table."""
         return resolved(parse_value(tokens), self.role)
 
 
 def role_of(symbol: Symbol) -> Role:
+    """What a symbol does to the factors that follow it."""
     if symbol.is_kernel:
         return Role.OPERATOR
     if symbol.sort is Sort.LAW:

@@ -1,6 +1,6 @@
 """A claim as LaTeX, in one fixed phrasing. The reader reads it back as the same statement."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from checks.reading.formulas.declarations import is_integer
@@ -74,16 +74,26 @@ def _to_declare(claim: Claim, built: Built) -> Iterator[tuple[str, Binding]]:
             yield slot, binding
 
 
-def _declarations(claim: Claim, built: Built) -> list[str]:
+def _declared_together(claims: Sequence[tuple[Claim, Built]]) -> dict[str, Binding] | None:
+    """The symbols of all these claims, by slot. None if a name or the dimension is not the same thing in them all."""
+    together: dict[str, Binding] = {}
+    for claim, built in claims:
+        for slot, binding in _to_declare(claim, built):
+            if together.setdefault(slot, binding).symbol != binding.symbol:
+                return None
+    others = {key for claim, _ in claims for key in (*claim.table.definitions, *dimensions_of(claim))}
+    others |= {constant.name.key for claim, _ in claims for constant in claim.constants}
+    dimensions = {claim.dimensions for claim, _ in claims if claim.dimensions}
+    return None if others & together.keys() or len(dimensions) > 1 else together
+
+
+def _declarations(bindings: Mapping[str, Binding], dimension: Tokens) -> list[str]:
     """A sentence for each symbol. Plain variables of one kind share theirs."""
     alike: dict[Symbol | str, list[Binding]] = {}
-    for slot, binding in _to_declare(claim, built):
+    for slot, binding in bindings.items():
         is_plain = is_variable(binding.symbol) and binding.symbol.sort is not Sort.SET
         alike.setdefault(binding.symbol if is_plain else slot, []).append(binding)
-    return [
-        declaration_text([binding.name for binding in group], group[0].symbol, _dimension(claim))
-        for group in alike.values()
-    ]
+    return [declaration_text([b.name for b in group], group[0].symbol, dimension) for group in alike.values()]
 
 
 def _dependence(claim: Claim, built: Built) -> list[str]:
@@ -135,13 +145,13 @@ def _conclusion(claim: Claim, built: Built, conditions: Sequence[Premise]) -> st
     return f"Then {text}."
 
 
-def _sentences(claim: Claim, built: Built) -> _Sentences:
+def _sentences(claim: Claim, built: Built, declared: Mapping[str, Binding]) -> _Sentences:
     """The hypotheses with "for all" come first. After "assume that k ≥ 1", a "for all k" would keep to that range."""
     constants = {constant.name.key for constant in _named_constants(claim)}
     conditions = [p for p in built.premises if any(keys_in(tokens) & constants for tokens in p.formulas)]
     assumed = {p: f"Assume that {clause_of(p, _dimension(claim))}." for p in built.premises if p not in conditions}
     setting = (
-        _declarations(claim, built),
+        _declarations(declared, _dimension(claim)),
         [f"Define {math((*d.left, ':=', *d.body))}." for d in _definitions(claim, built)],
         [sentence for premise, sentence in assumed.items() if premise.every],
         [sentence for premise, sentence in assumed.items() if not premise.every],
@@ -175,7 +185,8 @@ def reading_text(claims: Sequence[tuple[Claim, Built]]) -> str:
 
     Several conclusions are the items of a list, after the sentences that they share.
     """
-    readings = [_sentences(claim, built) for claim, built in claims]
+    together = _declared_together(claims)
+    readings = [_sentences(claim, built, together or dict(_to_declare(claim, built))) for claim, built in claims]
     if len(readings) == 1:
         return "\n".join(readings[0].lines)
     shared = _shared(readings)
