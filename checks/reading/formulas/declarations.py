@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
+from checks.reading.formulas.lexer import is_operator
 from checks.reading.formulas.names import (
     DOTS,
     Name,
@@ -21,10 +22,11 @@ from checks.reading.formulas.names import (
 from checks.reading.formulas.symbols import Fact, Predicate, Symbol
 from theory.logic.terms import Sort
 
-REALS, INTEGERS, NATURALS = r"\mathbb{R}", r"\mathbb{Z}", r"\mathbb{N}"
+REALS, INTEGERS, NATURALS, COMPLEX = r"\mathbb{R}", r"\mathbb{Z}", r"\mathbb{N}", r"\mathbb{C}"
 _ORDER = ("<", r"\le", ">", r"\ge", r"\ne")
 _ARROWS = (r"\to", r"\longrightarrow", r"\downarrow", r"\searrow", r"\uparrow", r"\nearrow")
 _POSITIVE, _NONNEGATIVE, _EITHER = (">", "0"), (r"\ge", "0"), ("+",)
+_INFINITE = ((r"\infty",), ("+", r"\infty"), ("-", r"\infty"))
 _MEMBER = Name(("i",))
 
 
@@ -48,6 +50,7 @@ class Declaration:
 
 
 def is_integer(tokens: Tokens) -> Predicate:
+    """The fact that a value is an integer."""
     return Predicate("integer", (tokens,))
 
 
@@ -90,6 +93,7 @@ def _half_line(value: Tokens, letter: str, decoration: Tokens) -> Declaration | 
 
 
 def _number_space(value: Tokens, space: Tokens) -> Declaration | None:
+    """ℝ^d, ℝ^{m×n}, or a set of numbers such as ℕ or ℝ_+."""
     below, end = script(space, 1, "_")
     above, end = script(space, end, "^")
     if end < len(space) or (below and above):
@@ -102,12 +106,13 @@ def _number_space(value: Tokens, space: Tokens) -> Declaration | None:
 
 
 def _interval(value: Tokens, space: Tokens) -> Declaration | None:
+    """(a, b], [0, ∞) and the like."""
     ends = parts(space[1:-1])
     if len(ends) != 2 or space[0] not in ("(", "[") or closing(space, 0) != len(space) - 1:
         return None
     low = (*ends[0], "<" if space[0] == "(" else r"\le", *value)
     high = (*value, "<" if space[-1] == ")" else r"\le", *ends[1])
-    bounds = tuple(bound for bound, end in zip((low, high), ends, strict=True) if r"\infty" not in end)
+    bounds = tuple(bound for bound, end in zip((low, high), ends, strict=True) if end not in _INFINITE)
     return Declaration((), Symbol(Sort.NUMBER), bounds)
 
 
@@ -151,6 +156,16 @@ def _smooth_functions(value: Tokens, space: Tokens) -> Declaration | None:
     return replace(function, facts=tuple(facts))
 
 
+def is_optimum(tokens: Tokens) -> bool:
+    """Whether the formula begins with argmin or argmax."""
+    return bool(tokens) and "arg" in tokens[0] and (tokens[0] == r"\arg" or is_operator(tokens[0]))
+
+
+def is_opaque(space: Tokens) -> bool:
+    """Whether lying in this set is a relation of its own. Lying in (0, 1] or in ℕ is written out as other facts."""
+    return bool(bare(space)) or is_optimum(space)
+
+
 def membership(value: Tokens, space: Tokens) -> Declaration:
     """What it says of a value that it lies in this set."""
     if space[-4:] == (r"\setminus", r"\{", "0", r"\}"):
@@ -158,7 +173,9 @@ def membership(value: Tokens, space: Tokens) -> Declaration:
         return replace(whole, facts=(*whole.facts, (*value, r"\ne", "0")))
     if space[:1] in ((REALS,), (INTEGERS,), (NATURALS,)):
         known = _number_space(value, space)
-    elif bare(space) and space[0] != r"\mathbb{C}":
+    elif space[:1] == (COMPLEX,):
+        known = Declaration((), facts=(Predicate("complex", (value,)),))
+    elif is_opaque(space):
         known = Declaration((), facts=((*value, r"\in", *space),))
     elif space:
         known = _interval(value, space) or _listed(value, space) or _smooth_functions(value, space)
@@ -182,11 +199,10 @@ def _function(name: Name, domain: Tokens, values: Tokens) -> Declaration:
         dimensions=tuple(size for part in (*inputs, output) for size in part.symbol.dimensions),
         domain=domain if any(part.facts for part in inputs) else (),
     )
-    return Declaration(
-        (name,),
-        symbol,
-        tuple(Predicate("everywhere", (fact, arguments)) for fact in output.facts if isinstance(fact, tuple)),
-    )
+    facts = [Predicate("everywhere", (fact, arguments)) for fact in output.facts if isinstance(fact, tuple)]
+    if COMPLEX in (*domain, *values):
+        facts.append(Predicate("complex", (name.tokens,)))
+    return Declaration((name,), symbol, tuple(facts))
 
 
 def law(value: Tokens, tokens: Tokens) -> Declaration:
@@ -249,6 +265,7 @@ def _subjects(tokens: Tokens) -> Declaration | None:
 
 
 def _said_of_each(subjects: Declaration, each: list[Declaration]) -> Declaration:
+    """The subjects, with what has been said of each one."""
     return replace(
         subjects,
         symbol=subjects.symbol | each[0].symbol,
@@ -258,18 +275,37 @@ def _said_of_each(subjects: Declaration, each: list[Declaration]) -> Declaration
     )
 
 
-def _last_of_field(name: Name, right: Tokens) -> Tokens | None:
-    """The last member in 𝓕_k = σ(g_0, …, g_{k−1})."""
-    is_field = right[:2] == (r"\sigma", "(") and closing(right, 1) == len(right) - 1 and bare(name.index)
-    members = _subjects(right[2:-1]) if is_field else None
-    return parts(right[2:-1])[-1] if members and members.index and len(members.names) == 1 else None
+def _generated_field(field: Name, right: Tokens) -> Declaration | None:
+    """𝓕_k = σ(g_0, …, g_{k−1})."""
+    counter = bare(field.index)
+    is_generated = right[:2] == (r"\sigma", "(") and closing(right, 1) == len(right) - 1
+    members = _subjects(right[2:-1]) if is_generated else None
+    if not (counter and members and members.index and len(members.names) == 1):
+        return None
+    return Declaration(
+        (field,),
+        Symbol(Sort.SET, is_random=True, is_family=True, is_sequence=True),
+        (Predicate("generated", (field.tokens, parts(right[2:-1])[-1])),),
+        index=Index(counter, (is_integer(counter.tokens),)),
+        is_whole_range=True,
+    )
+
+
+def _member(name: Name, space: Tokens) -> Declaration:
+    """What it says of a name that it lies in this set. If we do not read the set, that is reported when it is used."""
+    try:
+        return membership(name.tokens, space)
+    except Unreadable:
+        if not space:
+            raise
+        return Declaration((), facts=((*name.tokens, r"\in", *space),))
 
 
 def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration | None:
     """What names are said to be by ∈, :, ∼, ⊂, an arrow, or a list of values."""
     names = subjects.names
     if sign == r"\in":
-        return _said_of_each(subjects, [membership(name.tokens, right) for name in names])
+        return _said_of_each(subjects, [_member(name, right) for name in names])
     if sign == r"\sim":
         return _said_of_each(subjects, [law(name.tokens, right) for name in names])
     if sign == ":" and len(ends := parts(right, r"\to", r"\longrightarrow", r"\mapsto")) == 2:
@@ -279,13 +315,8 @@ def _with_sign(subjects: Declaration, sign: str, right: Tokens) -> Declaration |
         return replace(subjects, symbol=symbol, is_whole_range=True)
     if sign in _ARROWS and len(names) == 1 and not subjects.index and not keys_in(names[0].index):
         return replace(subjects, symbol=Symbol(Sort.NUMBER), limit=(sign, *right))
-    if sign in ("=", ":=") and len(names) == 1 and (last := _last_of_field(names[0], right)):
-        symbol = Symbol(Sort.SET, is_random=True, is_family=True, is_sequence=True)
-        counter = bare(names[0].index) or _MEMBER
-        facts = (Predicate("generated", (names[0].tokens, last)),)
-        return Declaration(
-            names, symbol, facts, index=Index(counter, (is_integer(counter.tokens),)), is_whole_range=True
-        )
+    if sign in ("=", ":=") and len(names) == 1 and (field := _generated_field(names[0], right)):
+        return field
     if sign == "=" and (counted := _counted(parts(right))):
         each = [Declaration((), Symbol(Sort.NUMBER), _between(name.tokens, *counted)) for name in names]
         return _said_of_each(subjects, each)
@@ -296,16 +327,15 @@ def _inequality(tokens: Tokens) -> Declaration | None:
     """In a chain the subjects are the inner sides. Of two sides it is the first, or the second after a number."""
     cuts = [at for at in outer_positions(tokens) if tokens[at] in _ORDER]
     sides = [tokens[start + 1 : end] for start, end in pairwise((-1, *cuts, len(tokens)))]
+    if not cuts:
+        return None
     if len(sides) > 2:
         places = [k for k in range(1, len(sides) - 1) if _subjects(sides[k])]
     else:
         places = [0] if keys_in(sides[0]) else [1]
-    each = [_subjects(sides[k]) for k in places] if cuts else []
-    if (
-        not each
-        or not each[0]
-        or any("," in [side[at] for at in outer_positions(side)] for k, side in enumerate(sides) if k not in places[:1])
-    ):
+    each = [_subjects(sides[k]) for k in places]
+    has_another_list = any(parts(side)[1:] for k, side in enumerate(sides) if k not in places[:1])
+    if not each or not each[0] or has_another_list:
         return None
     start, end = (-1, *cuts)[places[0]] + 1, (*cuts, len(tokens))[places[0]]
     facts = tuple((*tokens[:start], *name.tokens, *tokens[end:]) for name in each[0].names)

@@ -8,6 +8,8 @@ from theory.logic.terms import NAMED, ZERO, Atom, Sort, Term, symbol
 
 def derivative(t: Term, variable: Term) -> Term:
     """The slope in a number; in a vector, the gradient of a number or the Jacobian of a vector."""
+    if variable.sort is Sort.MATRIX:
+        raise Unreadable("we do not differentiate in a matrix")
     summands = []
     for monomial, coefficient in t.items():
         for a, n in (pair for pair in monomial if pair[0].free & variable.free):
@@ -24,6 +26,7 @@ def _scaled(factor: Term, slope: Term, variable: Term) -> Term:
 
 
 def _of_power(a: Atom, exponent: Term | int, variable: Term) -> Term:
+    """The derivative of a power of an atom, whose exponent does not depend on the variable."""
     if a.op == tm.NORM and a.args[0].sort is Sort.VECTOR:  # in this form it is right at 0 too
         return exponent * a.term ** (exponent - 2) * _of_inner(a.args[0], a.args[0], variable)
     if exponent == 1:
@@ -42,6 +45,7 @@ def _of_inner(moving: Term, fixed: Term, variable: Term) -> Term:
 
 
 def _of_atom(a: Atom, variable: Term) -> Term:
+    """The derivative of one atom that depends on the variable."""
     if not a.args:
         return operations.IDENTITY if a.sort is Sort.VECTOR else tm.ONE
     if a.op == tm.POWER:
@@ -58,6 +62,7 @@ def _of_atom(a: Atom, variable: Term) -> Term:
 
 
 def _of_real_power(a: Atom, variable: Term) -> Term:
+    """The derivative of a power whose exponent is no natural number."""
     base, exponent = a.args
     if exponent.free & variable.free:
         return a.term * derivative(exponent * operations.log(base), variable)

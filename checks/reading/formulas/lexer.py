@@ -38,6 +38,10 @@ RELATIONS = {
     r"\in": "∈",
     r"\to": "→",
     r"\longrightarrow": "→",
+    r"\downarrow": "↓",
+    r"\searrow": "↓",
+    r"\uparrow": "↑",
+    r"\nearrow": "↑",
     r"\Rightarrow": "⇒",
 }
 
@@ -47,7 +51,7 @@ _SIGNS = {
     ("+",): "_PLUS",
     ("-",): "_MINUS",
     (r"\cdot",): "_TIMES",
-    (r"\times",): "_TIMES",
+    (r"\times",): "_CROSS",
     ("/",): "_SLASH",
     (r"\wedge",): "_WEDGE",
     (r"\vee",): "_VEE",
@@ -63,8 +67,8 @@ _SIGNS = {
     (")",): "_RPAREN",
     ("{",): "_LBRACE",
     ("}",): "_RBRACE",
-    (r"\{",): "_LBRACE",
-    (r"\}",): "_RBRACE",
+    (r"\{",): "_LCURLY",
+    (r"\}",): "_RCURLY",
     ("[",): "_LBRACKET",
     ("]",): "_RBRACKET",
     (r"\langle",): "_LANGLE",
@@ -94,7 +98,7 @@ _OPERATORS = {
 }
 _ONES = (r"\mathbf{1}", r"\mathbb{1}", r"\mathbb{I}")
 _ENDS_OPERAND = {"NAME", "NUMBER", "EVENT", "CASES", "BAR_CLOSE", "_POSITIVE_PART", "_TRANSPOSE", "_BANG"}
-_ENDS_OPERAND |= {"_RPAREN", "_RBRACKET", "_RBRACE", "_RANGLE", "_RFLOOR", "_RCEIL"}
+_ENDS_OPERAND |= {"_RPAREN", "_RBRACKET", "_RBRACE", "_RCURLY", "_RANGLE", "_RFLOOR", "_RCEIL"}
 _NUMBER = re.compile(r"\d{1,30}(\.\d{1,30})?")
 
 
@@ -108,6 +112,7 @@ class Operator:
 
 
 def is_operator(token: str) -> bool:
+    """Whether the token is a function or an operator that has a fixed meaning, such as log or a sum."""
     return token in _OPERATORS
 
 
@@ -118,8 +123,14 @@ def has_relation(tokens: Tokens) -> bool:
 
 def _with_double_bars(tokens: Tokens) -> Tokens:
     r"""Write ||x|| as \|x\|. The bars of ||a| − |b|| stay, since single ones are left between them."""
-    doubled = tuple("\0".join(("", *tokens, "")).replace("\0|\0|\0", "\0\\|\0").split("\0")[1:-1])
-    return doubled if "|" not in doubled and doubled.count(r"\|") % 2 == 0 and tokens.count("|") >= 4 else tokens
+    doubled: list[str] = []
+    for token in tokens:
+        if token == "|" and doubled[-1:] == ["|"]:
+            doubled[-1] = r"\|"
+        else:
+            doubled.append(token)
+    are_all_paired = "|" not in doubled and doubled.count(r"\|") % 2 == 0
+    return tuple(doubled) if are_all_paired and tokens.count("|") >= 4 else tokens
 
 
 class _Lexer:
@@ -137,6 +148,7 @@ class _Lexer:
                 yield terminal
 
     def _next(self) -> list[Terminal]:
+        """The terminal that starts here. A probability is two: its sign and its event."""
         token = self.tokens[self.at]
         if token in ("|", r"\|", r"\mid"):
             return [self._bar(token)]
@@ -156,6 +168,7 @@ class _Lexer:
         raise Unreadable(f"we do not read the notation at '{as_tex(self.tokens[self.at : self.at + 6])}'")
 
     def _sign(self) -> Terminal | None:
+        """A bracket, or a sign such as + or a transposition."""
         for length in (4, 1):
             if kind := _SIGNS.get(self.tokens[self.at : self.at + length]):
                 token, self.at = self.tokens[self.at], self.at + length
@@ -185,11 +198,12 @@ class _Lexer:
         return "BAR_OPEN", token
 
     def _rest_of_bracket(self) -> Tokens:
+        """The tokens after this one, up to the end of the brackets that it stands in."""
         end = closing(("(", *self.tokens[self.at + 1 :]), 0)
         return self.tokens[self.at + 1 : self.at + end] if end else self.tokens[self.at + 1 :]
 
     def _event(self) -> list[Terminal]:
-        r"""The indicator 1_{\{x > 0\}}, or the probability P(X > 0) as the mean of one."""
+        r"""The indicator 1_{\{x > 0\}}, or the probability P(X > 0)."""
         token, after = self.tokens[self.at], self.at + 1
         is_probability = _OPERATORS.get(token) == "P" or token == "P"
         if not is_probability and token not in (*_ONES, "1"):
@@ -204,10 +218,11 @@ class _Lexer:
             return []
         self.at = end
         if is_probability:
-            return [("OPERATOR", Operator("E")), ("_LPAREN", None), ("EVENT", inside), ("_RPAREN", None)]
+            return [("_PROBABILITY", None), ("EVENT", inside)]
         return [("EVENT", inside)]
 
     def _operator(self) -> Terminal | None:
+        """An operator with what stands below and above it. An italic E is a mean only before square brackets."""
         token, end = self.tokens[self.at], self.at + 1
         word = _OPERATORS.get(token)
         if token == "E" and self.tokens[end : end + 1] == ("[",):
@@ -239,4 +254,5 @@ class _Lexer:
 
 
 def terminals(tokens: Tokens) -> Iterator[Terminal]:
+    """The kind and the value of each terminal of a formula."""
     return _Lexer(tokens).terminals()

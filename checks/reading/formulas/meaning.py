@@ -3,23 +3,27 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from string import ascii_lowercase
 
 from checks.reading.formulas import algebra, binders
-from checks.reading.formulas.declarations import membership
+from checks.reading.formulas.algebra import anywhere
+from checks.reading.formulas.declarations import is_integer, is_opaque, membership
 from checks.reading.formulas.derivatives import derivative
-from checks.reading.formulas.lexer import Operator
-from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, parts
-from checks.reading.formulas.parser import Node, parse, parse_value
+from checks.reading.formulas.lexer import RANGED, Operator
+from checks.reading.formulas.names import SCRIPTS, Name, Tokens, Unreadable, as_tex, bare, keys_in, parts
+from checks.reading.formulas.parser import Node, descendants, parse, parse_value
 from checks.reading.formulas.reach import Role, resolved
-from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol
+from checks.reading.formulas.symbols import Definition, Fact, Predicate, Symbol, formulas_of
 from checks.reading.formulas.table import Table
+from checks.reading.formulas.usage import usage
 from theory.logic import operations
 from theory.logic import terms as tm
 from theory.logic.operations import INFINITY, named
 from theory.logic.statements import Kind, Relation, holds
-from theory.logic.terms import OMEGA, Sort, Term, symbol
+from theory.logic.terms import NAMED, OMEGA, Atom, Sort, Term, symbol
 
 MAX_DEPTH = 40
+_T = Name(("T",))
 STANDARD_NAMES = {"e": operations.EULER, "π": operations.PI, "I_": operations.IDENTITY}  # unless they are declared
 STANDARD_NAMES |= dict.fromkeys(("I", "Id", "𝐈", "𝐈_"), operations.IDENTITY)
 
@@ -39,9 +43,12 @@ class Mean:
     variable: Term
 
 
-def anywhere(sort: Sort) -> Term:
-    """The point at which a function is taken in a formula that names none, such as f ≤ g."""
-    return symbol("x#", sort=sort)
+@dataclass(frozen=True)
+class Argument:
+    """A value at which a function is taken, with the set in which it must lie."""
+
+    value: Term
+    domain: Tokens
 
 
 @dataclass(frozen=True)
@@ -54,12 +61,21 @@ class Meaning:
     outer: Mapping[str, Term] = field(default_factory=dict)  # values that are seen from inside definitions too
     inner: Mapping[str, Term | Function] = field(default_factory=dict)  # parameters and bound variables
     means: list[Mean] = field(default_factory=list)  # every one that has been taken
+    unbounded: list[Term] = field(default_factory=list)  # every series, supremum, limit or integral that has been taken
+    arguments: list[Argument] = field(default_factory=list)  # every one of a function whose domain is no whole space
+    declared: frozenset[str] = frozenset()  # the slots that the text introduces, and does not merely use
+    successors: Mapping[str, Tokens] = field(default_factory=dict)  # by the key of x, the formula that defines x⁺
     point: Term | None = None  # the variable of the integral that is being read
     depth: int = 0  # of definitions and bound variables
 
     def with_outer(self, values: Mapping[str, Term]) -> "Meaning":
+        """The meaning in which these names have these values, inside definitions too."""
         inner = {key: value for key, value in self.inner.items() if key not in values}
         return replace(self, outer={**self.outer, **values}, inner=inner)
+
+    def afresh(self) -> "Meaning":
+        """The same meaning, with no record of the means, series and arguments that have been taken."""
+        return replace(self, means=[], unbounded=[], arguments=[])
 
     def role(self, name: Name) -> Role:
         if name.key in self.inner or name.key in self.outer:
@@ -79,7 +95,7 @@ class Meaning:
             if fact.word != "integer":
                 raise Unreadable(f"we do not read '{fact.word}' as a condition inside a formula")
             return [holds(Kind.INTEGER, tm.scalar(self.read(fact.args[0])))]
-        if len(sides := parts(fact, r"\in")) == 2 and not bare(sides[1]):
+        if len(sides := parts(fact, r"\in")) == 2 and not is_opaque(sides[1]):
             return [link for one in membership(("(", *sides[0], ")"), sides[1]).facts for link in self.relations(one)]
         chain = parse(fact)
         if not chain.relations:
@@ -88,6 +104,7 @@ class Meaning:
         return [algebra.related(sign, terms[k], terms[k + 1]) for k, sign in enumerate(chain.relations)]
 
     def term(self, node: Node) -> Term:
+        """The term of a tree whose reach is settled."""
         match node.rule, node.children:
             case "number", (value,):
                 return tm.term(value)
@@ -99,20 +116,30 @@ class Meaning:
                 return self._product(factors)
             case "transposed", _:
                 return self._product([node])
+            case "raised", _ if self._is_raised_to_t(node):
+                return self._product([node])
+            case "hinge", (inside,) if inside.name and inside.name.key in self.successors:
+                return self._successor(inside.name)
+            case "no_iterate", (call,):
+                return self._no_iterate(call)
+            case "outside_mean", (factor,):
+                return self._outside_mean(factor)
+            case "indexed", (mean, index):
+                return self._indexed_mean(mean.children[0], self.read(index))
             case "mean", (body, given):
                 return self._mean(body, given)
             case "under", (law, variable, body):
                 return self._under(law, variable, body)
             case "ranged", (operator, body):
-                return self._ranged(operator, body)
+                return self._noted(self._ranged(operator, body, binders.variables_of(operator)))
             case "integral", (operator, variable, body):
-                return self._integral(operator, variable, body)
+                return self._noted(self._integral(operator, variable, body))
             case "indicator", (event,):
                 return self.indicator([piece for piece in parts(event, ",", r"\mathrm{and}") if piece])
             case "cases", (rows,):
                 return self._cases(binders.cases(rows))
             case "size", (bar, inside, which):
-                return algebra.size(self.term(inside), bar, which, self._order(which))
+                return self._size(bar, inside, which)
             case "function", (word, *arguments):
                 return algebra.elementary(word, [self.term(argument) for argument in arguments])
             case "remainder", (word, size):
@@ -121,12 +148,39 @@ class Meaning:
             raise Unreadable("∞ stands where a value must" if "infinity" in node.rule else "a part has no value")
         return _ARITHMETIC[node.rule](*map(self.term, node.children))
 
+    def _noted(self, t: Term) -> Term:
+        self.unbounded.extend(a.term for a in t.atoms if may_be_infinite(a))
+        return t
+
+    def _successor(self, name: Name) -> Term:
+        """The x⁺ that a hypothesis such as x⁺ = x − η∇f(x) introduces."""
+        if name.key in self.inner or name.key in self.outer:
+            raise Unreadable(f"{name}⁺ may be a positive part or the value that a hypothesis gives it")
+        others = {key: body for key, body in self.successors.items() if key != name.key}
+        return replace(self, successors=others, inner={}).read(self.successors[name.key])
+
+    def _no_iterate(self, call: Node) -> Term:
+        """The f(x) of f²(x). If f takes one number, then f²(x) may also be f(f(x))."""
+        function, *arguments = call.children
+        if len(arguments) == 1 and self.function(function).point is Sort.NUMBER:
+            raise Unreadable("f^2(x) may be the square f(x)^2 or the iterate f(f(x))")
+        return self.term(call)
+
+    def _outside_mean(self, factor: Node) -> Term:
+        """The Y of E X/Y or E X · Y. If it is random, the mean may be meant to reach over it."""
+        value = self.term(factor)
+        if value.free & OMEGA.free:
+            raise Unreadable("it is ambiguous how far the mean reaches, as in E X/Y")
+        return value
+
     def value(self, name: Name) -> Term:
+        """The term of a name that stands alone."""
         own = self.inner.get(name.key, self.outer.get(name.key))
         if isinstance(own, Term):
             return own
         entry = self.table.entry(name)
         if isinstance(entry, Definition):
+            self._check_capture(entry)
             return self._inside(entry, name, {}).read(entry.body)
         if isinstance(entry, Symbol):
             return self._symbol(name, entry, ())
@@ -134,10 +188,17 @@ class Meaning:
             return STANDARD_NAMES[name.family]
         raise Unreadable(f"nothing says what {name} is")
 
+    def _check_capture(self, definition: Definition) -> None:
+        """After "let s = 2k" with no k declared, the s of ∑_k s may be meant to change with the k of the sum."""
+        own = keys_in(definition.head.tokens) | usage(definition.body).bound
+        known = own | self.declared | self.table.definitions.keys()
+        if captured := (keys_in(definition.body) & self.inner.keys()) - known:
+            raise Unreadable(f"it is ambiguous whether {definition.head} changes with the bound {min(captured)}")
+
     def _symbol(self, name: Name, entry: Symbol, arguments: Sequence[Term]) -> Term:
         """Its atom has the index, the hidden variables, the arguments and the outcome, in that order."""
         slot = self.table.slot(name) or name.key
-        index = [tm.scalar(self.read(part)) for part in parts(name.index)] if entry.is_family else []
+        index = [self._index(part) for part in parts(name.index)] if entry.is_family else []
         if (start := self.outer.get(slot)) is not None and entry.is_family and index == [tm.ZERO]:
             return start
         hidden = [self.outer.get(t.atoms[0].op, t) for t in self.hidden.get(slot, ())]
@@ -145,6 +206,17 @@ class Meaning:
         if entry.sort is Sort.LAW and not (index or hidden):
             hidden = [tm.ZERO]  # a law is no variable
         return symbol(slot, *index, *hidden, *arguments, *outcome, sort=entry.sort or Sort.NUMBER)
+
+    def _index(self, tokens: Tokens) -> Term:
+        """One index of a family. That of x_{2k} or X_{nh} is a product, but that of a_{ij} or P_{xy} may be a pair."""
+        letters = "".join(tokens)
+        are_counters, are_neighbours = (
+            {*letters} <= {*"ijklmn"},
+            letters in ascii_lowercase or letters[::-1] in ascii_lowercase,
+        )
+        if len(tokens) > 1 and (are_counters or are_neighbours):
+            raise Unreadable("an index such as ij may be a pair or a product; write i,j or i \\cdot j")
+        return tm.scalar(self.read(tokens))
 
     def _inside(self, definition: Definition, used: Name, values: Mapping[str, Term | Function]) -> "Meaning":
         """The meaning of names in the body of a definition. V_2 is the body of V_q with 2 for q."""
@@ -154,6 +226,7 @@ class Meaning:
         return replace(self, outer={**self.outer, **indices}, inner=values, depth=self.depth + 1)
 
     def _indices(self, formal: Tokens, actual: Tokens) -> dict[str, Term]:
+        """The values that a use, such as V_2, gives to the letters in the index of its definition, such as V_q."""
         if formal == actual and not keys_in(actual) & self.inner.keys():
             return {}
         if len(parts(formal)) != len(parts(actual)):
@@ -187,11 +260,14 @@ class Meaning:
         def at(arguments: Sequence[Term]) -> Term:
             if len(arguments) != len(sorts):
                 raise Unreadable(f"{name} takes {len(sorts)} argument(s)")
+            if entry.domain:
+                self.arguments.extend(map(Argument, arguments, parts(entry.domain, r"\times")))
             return self._symbol(name, entry, list(map(tm.having, sorts, arguments)))
 
         return Function(at, sorts[0])
 
     def _defined(self, definition: Definition, name: Name, operand: Mapping[str, Function]) -> Function:
+        """The function that a definition gives. That of an operator such as 𝓛f has a function for its `operand`."""
         keys = [parameter.key for parameter in definition.parameters]
 
         def at(arguments: Sequence[Term]) -> Term:
@@ -203,13 +279,18 @@ class Meaning:
         return Function(at, self._sort_of(definition.head))
 
     def _call(self, function: Function, arguments: Sequence[Node]) -> Term:
+        """A function's value. With no arguments it is taken at the variable of the integral, or else anywhere."""
         if arguments:
             return function.at([self.term(argument) for argument in arguments])
         return function.at([anywhere(function.point) if self.point is None else self.point])
 
     def _derivative(self, word: str, function: Function) -> Function:
+        """The "gradient", "Hessian" or "Laplacian" of a function, in its first argument."""
+
         def at(arguments: Sequence[Term]) -> Term:
             y = symbol(f"y#{_depth(arguments) + self.depth}", sort=arguments[0].sort or function.point)
+            if y.sort is Sort.NUMBER and (arguments[1:] or word == "Laplacian"):
+                raise Unreadable("it is ambiguous which derivative or difference of that function is meant")
             slope = derivative(function.at([y, *arguments[1:]]), y)
             if word != "gradient":
                 slope = derivative(slope, y)
@@ -245,6 +326,7 @@ class Meaning:
         return replace(first_step, inner={}, depth=max(self.depth, _depth([start]))).read(recursion.body)
 
     def _product(self, factors: Sequence[Node]) -> Term:
+        """Factors side by side. A transposed vector is a row, which must meet a column."""
         values, rows = [], []
         for factor in factors:
             is_transposed = factor.rule == "transposed" or self._is_raised_to_t(factor)
@@ -257,9 +339,23 @@ class Meaning:
 
     def _is_raised_to_t(self, factor: Node) -> bool:
         """An italic T is a transposition only after a vector or a matrix."""
-        if factor.rule != "raised" or factor.children[1].name != Name(("T",)):
+        if factor.rule != "raised" or factor.children[1] not in (
+            Node("name", (_T,)),
+            Node("minus", (Node("name", (_T,)),)),
+        ):
             return False
-        return self.term(factor.children[0]).sort in (Sort.VECTOR, Sort.MATRIX)
+        sort = self.afresh().term(factor.children[0]).sort
+        is_a_number_too = _T.key in {*self.declared, *self.inner, *self.outer, *self.table.definitions}
+        if sort is Sort.MATRIX and (is_a_number_too or factor.children[1].rule == "minus"):
+            raise Unreadable("A^T may be a power or the transpose; write A^\\top for the transpose")
+        return sort in (Sort.VECTOR, Sort.MATRIX) and factor.children[1].name == _T
+
+    def _size(self, bar: str, inside: Node, which: Tokens) -> Term:
+        """|t| or ‖t‖. For a random X of which nothing says that it is a vector, ‖X‖_p may be (E|X|^p)^{1/p}."""
+        entry = self.table.entry(inside.name) if inside.name else None
+        if which and isinstance(entry, Symbol) and entry.is_random and not (entry.dimensions or entry.is_family):
+            raise Unreadable(algebra.NORM_OF_A_FUNCTION)
+        return algebra.size(self.term(inside), bar, which, self._order(which))
 
     def _order(self, which: Tokens) -> Term | None:
         """The p of ‖x‖_p."""
@@ -270,16 +366,48 @@ class Meaning:
         return self.read(which) if is_number or (name and self.role(name) is Role.VALUE) else None
 
     def averaged(self, t: Term, law: Term = tm.CHANCE, variable: Term = OMEGA) -> Term:
+        """The mean of t, which is noted as one that must be finite."""
         self.means.append(Mean(t, law, variable))
         return tm.mean(t, law, variable)
 
     def _mean(self, body: Node, given: Tokens) -> Term:
-        """To condition on what is not random changes nothing."""
-        known = [t for part in parts(given) if part and (t := self.read(part)).free & OMEGA.free]
+        """A mean, perhaps a conditional one. In E[g(x, U) | x], the x that is not random changes nothing."""
+        integrand = self.term(body)
+        conditions = [self._condition(part, integrand) for part in parts(given) if part]
+        known = [condition for condition in conditions if condition.free & OMEGA.free]
         if not known:
-            return self.averaged(self.term(body))
-        self.means.append(Mean(t := self.term(body), tm.CHANCE, OMEGA))
-        return operations.conditional_mean(t, *known)
+            return self.averaged(integrand)
+        self.means.append(Mean(integrand, tm.CHANCE, OMEGA))
+        return operations.conditional_mean(integrand, *known)
+
+    def _condition(self, tokens: Tokens, integrand: Term) -> Term:
+        """What a mean is conditioned on: a random variable, a σ-field such as 𝓕_k, or a point in the integrand."""
+        condition = self.read(tokens)
+        is_random = bool(condition.free & OMEGA.free)
+        if tokens[0].startswith(SCRIPTS) and (a := condition.atom):
+            return condition if is_random else symbol(a.op, *a.args, OMEGA, sort=Sort.SET)
+        if condition.sort is Sort.SET or not (is_random or condition.atom in set(tm.within(integrand))):
+            raise Unreadable(f"we cannot tell what it means to condition on {as_tex(tokens)}")
+        return condition
+
+    def _indexed_mean(self, body: Node, index: Term) -> Term:
+        """E_ξ where ξ is all that is random, or E_x where x is a point at which all that is random is taken.
+
+        Any other index, such as that of E_k, may hide a condition.
+        """
+        integrand = self.term(body)
+        random = [a for a in tm.within(integrand) if OMEGA in a.args and a.op != tm.BIND]
+        is_all_that_is_random = random == [index.atom]
+        is_their_point = (
+            index.sort is Sort.VECTOR and not index.free & OMEGA.free and all(index in a.args for a in random)
+        )
+        if not random or not (is_all_that_is_random or is_their_point):
+            raise Unreadable("the index of that mean may say what is averaged or what is held fixed")
+        return self.averaged(integrand)
+
+    def at(self, name: Name, value: Term) -> "Meaning":
+        """The meaning in which a bound variable has this value."""
+        return replace(self, inner={**self.inner, name.key: value})
 
     def bound(self, name: Name | None, sort: Sort) -> tuple["Meaning", Term]:
         """A new bound variable. It is named by its depth, so that it captures no other."""
@@ -291,15 +419,21 @@ class Meaning:
         return self.table.local_sorts.get(name.key, Sort.NUMBER)
 
     def _under(self, law: Name, name: Name | None, body: Node) -> Term:
+        """The integral under a law. `name` is its variable, if it shows one."""
         entry = self.table.entry(law)
         inside, variable = self.bound(name, (isinstance(entry, Symbol) and entry.holds) or Sort.NUMBER)
-        return self.averaged(replace(inside, point=variable).term(body), self.value(law), variable)
+        integrand = replace(inside, point=variable).term(body)
+        if integrand.free & OMEGA.free and not integrand.free & variable.free:  # as in E_π[X]
+            raise Unreadable(f"we cannot tell which variable has the law {law}")
+        return self.averaged(integrand, self.value(law), variable)
 
     def _end(self, tokens: Tokens) -> Term:
+        """An end of a sum or an integral, which may be infinite."""
         infinite = {(r"\infty",): INFINITY, ("+", r"\infty"): INFINITY, ("-", r"\infty"): -INFINITY}
         return infinite[tokens] if tokens in infinite else self.read(tokens)
 
     def _integral(self, operator: Operator, name: Name, body: Node) -> Term:
+        """An integral between two ends, or over a whole space."""
         below, above = operator.below, operator.above
         if below == (r"\mathbb{R}",):
             below, above = ("-", r"\infty"), (r"\infty",)
@@ -311,26 +445,34 @@ class Meaning:
         inside, variable = self.bound(name, Sort.VECTOR if below else self._sort_of(name))
         return named("int everywhere", tm.bind(variable, tm.scalar(replace(inside, point=variable).term(body))))
 
-    def _ranged(self, operator: Operator, body: Node, skip: int = 0) -> Term:
-        """A sum, product, supremum or limit. With several variables it is one inside another."""
-        variables = binders.variables_of(operator)
-        if skip == len(variables):
+    def _ranged(self, operator: Operator, body: Node, variables: Sequence[Name]) -> Term:
+        """A sum, product, supremum or limit over these variables. With several it is one inside another."""
+        if not variables:
             return self.term(body)
-        count = binders.counted(operator)
-        over = None if count else binders.ranging(operator)
-        sort = Sort.NUMBER if over is None else over.symbol.sort or self._sort_of(variables[skip])
-        inside, variable = self.bound(variables[skip], sort)
-        value = inside._ranged(operator, body, skip + 1)
-        if count:
+        name, *later = variables
+        if count := binders.counted(operator):
+            inside, variable = self.bound(name, Sort.NUMBER)
+            value = inside._ranged(operator, body, later)
             return operations.over_range(operator.word, variable, value, self.read(count.low), self._end(count.high))
-        assert over
+
+        over = binders.ranging(operator)
         if operator.word.startswith("lim") != bool(over.limit):
             raise Unreadable(f"we do not read what the {operator.word} ranges over")
+        inside, variable = self.bound(name, over.symbol.sort or self._sort_of(name))
+        value = inside._ranged(operator, body, later)
         if over.limit:
-            return named(f"{operator.word} {over.limit[0][1:]}", tm.bind(variable, value), self._end(over.limit[1:]))
-        later = {name.key for name in variables[skip + 1 :]}
-        own = [fact for fact in over.facts if isinstance(fact, Predicate) or not keys_in(fact) & later]
+            arrow, target = over.limit[0].removeprefix("\\"), self._end(over.limit[1:])
+            return named(f"{operator.word} {arrow}", tm.bind(variable, value), target)
+        waiting = {other.key for other in later}  # a fact with one of these belongs to an inner operator
+        own = [fact for fact in over.facts if not any(keys_in(tokens) & waiting for tokens in formulas_of(fact))]
+        if self._counts(name, body) and is_integer(name.tokens) not in own:
+            own.append(is_integer(name.tokens))
         return operations.over_set(operator.word, variable, value, inside.indicator(own))
+
+    def _counts(self, variable: Name, body: Node) -> bool:
+        """Whether the variable is the index of a sequence, and so an integer, as i is in max_{1 ≤ i ≤ n} a_i."""
+        indexed = (part.name for part in descendants(body) if part.name and variable.key in keys_in(part.name.index))
+        return any(not isinstance(entry := self.table.entry(name), Symbol) or entry.is_sequence for name in indexed)
 
     def indicator(self, facts: Sequence[Fact]) -> Term:
         """1 where all the facts hold, and else 0. A bare name is an event."""
@@ -354,6 +496,19 @@ class Meaning:
         return total + no_earlier * named("undefined", tm.ZERO, sort=total.sort or Sort.NUMBER)
 
 
+def may_be_infinite(a: Atom) -> bool:
+    """Whether it is an infinite sum or product, an integral, a limit or an extremum. Those may have no finite value."""
+    word = a.op.removeprefix(NAMED).partition(" ")[0] if a.op.startswith(NAMED) else ""
+    if word in ("sum", "prod", "max", "min") and len(a.args) == 3:  # it has the two ends of a count
+        return any(INFINITY.atom in end.atoms for end in a.args[1:])
+    return word in RANGED
+
+
+def has_bound_variable(t: Term) -> bool:
+    """Whether it has the variable of a sum, an integral or a derivative that it stands in."""
+    return _depth([t]) > 0
+
+
 def _depth(terms: Sequence[Term]) -> int:
     """A depth beyond that of each bound variable that is free in these terms."""
     marks = (a.op.partition("#")[2] for t in terms for a in t.free)
@@ -363,13 +518,14 @@ def _depth(terms: Sequence[Term]) -> int:
 _ARITHMETIC: Mapping[str, Callable[..., Term]] = {
     "summands": lambda *summands: tm.total(summands),
     "minus": Term.__neg__,
-    "dot": lambda s, t: tm.dot(s, t) if s.sort is t.sort is Sort.VECTOR else algebra.multiplied([s, t], [False] * 2),
+    "dot": algebra.dotted,
+    "cross": algebra.crossed,
     "fraction": algebra.divided,
     "raised": algebra.raised,
     "root": lambda t: algebra.raised(t, tm.term(Fraction(1, 2))),
     "nth_root": lambda n, t: t ** algebra.divided(tm.ONE, n),
     "hinge": tm.hinge,
-    "inner": tm.dot,
+    "inner": algebra.inner,
     "minimum": operations.minimum,
     "maximum": operations.maximum,
     "floor": lambda t: named("floor", tm.scalar(t)),
