@@ -29,9 +29,9 @@ class Ruling:
 
 
 def _uses_of_constants(part: Judged) -> Iterator[tuple[str, tuple[str, int]]]:
-    """For each constant that the text says exists: its role in the conclusion, and which way the proof pushed it."""
+    """For each constant that the text names: its role in the conclusion, and which way the proof pushed it."""
     statement = part.strict.statement
-    named = {constant.name.key for constant in part.claim.constants if not constant.is_generic}
+    named = {constant.name.key for constant in part.claim.constants}
     for constant in statement.constants:
         variable = constant.variable
         is_more_than_a_range = any(variable in c.free and c.free != {variable} for c in statement.conclusions)

@@ -17,9 +17,7 @@ from itertools import pairwise
 from checks.reading.formulas import ambiguity, binders
 from checks.reading.formulas.lexer import FUNCTIONS, Operator
 from checks.reading.formulas.names import Name, Tokens, Unreadable, bare
-from checks.reading.formulas.parser import GROUPS, POSTFIX, Node, core, descendants, operator_of, parse_value
-
-__all__ = ["REMAINDERS", "Role", "descendants", "resolved"]
+from checks.reading.formulas.parser import GROUPS, POSTFIX, Node, core, operator_of, parse_value
 
 
 class Role(Enum):

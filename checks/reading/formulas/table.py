@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from checks.reading.formulas.names import Name, Tokens, bare
-from checks.reading.formulas.parser import Node, parse_value
-from checks.reading.formulas.reach import Role, descendants, resolved
+from checks.reading.formulas.parser import Node, descendants, parse_value
+from checks.reading.formulas.reach import Role, resolved
 from checks.reading.formulas.symbols import Definition, Symbol
 from theory.logic.terms import Sort
 

@@ -337,7 +337,8 @@ class Assuming:
             for variable in variables:
                 merged[variable.name] = merged.get(variable.name, Symbol()) | variable.symbol
             every = tuple(Variable(name, symbol) for name, symbol in merged.items())
-            facts += self._usual_ranges([v.name for v in variables], facts)
+            anywhere = [name for found in ranges if found.is_whole_range for name in found.names]
+            facts += self._usual_ranges([v.name for v in variables if v.name not in anywhere], facts)
             replace(self, every=every, conditions=(*self.conditions, *facts)).parts(part.body)
 
     def _usual_ranges(self, names: Sequence[Name], facts: Sequence[Fact]) -> list[Fact]:

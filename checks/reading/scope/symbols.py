@@ -8,8 +8,8 @@ from typing import Any
 from checks.reading.formulas.inference import Inference
 from checks.reading.formulas.meaning import STANDARD_NAMES
 from checks.reading.formulas.names import Name, Tokens, Unreadable, bare, keys_in, names_in
-from checks.reading.formulas.parser import Node, parse
-from checks.reading.formulas.reach import REMAINDERS, descendants, resolved
+from checks.reading.formulas.parser import Node, descendants, parse
+from checks.reading.formulas.reach import REMAINDERS, resolved
 from checks.reading.formulas.symbols import Fact, Predicate, Symbol, formulas_of
 from checks.reading.formulas.table import Table
 from checks.reading.formulas.usage import Usage, usage
@@ -109,6 +109,7 @@ class _Symbols:
             is_standard = name.family in STANDARD_NAMES and name.key not in self.laws | self.applied
             is_standard |= name.key in (*REMAINDERS, "λ_min", "λ_max") and name.key in self.bracketed
             is_standard |= name.key == "Δ" and self._is_laplacian()
+            is_standard &= not any(_is_only_about(premise, name) for premise in self.gathered.premises)
             if declared is None and (is_standard or self._is_derivative(name)):
                 continue
             if self._is_generic(name):
@@ -281,6 +282,11 @@ class _Symbols:
             for k, p in enumerate(self.gathered.premises)
         ]
         return Settled(replace(self.table, local_sorts=local), self.bindings, premises, self.generic)
+
+
+def _is_only_about(premise: Premise, name: Name) -> bool:
+    """As "|e| ≤ 5" is about e, which is then a variable and not Euler's number."""
+    return {key for tokens in premise.formulas for key in keys_in(tokens)} == {name.key}
 
 
 def _bound_in(tokens: Tokens) -> frozenset[str]:
