@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from checks.ledger.manuscripts import read_whole, selected, text_of
-from checks.manuscript import Place
+from checks.ledger.manuscripts import selected, text_of
+from checks.manuscript import Place, read_manuscript
 from checks.reading.results import Reading
 from checks.reading.scope.claims import Cost, Report
 from checks.reading.statements.printing import premise_text, reading_text
@@ -47,7 +47,7 @@ class Commentary:
 @dataclass(frozen=True)
 class ReadManuscript:
     statements: tuple[ReadStatement, ...]
-    unread: tuple[UnreadWords, ...]  # running text that sets something up
+    unread: tuple[UnreadWords, ...]  # running text that sets something up, and input files that are missing
     commentary: tuple[Commentary, ...]  # only that with mathematics in it
     stale: tuple[Place, ...]  # restatements that fit no sentence
 
@@ -78,10 +78,11 @@ def _statement(reading: Reading) -> ReadStatement:
 def read(manuscript: Path | str, label: str | None = None) -> ReadManuscript:
     """Say how each result of a manuscript is read, or only the one with this label or number. Nothing is judged."""
     path = Path(manuscript)
-    whole = read_whole(path)
+    whole = read_manuscript(path)
     text = text_of(path, whole)
     statements = tuple(map(_statement, selected(text.readings, whole, [] if label is None else [label])))
+    missing = [UnreadWords(file.place, file.name, Cost.SETTING, f"{file.text}.") for file in whole.missing]
     if label is not None:
-        return ReadManuscript(statements, (), (), ())
+        return ReadManuscript(statements, tuple(missing), (), ())
     commentary = tuple(Commentary(place, words) for place, words in text.commentary)
-    return ReadManuscript(statements, tuple(map(_unread, text.unread)), commentary, text.stale)
+    return ReadManuscript(statements, (*missing, *map(_unread, text.unread)), commentary, text.stale)

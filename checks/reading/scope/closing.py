@@ -116,6 +116,8 @@ def _obstacles(context: Context, kinds: Settled, dimensions: list[Tokens]) -> It
     """Why neither a proof nor a counterexample would count."""
     if dimensions[1:]:
         yield "we judge only what is about vectors of one dimension"
+    if "e" in kinds.bindings and kinds.bindings["e"].symbol.arguments:  # its value at 0 is how terms write 2.718…
+        yield "we cannot tell a function that is called e from Euler's number"
     if kinds.generic and context.constants_are_unsure:
         yield f"words that we do not read may say what {kinds.generic[0]} is"
 

@@ -39,6 +39,12 @@ def test_read_prints_readings_and_where_it_stopped(tamed, tmp_path):
     assert all(part in printed for part in ("stopped at 'wobbles'", "note how $s$ wobbles", "last word: 1 of 2."))
 
 
+def test_with_a_missing_input_it_is_read_and_not_judged(tamed, tmp_path):
+    path = write_note(tmp_path, "\\input{gone}\n" + TRUE)
+    read, verify = tamed("read", path), tamed("verify", path)
+    assert (read.status, "'gone'" in read.out, verify.status, "'gone'" in verify.err) == (0, True, 2, True)
+
+
 @pytest.mark.parametrize("name", ["lem:false", "2", "Lemma 2"])
 def test_explain_shows_the_reading_and_the_witness(name, tamed, tmp_path):
     printed = tamed("explain", name, write_note(tmp_path, TRUE + FALSE)).out
