@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from checks.manuscript.layout import LIST_END
+from checks.manuscript.layout import ITEM, LIST_END
 from checks.reading.english.grammar import Parsed
 from checks.reading.english.lexicon import Lexicon
 from checks.reading.english.logic import Assert, Assume, Let, NewTerm, Part, Some, Step, Things, Where, mentioned
@@ -56,7 +56,7 @@ def ordered_steps(text: Sequence[Said], lexicon: Lexicon) -> list[tuple[Said, St
     """Each step of each sentence.
 
     "Here t > 0" explains the conclusion before it, and so does a hypothesis after the last conclusion. A rule for
-    constants comes first, wherever it stands.
+    constants that follows a conclusion holds from the start.
     """
 
     def begins_with_here(said: Said) -> bool:
@@ -72,12 +72,17 @@ def ordered_steps(text: Sequence[Said], lexicon: Lexicon) -> list[tuple[Said, St
             ordered.append((said, step))
             continue
         explains = (k > last or begins_with_here(said)) and not unread_in(step.parts)
+        outside_lists = replace(said, sentence=replace(said.sentence, opens="", depth=0))
         if rule_for_constants(step):
-            ordered.insert(0, (said, step))
+            is_for_earlier_ones = isinstance(earlier, Assert) and said.sentence.opens != ITEM
+            if is_for_earlier_ones:
+                ordered.insert(0, (outside_lists, step))
+            else:
+                ordered.append((said, step))
         elif explains and isinstance(earlier, Assert) and not unread_in(earlier.parts[:1]):
             ordered[-1] = earlier_said, replace(earlier, parts=_explained(earlier.parts, step.parts))
         elif k > last and isinstance(step, Let | Assume):
-            ordered.insert(0, (said, step))
+            ordered.insert(0, (outside_lists, step))
         else:
             ordered.append((said, step))
     return ordered
