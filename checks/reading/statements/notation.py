@@ -122,7 +122,7 @@ def check_undeclared(claim: Claim) -> None:
     _check_marks(claim)
     _check_products(claim)
     for name in (binding.name for binding in _undeclared_variables(claim, claim.bindings)):
-        if _may_be_imaginary(name, claim):
+        if _may_be_imaginary(name, claim) and name.tokens not in claim.dimensions:
             raise Unreadable("nothing says whether i is the imaginary unit")
         if _may_be_function(name, claim):
             raise Unreadable(f"nothing says whether {name}(…) is a product or the value of a function")

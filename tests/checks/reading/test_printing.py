@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from checks.manuscript import read_manuscript
@@ -143,6 +143,7 @@ LETTERS = [*"abcdefhinoqxCEIKLOPT", "\\eta ", "\\pi ", "\\omega ", "\\Delta ", "
 
 
 @settings(max_examples=40)
+@example((r"Let $<1>\in\mathbb{R}^{<3>}$. Then $\|<1>\|^2\ge0$.", "proved"), ["a", "b", "i"])
 @given(st.sampled_from(LEMMAS_AND_VERDICTS), st.lists(st.sampled_from(LETTERS), min_size=3, max_size=3, unique=True))
 def test_renaming_the_symbols_changes_no_verdict(lemma_and_verdict, letters):
     lemma, verdict = lemma_and_verdict

@@ -114,7 +114,8 @@ def test_functions_enclose_their_values_and_slopes(name, start, width):
     (low, high), (least, most) = function(box), derivative(box, function(box))
     points = [arb(fmpq(*(start + width * k / 40).as_integer_ratio())) for k in range(41)]
     values = np.array([float(plain(u)) for u in points])
-    assert float(low) - 1e-12 <= values.min() < float(low) + 0.01 and values.max() <= float(high) * (1 + 1e-12) + 1e-12
+    assert float(low) - 1e-12 <= values.min() < float(low) + 0.01
+    assert values.max() <= float(high) + 1e-12 * (abs(float(high)) + 1)
     steps = np.diff(values) * 40
     assert (float(least) * width - 1e-9 <= steps).all() and (steps <= float(most) * width + 1e-9).all()
 
