@@ -23,19 +23,21 @@ def export(
     from checks.coq.manuscripts import export_readings
     from checks.coq.writer import write_files
     from checks.ledger.manuscripts import text_of
-    from checks.ledger.verdicts import without_profile
+    from checks.ledger.verdicts import read_for_profile
+    from checks.manuscript import Manuscript
     from checks.paper.erratum import with_erratum
     from checks.paper.record import published
-    from checks.revision.reading import read_revision
     from theory.errors import InputError
 
     if not os.path.isdir(next(folder for folder in (coq, *coq.absolute().parents) if os.path.lexists(folder))):
         raise InputError(f"{coq}: not a folder")
     with progress_bar("proving") as progress:
-        if (manuscript := without_profile(paper, profile)) and paper:
-            project = export_readings(text_of(paper, manuscript).readings, progress)
+        source = read_for_profile(paper, profile)
+        if isinstance(source, Manuscript):
+            assert paper
+            project = export_readings(text_of(paper, source).readings, progress)
         else:
-            project = export(with_erratum(read_revision(paper).paper if paper else published()), progress)
+            project = export(with_erratum(source.paper if source else published()), progress)
     write_files(project.files, coq)
     if json:
         return emit(

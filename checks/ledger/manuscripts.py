@@ -10,7 +10,7 @@ from checks.ledger.displays import displays_in
 from checks.ledger.model import Ledger
 from checks.ledger.rulings import claim_on_proof, claim_on_result, named
 from checks.ledger.workers import in_parallel
-from checks.manuscript import Block, Manuscript, read_manuscript
+from checks.manuscript import Block, Manuscript
 from checks.manuscript.model import displays_by_parent
 from checks.paper import settings
 from checks.paper.entries import Paper
@@ -25,14 +25,6 @@ from checks.revision.plain_changes import plain_changes
 from numerics.chains.simulation import Progress
 from theory.errors import InputError
 from theory.verdict import Verdict
-
-
-def read_whole(path: Path) -> Manuscript:
-    """The manuscript, unless an input file is missing. That file might hold a hypothesis of any result."""
-    manuscript = read_manuscript(path)
-    if manuscript.missing:
-        raise InputError("; ".join(map(str, manuscript.missing)))
-    return manuscript
 
 
 def text_of(path: Path, manuscript: Manuscript) -> Text:
@@ -62,7 +54,7 @@ def selected(readings: Sequence[Reading], manuscript: Manuscript, only: Sequence
 
 
 def _judged(reading: Reading, block: Block, displays: Sequence[str]) -> Result:
-    """A fault of ours in one result is reported there, so that the others still get their verdicts."""
+    """Judge one result. A fault of ours is reported there, so that the others still get their verdicts."""
     try:
         return claim_on_result(judge_result(reading), block, displays)
     except Exception as error:
@@ -91,7 +83,7 @@ def _claims(readings: Sequence[Reading], manuscript: Manuscript, progress: Progr
 
 
 def _notes(text: Text, readings: Sequence[Reading]) -> Iterator[Note]:
-    """Unread running text is reported once, with the results that wait for it."""
+    """Report each unread running text once, with the results that wait for it, and each stale restatement."""
     for report in text.unread:
         if waiting := [reading.heading for reading in readings if report in reading.waits_for]:
             said = f"{report.advice} Waiting for it: {', '.join(waiting)}."
@@ -107,7 +99,7 @@ def ledger_of(
     only: Sequence[str] = (),
     progress: Progress | None = None,
 ) -> Ledger:
-    """`against` is the lock with its path, if there is one."""
+    """Judge the results of a manuscript that has no profile. `against` is its lock, with the path of that."""
     text, paper = text_of(path, manuscript), Paper.outline_of(manuscript)
     readings = selected(text.readings, manuscript, only)
     claims = tuple(_claims(readings, manuscript, progress))

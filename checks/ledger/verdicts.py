@@ -11,7 +11,7 @@ from checks.claims.registry import Check
 from checks.files import consulted, write_atomically
 from checks.ledger.displays import displays_in
 from checks.ledger.judging import decide
-from checks.ledger.manuscripts import ledger_of, read_whole
+from checks.ledger.manuscripts import ledger_of
 from checks.ledger.model import PUBLISHED, Ledger
 from checks.ledger.selection import Selection
 from checks.manuscript import Manuscript, read_manuscript
@@ -22,7 +22,7 @@ from checks.revision.baseline import NO_PROFILE, OUR_PAPER, Baseline, published_
 from checks.revision.changes import Change, Status, block_changes, claim_changes
 from checks.revision.fingerprints import version
 from checks.revision.notes import source_notes
-from checks.revision.reading import Revision, is_revision, read_revision
+from checks.revision.reading import Revision, as_revision, is_revision
 from checks.revision.wording import only_words_differ, vouched, wording_of
 from numerics.chains.simulation import Progress
 from theory.errors import InputError
@@ -65,15 +65,26 @@ def _baseline(manuscript: Path | None) -> tuple[str, Baseline]:
     return _lock_for(OUR_PAPER, manuscript) or (PUBLISHED, published_baseline())
 
 
-def without_profile(path: Path | None, profile: str | None) -> Manuscript | None:
-    """The manuscript, if it is to be judged with no profile. The paper's profile applies by itself to its revisions."""
+def read_for_profile(
+    path: Path | None, profile: str | None, *, allow_missing: bool = False
+) -> Revision | Manuscript | None:
+    """Read a manuscript as a `Revision` if the paper's profile applies, and else as it stands.
+
+    The profile applies by itself to the paper's revisions. With no path, the published version is meant. Without the
+    profile no input may be missing, since it might hold a hypothesis of any result.
+    """
     if profile not in (None, NO_PROFILE, OUR_PAPER):
         raise InputError(f"no profile is called {profile!r}; there are {OUR_PAPER!r} and {NO_PROFILE!r}")
     if path is None and profile == NO_PROFILE:
         raise InputError("the published version is stored with its profile; give a manuscript to judge without one")
-    if path is None or profile == OUR_PAPER or (profile is None and is_revision(read_manuscript(path))):
+    if path is None:
         return None
-    return read_whole(path)
+    manuscript = read_manuscript(path)
+    if profile == OUR_PAPER or (profile is None and is_revision(manuscript)):
+        return as_revision(path, manuscript, allow_missing=allow_missing)
+    if manuscript.missing:
+        raise InputError("; ".join(map(str, manuscript.missing)))
+    return manuscript
 
 
 def verify(
@@ -89,9 +100,11 @@ def verify(
     `full` simulates the experiments too. With `profile="none"`, a revision of the paper is judged as any manuscript is.
     """
     path = None if manuscript is None else Path(manuscript)
-    if (plain := without_profile(path, profile)) and path:
-        return ledger_of(path, plain, _lock_for(NO_PROFILE, path), only, progress)
-    return _ledger(path, read_revision(path, allow_missing=True) if path else None, only, full, progress)
+    source = read_for_profile(path, profile, allow_missing=True)
+    if isinstance(source, Manuscript):
+        assert path
+        return ledger_of(path, source, _lock_for(NO_PROFILE, path), only, progress)
+    return _ledger(path, source, only, full, progress)
 
 
 def _ledger(
@@ -210,8 +223,9 @@ def _locked_without_profile(path: Path, manuscript: Manuscript, progress: Progre
     return ledger, Baseline.of(version(manuscript).prints, ledger.claims, profile=NO_PROFILE)
 
 
-def _locked_revision(path: Path, same_meaning: Sequence[str], progress: Progress | None) -> tuple[Ledger, Baseline]:
-    revision = read_revision(path)
+def _locked_revision(
+    path: Path, revision: Revision, same_meaning: Sequence[str], progress: Progress | None
+) -> tuple[Ledger, Baseline]:
     same = _same_meaning(same_meaning, revision, _baseline(path)[1].same)
     ledger = _ledger(path, revision, (), False, progress, same)
     return ledger, Baseline.of(revision.version.prints, ledger.claims, same)
@@ -229,16 +243,18 @@ def lock(
     `same_meaning` has the labels of reworded blocks that mean what was published, or "all".
     """
     path = Path(manuscript)
-    plain, target = without_profile(path, profile), path.with_name(lockfile.NAME)
-    if _lock_beside(path) and not _lock_for(NO_PROFILE if plain else OUR_PAPER, path):
+    source, target = read_for_profile(path, profile), path.with_name(lockfile.NAME)
+    assert source
+    earlier = _lock_beside(path)
+    if earlier and earlier[1].profile != (NO_PROFILE if isinstance(source, Manuscript) else OUR_PAPER):
         raise InputError(f"{target}: it was written with another profile; move it away to start a new one")
-    if plain and same_meaning:
-        raise InputError("--same-meaning needs the paper's profile; restate the sentence in a line `% tamed: …`")
-    if plain:
-        ledger, baseline = _locked_without_profile(path, plain, progress)
+    if isinstance(source, Manuscript):
+        if same_meaning:
+            raise InputError("--same-meaning needs the paper's profile; restate the sentence in a line `% tamed: …`")
+        ledger, baseline = _locked_without_profile(path, source, progress)
     else:
         labels = [same_meaning] if isinstance(same_meaning, str) else same_meaning
-        ledger, baseline = _locked_revision(path, labels, progress)
+        ledger, baseline = _locked_revision(path, source, labels, progress)
     try:
         write_atomically(target, lockfile.lock_text(baseline).encode())
     except OSError as error:

@@ -70,6 +70,7 @@ def plain_changes(
         known = baseline.claims.get(earlier.get(result, "") + ("/proof" if is_proof else ""))
         if change := _change_of(claim, known, is_edited=is_edited(f"proof:{result}" if is_proof else result)):
             yield change
-    for name, entry in paper.entries.items() if is_whole else ():
-        if entry.kind in (*ASSUMPTIONS, *SETTINGS) and name in earlier and is_edited(name):
-            yield Change(Status.REVIEW, name, f"{entry.heading} [{name}] has changed.", entry.place)
+    if is_whole:
+        for name, entry in paper.entries.items():
+            if entry.kind in (*ASSUMPTIONS, *SETTINGS) and name in earlier and is_edited(name):
+                yield Change(Status.REVIEW, name, f"{entry.heading} [{name}] has changed.", entry.place)

@@ -55,7 +55,11 @@ def read_revision(path: Path, *, allow_missing: bool = False) -> Revision:
     A missing input file is an `InputError`, so that no lock, edit or proof is written from a part of the text.
     With `allow_missing` the rest is read, and the caller must report `manuscript.missing`.
     """
-    manuscript = read_manuscript(path)
+    return as_revision(path, read_manuscript(path), allow_missing=allow_missing)
+
+
+def as_revision(path: Path, manuscript: Manuscript, *, allow_missing: bool = False) -> Revision:
+    """Do as `read_revision` does, for a manuscript that has been read from `path` already."""
     found = version(manuscript)
     is_this_paper = _is_this_paper(found)
     if manuscript.missing and not (allow_missing and is_this_paper):
