@@ -1,6 +1,11 @@
 """Small manuscripts of our own, for the reader that knows no paper."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 from checks import read, verify
+from checks.manuscript import read_manuscript
+from checks.reading.text import read_text
 
 KINDS = ("theorem", "lemma", "proposition", "corollary", "assumption", "definition", "remark", "example")
 PREAMBLE = (
@@ -40,3 +45,9 @@ def outcome(folder, body):
 
 def statement_in(folder, body):
     return read(write_note(folder, body), "it").statements[0]
+
+
+def read_lemma(words):
+    """The reading of a manuscript that has only this lemma. It needs no fixture, so property tests can call it."""
+    with TemporaryDirectory() as folder:
+        return read_text(read_manuscript(write_note(Path(folder), lemma(words)))).readings[0]

@@ -1,14 +1,11 @@
 """A formula gets the meaning that an analyst gives it, and one that is ambiguous gets none."""
 
 import math
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
+from notes import read_lemma
 
-from checks.manuscript import read_manuscript
-from checks.reading.text import read_text
 from theory.logic import terms as tm
 from theory.logic.operations import EULER
 
@@ -43,17 +40,6 @@ OPERATIONS = {
     "X": lambda outcome: X[round(outcome)],
     "Y": lambda outcome: Y[round(outcome)],
 }
-
-
-def read_lemma(body):
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / "note.tex"
-        lemma = f"\\begin{{lemma}}\\label{{lem:a}}\n{body}\n\\end{{lemma}}"
-        path.write_text(
-            f"\\documentclass{{article}}\\newtheorem{{lemma}}{{Lemma}}\n\\begin{{document}}\n{lemma}\n\\end{{document}}",
-            encoding="utf-8",
-        )
-        return read_text(read_manuscript(path)).readings[0]
 
 
 def values_of(function, points, variables):

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from notes import read_lemma
 
 from checks.manuscript import read_manuscript
 from checks.reading.statements.printing import reading_text
@@ -15,17 +15,6 @@ from checks.reading.text import read_text
 from checks.referee.results import judge_result
 
 NOTES = Path(__file__).parents[4] / "shared" / "cases" / "notes"
-
-
-def read_lemma(body):
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / "note.tex"
-        lemma = f"\\begin{{lemma}}\\label{{lem:a}}\n{body}\n\\end{{lemma}}"
-        path.write_text(
-            f"\\documentclass{{article}}\\newtheorem{{lemma}}{{Lemma}}\n\\begin{{document}}\n{lemma}\n\\end{{document}}",
-            encoding="utf-8",
-        )
-        return read_text(read_manuscript(path)).readings[0]
 
 
 def essence(statement):

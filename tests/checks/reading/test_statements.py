@@ -1,26 +1,11 @@
 """A false lemma is never proved, and a true one never refuted, for the way in which its statement was built."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 import pytest
+from notes import read_lemma
 
-from checks.manuscript import read_manuscript
 from checks.reading.statements.building import built
-from checks.reading.text import read_text
 from checks.referee.results import judge_result
 from theory.logic.printing import show_relation
-
-
-def read_lemma(body):
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / "note.tex"
-        lemma = f"\\begin{{lemma}}\\label{{lem:a}}\n{body}\n\\end{{lemma}}"
-        path.write_text(
-            f"\\documentclass{{article}}\\newtheorem{{lemma}}{{Lemma}}\n\\begin{{document}}\n{lemma}\n\\end{{document}}",
-            encoding="utf-8",
-        )
-        return read_text(read_manuscript(path)).readings[0]
 
 
 def verdict_on(lemma):
