@@ -19,12 +19,13 @@ _COSTS = {
 
 
 def _print_statement(statement: "ReadStatement") -> None:
-    """The reading is not wrapped, so that it can be copied."""
+    """Print one result with its hypotheses. The reading is not wrapped, so that it can be copied."""
     say(f"{statement.heading} [{statement.label}], {statement.place}", bold=True)
     for line in (statement.reading or "It is not read.").splitlines():
         say(f"  {line}")
-    for hypothesis in statement.hypotheses if statement.reading else ():
-        paragraph(f"{hypothesis.text} ({hypothesis.place})", label=f"  {hypothesis.origin}", indent=INDENT)
+    if statement.reading:
+        for hypothesis in statement.hypotheses:
+            paragraph(f"{hypothesis.text} ({hypothesis.place})", label=f"  {hypothesis.origin}", indent=INDENT)
     if statement.restated:
         paragraph(f"It rests on what is restated at {', '.join(map(str, statement.restated))}.", label=" ", indent=2)
     for unread in statement.unread:

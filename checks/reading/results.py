@@ -76,11 +76,12 @@ class _Result:
 
     def _conclude(self, said: Said, step: Assert, context: Context) -> After:
         follows_a_conclusion = bool(self.conclusions)
-        for part in step.parts if follows_a_conclusion else ():
-            if isinstance(part, If):
-                self._end_hypotheses(said, part.conditions, context)
-            elif isinstance(part, Where) and any(isinstance(aside, Cites) for aside in part.asides):
-                context.lapse(lambda premise: premise.origin is Origin.CITED)
+        if follows_a_conclusion:
+            for part in step.parts:
+                if isinstance(part, If):
+                    self._end_hypotheses(said, part.conditions, context)
+                elif isinstance(part, Where) and any(isinstance(aside, Cites) for aside in part.asides):
+                    context.lapse(lambda premise: premise.origin is Origin.CITED)
 
         def skip(unread: Unread) -> None:
             self.unread.in_conclusion(unread, follows_a_conclusion=follows_a_conclusion)
@@ -91,8 +92,9 @@ class _Result:
             if isinstance(part, Unread) and not part.is_gloss:
                 self.unread.free(part, after.settled, is_assumed=False)
         self.conclusions += asserting.conclusions
-        for later in (after.settled, after.continued) if asserting.conclusions else ():
-            later.since = later.order
+        if asserting.conclusions:
+            for later in (after.settled, after.continued):
+                later.since = later.order
         return after
 
     def _step(self, said: Said, step: Step, context: Context, *, follows_a_conclusion: bool) -> After:

@@ -62,9 +62,10 @@ class UnreadWords:
         context.doubts.append(f"'{report.words}'")
         if is_own and self._has(unread, "withdrawing", "denying"):  # as "if we drop the last assumption" does
             context.standing[:] = [replace(premise, is_sure=False) for premise in context.standing]
-        for formula in formulas_in(unread) if is_own and self._has(unread, "widening") else ():  # "if instead x ≤ 1"
-            for name in names_in(formula.tokens):
-                context.doubt_range(name)
+        if is_own and self._has(unread, "widening"):  # "if instead x ≤ 1"
+            for formula in formulas_in(unread):
+                for name in names_in(formula.tokens):
+                    context.doubt_range(name)
         if self._has(unread, "a_constant") and not formulas_in(unread):  # as "with the same constant" does
             context.constants_are_unsure = True
         if not unread.reason:

@@ -46,9 +46,10 @@ def _torn_constant(conclusions: Sequence[Judged]) -> str | None:
     In "there is C with x ≤ Cy and Cx ≤ y", one proof takes C large and the other takes it small.
     """
     choices: defaultdict[tuple[str, str], set[int]] = defaultdict(set)
-    for part in conclusions if conclusions[1:] else ():
-        for name, (aspect, value) in _uses_of_constants(part):
-            choices[name, aspect].add(value)
+    if conclusions[1:]:
+        for part in conclusions:
+            for name, (aspect, value) in _uses_of_constants(part):
+                choices[name, aspect].add(value)
     return next((name for (name, _), values in choices.items() if len(values) > 1), None)
 
 

@@ -31,17 +31,18 @@ def idle(p: Parse, at: int) -> Iterator[int]:
 
 
 def _notation(p: Parse, at: int) -> Iterator[int]:
-    """ "|x| for the Euclidean norm", "log is the natural logarithm", or those the other way round."""
+    """Read "|x| for the Euclidean norm", "log is the natural logarithm", or those the other way round."""
 
     def shape(position: int) -> tuple[str, ...] | None:
         item = p.items[position] if position < len(p.items) else None
         return with_dots_for_letters(item.tokens) if isinstance(item, Formula) else None
 
-    for start in (*p.words("be", at + 1), *p.mark("for", at + 1), at + 1) if shape(at) else ():
-        for meant, end in p.lexicon.notation.at(p.items, start):
-            if meant == shape(at):
-                yield end
-                yield from (after + 1 for after in (end, *p.mark("of on in", end)) if shape(after))
+    if shape(at):
+        for start in (*p.words("be", at + 1), *p.mark("for", at + 1), at + 1):
+            for meant, end in p.lexicon.notation.at(p.items, start):
+                if meant == shape(at):
+                    yield end
+                    yield from (after + 1 for after in (end, *p.mark("of on in", end)) if shape(after))
     for meant, end in p.lexicon.notation.at(p.items, at):
         for start in p.words("named", end):
             if meant == shape(start):
@@ -49,7 +50,7 @@ def _notation(p: Parse, at: int) -> Iterator[int]:
 
 
 def _piecewise(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
-    """ "f(x) = a if x > 0 and f(x) = b otherwise", as one formula with cases."""
+    """Read "f(x) = a if x > 0 and f(x) = b otherwise", as one formula with cases."""
     first = p.formula(at)
     if not first or not definitions(first.tokens):
         return
@@ -60,10 +61,11 @@ def _piecewise(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         for link in joins(p, start + 1):
             other = p.formula(link)
             sides = parts(other.tokens, *EQUALS) if other else []
-            for end in p.words("otherwise", link + 1) if sides and sides[:-1] in ([], [head]) else ():
-                rows = (*value, "&", *condition.tokens, "\\\\", *sides[-1], "&", r"\mathrm{otherwise}")
-                whole = replace(first, tokens=(*head, "=", r"\begin{cases}", *rows, r"\end{cases}"))
-                yield (Things((whole,)),), end
+            if sides and sides[:-1] in ([], [head]):
+                for end in p.words("otherwise", link + 1):
+                    rows = (*value, "&", *condition.tokens, "\\\\", *sides[-1], "&", r"\mathrm{otherwise}")
+                    whole = replace(first, tokens=(*head, "=", r"\begin{cases}", *rows, r"\end{cases}"))
+                    yield (Things((whole,)),), end
 
 
 @rule
@@ -83,8 +85,9 @@ def clause(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     for subject, start in noun_phrase(p, at):
         if subject.formulas or subject.conditions or subject.source:
             yield (subject,), start
-        for after_pause in p.mark(",", start) if subject.dependence else ():
-            yield from _with_verb(p, subject, after_pause)
+        if subject.dependence:
+            for after_pause in p.mark(",", start):
+                yield from _with_verb(p, subject, after_pause)
         yield from _with_verb(p, subject, start)
         for said, end in such_that(p, start, after_verb=True):
             yield (replace(subject, conditions=(*subject.conditions, *said)),), end
@@ -114,18 +117,19 @@ def only_names(things: Things) -> tuple[Formula, ...]:
 
 
 def _with_plural_verb(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
-    """ "a and b are positive".
+    """Read "a and b are positive".
 
     After "be", the words are for all the formulas if a noun is plural, or if the formulas are alike.
     """
     formulas, end = [], at
     while (formula := p.formula(end)) and declared(formula):
         formulas.append(formula)
-        for things, after in predicates(p, Things(tuple(formulas)), end + 1) if formulas[1:] else ():
-            nouns = [one for one in things.descriptions if one.description.part == "noun"]
-            are_alike = len({_after_its_names(formula) for formula in formulas}) == 1
-            if things.is_plural or any(noun.is_plural for noun in nouns) or (are_alike and not nouns):
-                yield (things,), after
+        if formulas[1:]:
+            for things, after in predicates(p, Things(tuple(formulas)), end + 1):
+                nouns = [one for one in things.descriptions if one.description.part == "noun"]
+                are_alike = len({_after_its_names(formula) for formula in formulas}) == 1
+                if things.is_plural or any(noun.is_plural for noun in nouns) or (are_alike and not nouns):
+                    yield (things,), after
         end = next(joins(p, end + 1), len(p.items))
 
 

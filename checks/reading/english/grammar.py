@@ -41,7 +41,7 @@ class Parsed:
 
 
 def _named_things(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
-    """ "denote by f the objective" and "write f for the objective"."""
+    """Read "denote by f the objective" and "write f for the objective"."""
     for start in (*p.mark("by", at), at):
         if (name := p.formula(start)) and declared(name):
             for lead in p.mark("for", start + 1) if start == at else [start + 1]:
@@ -54,7 +54,7 @@ def _named_things(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
 
 @rule
 def _introduction(p: Parse, at: int) -> Iterator[tuple[Let | Assume, int]]:
-    """ "Let …" or "Assume …", perhaps after the ranges that it is for: "For R > 0, let …"."""
+    """Read "Let …" or "Assume …", perhaps after the ranges that it is for: "For R > 0, let …"."""
     for start in idle(p, at):
         yield from _introduction(p, start)
     for start in (after for end in p.words("assume", at) for after in p.pause(end)):
@@ -85,11 +85,12 @@ def _terms(p: Parse, at: int) -> Iterator[tuple[Words, Formula | None, int]]:
 
 
 def term_heads(p: Parse, at: int) -> Iterator[tuple[Things, Words, Formula | None, int]]:
-    """ "We say that a function f is μ-strongly convex", up to its "if"."""
+    """Read "We say that a function f is μ-strongly convex", up to its "if"."""
     for start in p.maybe("say", at):
         for subject, end in noun_phrase(p, start):
-            for lead in p.words("called", end) if len(subject.formulas) == 1 else ():
-                yield from ((subject, *term) for term in _terms(p, lead))
+            if len(subject.formulas) == 1:
+                for lead in p.words("called", end):
+                    yield from ((subject, *term) for term in _terms(p, lead))
 
 
 def _new_term(p: Parse, at: int) -> Iterator[tuple[NewTerm, int]]:

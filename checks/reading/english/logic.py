@@ -191,7 +191,7 @@ class Assert:
 
 @dataclass(frozen=True)
 class NewTerm:
-    """ "We say that f is μ-strongly convex if …"."""
+    """A term that the manuscript defines: "We say that f is μ-strongly convex if …"."""
 
     words: tuple[str, ...]  # with "$" for its parameter
     subject: Name

@@ -23,7 +23,7 @@ _NO_NAME = (*_NO_LABEL, "be", "are", "have", "satisfy", "satisfying", "and", "as
 
 @rule
 def references(p: Parse, at: int) -> Iterator[tuple[Cites, int]]:
-    """ "Lemma 2", "Assumptions 1, 3 and 4", or "Assumptions 1–3"."""
+    """Read "Lemma 2", "Assumptions 1, 3 and 4", or "Assumptions 1–3"."""
     for start in p.maybe("result", at):
         if (first := _label(p, start)) is None:
             continue
@@ -132,7 +132,7 @@ def _says_something(descriptions: Descriptions) -> bool:
 
 @rule
 def dependence(p: Parse, at: int) -> Iterator[tuple[Dependence, int]]:
-    """ "depending only on q", "which may depend on d but not on h", "independent of x and η"."""
+    """Read "depending only on q", "which may depend on d but not on h", "independent of x and η"."""
     firsts = [(Dependence(), end) for end in p.words("may_change", at)]
     for category in ("depends_only", "depends", "independent"):
         for names, end in (reading for start in p.words(category, at) for reading in _names(p, start)):
@@ -159,12 +159,18 @@ def _parameters(p: Parse, at: int) -> Iterator[tuple[Formula, tuple[Things, ...]
 
 
 def _with_complement(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
-    """ "copies … of X", "Lipschitz with constant L": the parameter of a description that has none yet."""
+    """Read "copies … of X", "Lipschitz with constant L": the parameter of a description that has none yet."""
     for k, one in enumerate(things.descriptions):
-        for words in one.description.complement if one.parameter is None else ():
-            for parameter, said, end in _parameters(p, at + len(words)) if matches(words, p.items, at) else ():
-                filled = (*things.descriptions[:k], replace(one, parameter=parameter), *things.descriptions[k + 1 :])
-                yield replace(things, descriptions=filled, conditions=(*things.conditions, *said)), end
+        if one.parameter is None:
+            for words in one.description.complement:
+                if matches(words, p.items, at):
+                    for parameter, said, end in _parameters(p, at + len(words)):
+                        filled = (
+                            *things.descriptions[:k],
+                            replace(one, parameter=parameter),
+                            *things.descriptions[k + 1 :],
+                        )
+                        yield replace(things, descriptions=filled, conditions=(*things.conditions, *said)), end
 
 
 def _modifier(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
@@ -191,11 +197,12 @@ def _modifier(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]
         for owner, end in (reading for start in p.mark("of", at) for reading in noun_phrase(p, start)):
             if not _says_something(owner.descriptions) and not any(has_relation(f.tokens) for f in owner.formulas):
                 yield replace(things, conditions=(*things.conditions, *owner.conditions), source=owner.source), end
-    for start in p.mark("(", at) if things.descriptions else ():  # an abbreviation
-        if start < len(p.items) and p.items[start].text.isalpha():
-            yield from (
-                (replace(things, label=(*things.label, p.items[start].text)), end) for end in p.mark(")", start + 1)
-            )
+    if things.descriptions:  # an abbreviation
+        for start in p.mark("(", at):
+            if start < len(p.items) and p.items[start].text.isalpha():
+                yield from (
+                    (replace(things, label=(*things.label, p.items[start].text)), end) for end in p.mark(")", start + 1)
+                )
     for start in p.words("as_in", at):
         for source, end in references(p, start):
             yield replace(things, source=source), end
@@ -243,10 +250,11 @@ def _subjects(p: Parse, at: int, is_plural: bool) -> Iterator[tuple[tuple[Formul
     if (first := p.formula(at)) is None:
         return
     yield (first,), at + 1
-    for link in joins(p, at + 1) if is_plural else ():
-        for rest, end in _subjects(p, link, True):
-            if declared(rest[0]) and not rest[0].display:
-                yield (first, *rest), end
+    if is_plural:
+        for link in joins(p, at + 1):
+            for rest, end in _subjects(p, link, True):
+                if declared(rest[0]) and not rest[0].display:
+                    yield (first, *rest), end
 
 
 def _value(template: str, formula: Formula) -> Formula:
@@ -258,14 +266,15 @@ def _value(template: str, formula: Formula) -> Formula:
 
 
 def _of_its_own(p: Parse, things: Things, at: int) -> Iterator[tuple[Things, int]]:
-    """ "its gradient is Lipschitz", after the thing that has the gradient."""
+    """Read "its gradient is Lipschitz", after the thing that has the gradient."""
     named = declared(things.formulas[-1]) if things.formulas else None
-    for start in p.words("its", at) if named and len(named.names) == 1 else ():
-        for words, template in p.lexicon.values.entries:
-            if named and matches(words[1:-1], p.items, start):
-                part = Things((_value(template, replace(things.formulas[-1], tokens=named.names[0].tokens)),))
-                for said, end in predicates(p, part, start + len(words) - 2):
-                    yield replace(things, conditions=(*things.conditions, said)), end
+    if named and len(named.names) == 1:
+        for start in p.words("its", at):
+            for words, template in p.lexicon.values.entries:
+                if named and matches(words[1:-1], p.items, start):
+                    part = Things((_value(template, replace(things.formulas[-1], tokens=named.names[0].tokens)),))
+                    for said, end in predicates(p, part, start + len(words) - 2):
+                        yield replace(things, conditions=(*things.conditions, said)), end
 
 
 def _is_unknown_word(p: Parse, at: int) -> bool:
@@ -278,7 +287,7 @@ def _is_unknown_word(p: Parse, at: int) -> bool:
 
 
 def _named_definitions(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
-    """ "the ridge penalty g(v) = λ‖v‖²", "partial sums B_j = b_1 + … + b_j": a function or a sequence, with its name.
+    """Read a function or a sequence that is defined after its name, as in "the ridge penalty g(v) = λ‖v‖²".
 
     The definition leaves nothing for the words to say, so we need not know them.
     """
@@ -328,7 +337,7 @@ def label(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
 
 @rule
 def noun_phrase(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
-    """ "t > 0", "a positive integer n", "independent copies X_1, X_2, … of X"."""
+    """Read "t > 0", "a positive integer n", "independent copies X_1, X_2, … of X"."""
     for head, start in _heads(p, at):
         is_statement = head.is_bare and (head.formulas[0].display or not declared(head.formulas[0]))
         for things, end in (
@@ -348,7 +357,7 @@ def _after_be(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int]
 
 
 def _compared(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int]]:
-    """ "… equals σ²/n", "… tends to 0": the two formulas as one."""
+    """Read "… equals σ²/n", "… tends to 0": the two formulas as one."""
     is_value = subject.label == _VALUE  # then "is" can only be "equals"
     equals = [("=", end) for end in p.mark("is", at) if is_value]
     for sign, start in (*p.lexicon.comparisons.at(p.items, at), *equals):
@@ -366,20 +375,23 @@ def _defines(formula: Formula) -> bool:
 
 def _closing_label(p: Parse, at: int) -> Iterator[tuple[tuple[str, ...], int]]:
     """Words after a definition that say what it is called. Those that follow "the" can only describe it."""
-    for end in range(at + 1, min(at + MAX_LABEL, len(p.items))) if p.mark("the its their", at) else ():
-        item = p.items[end]
-        is_more = (
-            has_relation(item.tokens) if isinstance(item, Formula) else item.text in (",", ";", "and", "with", "for")
-        )
-        if is_more or any(
-            p.words(category, end) for category in ("if", "where", "then", "such_that", "widening", "inferring")
-        ):
-            return
-        yield tuple(one.text for one in p.items[at : end + 1]), end + 1
+    if p.mark("the its their", at):
+        for end in range(at + 1, min(at + MAX_LABEL, len(p.items))):
+            item = p.items[end]
+            is_more = (
+                has_relation(item.tokens)
+                if isinstance(item, Formula)
+                else item.text in (",", ";", "and", "with", "for")
+            )
+            if is_more or any(
+                p.words(category, end) for category in ("if", "where", "then", "such_that", "widening", "inferring")
+            ):
+                return
+            yield tuple(one.text for one in p.items[at : end + 1]), end + 1
 
 
 def _may_be_plural(subject: Things) -> bool:
-    """ "a, b" and "the ξ_k" are, and a single "b" is not."""
+    """Whether the subject may be plural. "a, b" and "the ξ_k" may, and a single "b" may not."""
     names = [name for formula in subject.formulas if (found := declared(formula)) for name in found.names]
     is_one = len(subject.formulas) == 1 and len(names) < 2 and not any(bare(name.index) for name in names)
     return not is_one or subject.is_plural or any(one.is_plural for one in subject.descriptions)
@@ -388,11 +400,12 @@ def _may_be_plural(subject: Things) -> bool:
 def _predicate(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int]]:
     for category in ("be", "are"):
         said = replace(subject, is_plural=subject.is_plural or category == "are")
-        for start in p.words(category, at) if category == "be" or _may_be_plural(subject) else ():
-            yield from _after_be(p, said, start)
-            named = p.formula(start)
-            if named and not subject.formulas and declared(named):  # "the dimension is d ≥ 1"
-                yield replace(said, formulas=(named,)), start + 1
+        if category == "be" or _may_be_plural(subject):
+            for start in p.words(category, at):
+                yield from _after_be(p, said, start)
+                named = p.formula(start)
+                if named and not subject.formulas and declared(named):  # "the dimension is d ≥ 1"
+                    yield replace(said, formulas=(named,)), start + 1
     for start in p.words("have", at):
         for more, end in attributes(p, start):
             yield replace(subject, descriptions=(*subject.descriptions, *more)), end
@@ -401,9 +414,10 @@ def _predicate(p: Parse, subject: Things, at: int) -> Iterator[tuple[Things, int
     for start in p.words("starts", at):
         for first, end in noun_phrase(p, start):
             yield replace(subject, conditions=(*subject.conditions, first)), end
-    for start in p.words("named", at) if not subject.formulas else ():
-        if (named := p.formula(start)) and declared(named):
-            yield replace(subject, formulas=(named,)), start + 1
+    if not subject.formulas:
+        for start in p.words("named", at):
+            if (named := p.formula(start)) and declared(named):
+                yield replace(subject, formulas=(named,)), start + 1
     for said_of_it, end in dependence(p, at):
         yield replace(subject, dependence=(subject.dependence or Dependence()) | said_of_it), end
     yield from _compared(p, subject, at)

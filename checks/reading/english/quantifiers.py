@@ -25,8 +25,9 @@ from checks.reading.formulas.symbols import definitions
 def such_that(p: Parse, at: int, *, after_verb: bool = False) -> Iterator[tuple[Parts, int]]:
     for lead in p.maybe("be", at) if after_verb else p.pause(at):
         for start in p.words("such_that", lead):
-            for after in p.pause(start) if p.items[lead].text != "so" else ():  # "so that" may draw a conclusion
-                yield from p.statement(p, after)
+            if p.items[lead].text != "so":  # "so that" may draw a conclusion
+                for after in p.pause(start):
+                    yield from p.statement(p, after)
 
 
 def is_variable(things: Things) -> bool:
@@ -61,12 +62,14 @@ def variables(p: Parse, at: int, may_restrict: bool) -> Iterator[tuple[Parts, in
             if not (is_variable(first) or is_region):
                 continue
             yield from (((first,), after) for after in (end, *p.words("counting", end), *p.mark("is", end)))
-            for said, after in such_that(p, end) if may_restrict else ():
-                yield (replace(first, conditions=(*first.conditions, *said)),), after
-            for link in p.words("and", end) if may_restrict and not _follows_a_statement(p, at) else ():
-                value = p.formula(link)  # as in "for N ≥ 1 and T = Nh, …"
-                if value and any(one.head.key not in mentioned(first) for one in definitions(value.tokens)):
-                    yield (first, Things((value,))), link + 1
+            if may_restrict:
+                for said, after in such_that(p, end):
+                    yield (replace(first, conditions=(*first.conditions, *said)),), after
+            if may_restrict and not _follows_a_statement(p, at):
+                for link in p.words("and", end):
+                    value = p.formula(link)  # as in "for N ≥ 1 and T = Nh, …"
+                    if value and any(one.head.key not in mentioned(first) for one in definitions(value.tokens)):
+                        yield (first, Things((value,))), link + 1
             for link in joins(p, end):
                 for following in (link, *p.words("every", link)) if may_restrict else (link,):
                     for rest, after in variables(p, following, may_restrict):
@@ -138,7 +141,7 @@ def formulas_of_things(things: Parts) -> list[Formula]:
 
 
 def range_after(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
-    """ ", x ∈ ℝ" or "(k ≥ 1)" after a formula that has those variables."""
+    """Read ", x ∈ ℝ" or "(k ≥ 1)" after a formula that has those variables."""
     for start in p.mark(", (", at):
         formula = p.formula(start)
         found = formula and declared(formula)
@@ -159,7 +162,7 @@ def range_after(p: Parse, body: Parts, at: int) -> Iterator[tuple[Parts, int]]:
 
 
 def near(p: Parse, at: int) -> Iterator[tuple[Things, int]]:
-    """ "Near t = 0" is "as t → 0"."""
+    """Read "near t = 0" as if it were "as t → 0"."""
     for start in p.words("near", at):
         formula = p.formula(start)
         sides = parts(formula.tokens, "=") if formula else []

@@ -73,8 +73,9 @@ def leads(p: Parse, at: int) -> Iterator[tuple[int, int]]:
             return
         if is_condition and (p.items[end].text == "," or p.items[end].display) and not p.items[end - 1].display:
             yield end, end + (p.items[end].text == ",")
-        for start in p.words("satisfy", end) if is_subject else ():
-            yield from ((end, after) for after in p.pause(start))
+        if is_subject:
+            for start in p.words("satisfy", end):
+                yield from ((end, after) for after in p.pause(start))
 
 
 def glosses(p: Parse, at: int) -> Iterator[tuple[int, int]]:

@@ -43,7 +43,7 @@ def _without_meanings(body: Parts) -> Parts:
 
 
 def _with_chance(body: Parts, chance: Formula | None) -> Iterator[Parts]:
-    """ "With probability at least p, A" is the formula P(A) ≥ p, if A is one formula."""
+    """Read "With probability at least p, A" as the formula P(A) ≥ p, if A is one formula."""
     match body:
         case [Things([event]) as things] if chance and things.is_bare and not has_relation(chance.tokens):
             yield (Things((replace(event, tokens=(r"\mathbb{P}", "(", *event.tokens, ")", r"\ge", *chance.tokens)),)),)
@@ -137,8 +137,9 @@ def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
                 yield (Every(ranging, body, is_uniform=bool(p.words("uniformly", at))),), after
     for start in p.words("each", at):
         for subject, end in noun_phrase(p, start):
-            for said, after in predicates(p, Things(subject.formulas), end) if is_variable(subject) else ():
-                yield (Every((subject,), (replace(said, formulas=only_names(said)),)),), after
+            if is_variable(subject):
+                for said, after in predicates(p, Things(subject.formulas), end):
+                    yield (Every((subject,), (replace(said, formulas=only_names(said)),)),), after
     for category in ("if", "under", "in_setting"):
         for conditions, end in (reading for start in p.words(category, at) for reading in hypotheses(p, start)):
             for body, after in _after_pause(p, end):
@@ -147,14 +148,17 @@ def _prefixed(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
         for subject, end in (reading for reading in noun_phrase(p, start) if _defines_a_function(reading[0])):
             yield from (((Where((subject,), body),), after) for body, after in _after_pause(p, end))
     for start in p.words("chance", at):
-        for body, after in _after_pause(p, start + 1) if p.formula(start) else ():
-            yield from ((said, after) for said in _with_chance(body, p.formula(start)))
-    for end, start in skipping.glosses(p, at) if p.may_skip else ():
-        for body, after in statement(p, start):
-            yield (Unread(p.items[at:end], is_gloss=True), *body), after
-    for end, start in skipping.leads(p, at) if p.may_skip else ():
-        for body, after in statement(p, start):
-            yield (Where((Unread(p.items[at:end]),), body),), after
+        if p.formula(start):
+            for body, after in _after_pause(p, start + 1):
+                yield from ((said, after) for said in _with_chance(body, p.formula(start)))
+    if p.may_skip:
+        for end, start in skipping.glosses(p, at):
+            for body, after in statement(p, start):
+                yield (Unread(p.items[at:end], is_gloss=True), *body), after
+    if p.may_skip:
+        for end, start in skipping.leads(p, at):
+            for body, after in statement(p, start):
+                yield (Where((Unread(p.items[at:end]),), body),), after
     for start in p.words("for_some", at):
         for constants, end in variables(p, start, False):
             yield from (((Some(constants, body),), after) for body, after in _after_pause(p, end))
@@ -205,15 +209,16 @@ def statement(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
 @rule
 def hypotheses(p: Parse, at: int) -> Iterator[tuple[Parts, int]]:
     """Statements in a list, as after "assume". Each keeps its own quantifiers and conditions."""
-    for first, end in statement(p, at) if not p.words("then", at) else ():
-        if not any(p.words("then", k) or p.words("hence", k) for k in range(at, end)) or _is_conditional(first):
-            yield first, end
-            for link in (after for comma in p.pause(end) for after in p.words("and", comma)):
-                for rest, after in (
-                    reading for start in (*p.mark("that", link), link) for reading in hypotheses(p, start)
-                ):
-                    if joined := skipping.joined(p, first, rest, at, after):
-                        yield joined, after
+    if not p.words("then", at):
+        for first, end in statement(p, at):
+            if not any(p.words("then", k) or p.words("hence", k) for k in range(at, end)) or _is_conditional(first):
+                yield first, end
+                for link in (after for comma in p.pause(end) for after in p.words("and", comma)):
+                    for rest, after in (
+                        reading for start in (*p.mark("that", link), link) for reading in hypotheses(p, start)
+                    ):
+                        if joined := skipping.joined(p, first, rest, at, after):
+                            yield joined, after
 
 
 def _is_conditional(said: Parts) -> bool:

@@ -49,9 +49,10 @@ def check_summands(summands: Sequence[Node]) -> None:
     """In ∑_i a_i + b_i, the sum must be meant to reach further than it does by rule."""
     for k, summand in enumerate(summands):
         bound = {key for part in descendants(summand) if part.rule == "operator" for key in bound_keys(part)}
-        for later in summands[k + 1 :] if bound else ():
-            if escaped := bound & free_keys([later]):
-                raise Unreadable(f"it is ambiguous how far the operator over {min(escaped)} reaches")
+        if bound:
+            for later in summands[k + 1 :]:
+                if escaped := bound & free_keys([later]):
+                    raise Unreadable(f"it is ambiguous how far the operator over {min(escaped)} reaches")
 
 
 def check_lattice(node: Node) -> None:

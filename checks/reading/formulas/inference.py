@@ -132,8 +132,9 @@ class Inference:
                 return self._ranged(operator, body, own, expected)
             case "integral", (operator, variable, body):
                 self._meet(f"{variable.key}()", NUMBER if operator.above else None)
-                for end in (operator.below, operator.above) if operator.above else ():
-                    self.formula(end, own, NUMBER)
+                if operator.above:
+                    for end in (operator.below, operator.above):
+                        self.formula(end, own, NUMBER)
                 return self.visit(body, {**own, variable.key: f"{variable.key}()"}, expected)
             case "size", (bar, inside, _):
                 outer, self._bar = self._bar, bar

@@ -226,7 +226,7 @@ class Asserting:
         return self.parts((*conclusions, *part.body), context)
 
     def _more_of_constants(self, aside: Things, names: Sequence[Name], context: Context) -> list[Part]:
-        """ "…, where C does not depend on h", of a constant that is already said to exist."""
+        """Add to a constant that is already said to exist, as "where C does not depend on h" does."""
         facts = [s.fact for s in _flat(self.assuming(context).expand(aside)) if isinstance(s, States)]
         for name in names:
             old = context.constants[name.key]

@@ -356,7 +356,7 @@ class Assuming:
         return not self.context.is_fresh(name) and (is_argument or (symbol.sort is Sort.VECTOR and name.is_plain))
 
     def _limit(self, variable: Name, arrow: Tokens, body: Sequence[Part]) -> None:
-        """ "a_n → a as n → ∞", as a hypothesis, is an equation for the limit."""
+        """Store the hypothesis "a_n → a as n → ∞" as an equation for the limit."""
         _, facts = self.as_conditions(body)
         formulas = formulas_in(body)
         sides = parts(formulas[-1].tokens, r"\to", r"\longrightarrow") if formulas and len(facts) < 2 else []
@@ -367,7 +367,7 @@ class Assuming:
         )
 
     def _definitions_for(self, part: Every) -> None:
-        """ "For R > 0, let f(x) = …". The arguments and the counter of a recursion are bound; any other name is new."""
+        """Take in "for R > 0, let f(x) = …". Arguments and a recursion's counter are bound; any other name is new."""
         defined = [d for formula in formulas_in(part.body) for d in definitions(formula.tokens)]
         local = {key for d in defined for key in (*d.local, *(keys_in(d.head.index) if d.is_recursion else ()))}
         inner = [one for one in part.variables if isinstance(one, Things) and names_declared_by(one) <= local]

@@ -69,7 +69,7 @@ def _with_integers(conclusion: Conclusion, found: Gathered, kinds: Settled, sour
 
 
 def _values_of_members(conclusion: Conclusion, found: Gathered, source: str) -> Conclusion:
-    """ "u_0 = 1" defines no new name if u is a sequence. It is a hypothesis on that sequence."""
+    """Make "u_0 = 1" a hypothesis if u is a sequence, since it then defines no new name."""
     context = conclusion.context.copy()
     families = {name.family for name in found.names.values() if names_in(name.index) and context.symbol(name).is_family}
     for key, binding in conclusion.context.bindings.items():
@@ -134,9 +134,10 @@ def closed(conclusion: Conclusion, source: str) -> Claim:
     if EVERYTHING in context.unread:
         report = context.unread[EVERYTHING].report
         doubts.append(f"'{report.words}' ({report.place})")
-    for heading, unread in context.unsure.values() if not context.cited else ():
-        if not mentioned(unread) or mentioned(unread) & {*found.names, *found.definitions}:
-            doubts.append(f"{heading}, which it may take for granted")
+    if not context.cited:
+        for heading, unread in context.unsure.values():
+            if not mentioned(unread) or mentioned(unread) & {*found.names, *found.definitions}:
+                doubts.append(f"{heading}, which it may take for granted")
     asserted = {key for tokens in formulas_of(conclusion.fact) for key in keys_in(tokens)}
     said = [c for c in context.constants.values() if c.name.key in kinds.bindings or c.name.key in found.definitions]
     recursions = {family: recursion for family, recursion in context.recursions.items() if family in kinds.bindings}

@@ -234,7 +234,7 @@ class _Expansion:
         return [_Subject(member.tokens, first, Index(variables[0], (is_integer(member.index),)))]
 
     def _on(self, subject: _Subject, space: Formula) -> Declares:
-        """ "on ℝ^d", said of a function, a law or a set."""
+        """Declare the space of a function, a law or a set, as "on ℝ^d" does."""
         name, points = bare(subject.tokens), membership(("x",), space.tokens).symbol
         if name is None:
             raise Unreadable("we cannot tell what lives on that space")
@@ -252,10 +252,13 @@ class _Expansion:
             yield self._declares(found.names[0], found.symbol, parameter)
             yield from (States(fact, parameter, is_presumed=True) for fact in found.facts)
             parameter = replace(parameter, tokens=found.names[0].tokens)
-        for subject in subjects if description.suggests else ():
-            if not subject.index and not has_relation(subject.formula.tokens):  # or else the formula gives its range
-                suggested = formulas_in(self._instance(_template(description.suggests), subject, None))
-                yield from (States(formula.tokens, formula, is_sure=False) for formula in suggested)
+        if description.suggests:
+            for subject in subjects:
+                if not subject.index and not has_relation(
+                    subject.formula.tokens
+                ):  # or else the formula gives its range
+                    suggested = formulas_in(self._instance(_template(description.suggests), subject, None))
+                    yield from (States(formula.tokens, formula, is_sure=False) for formula in suggested)
         if description.joint and subjects:
             wholes = tuple(("(", *s.tokens, ")") if s.index else s.tokens for s in subjects)
             yield States(Predicate(description.predicate, wholes), subjects[0].formula)

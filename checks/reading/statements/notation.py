@@ -109,10 +109,11 @@ def _check_products(claim: Claim) -> None:
     """After "let A, B ∈ G", the two are taken for numbers for want of a sort. That would make AB = BA true."""
     bindings = (claim.bindings.get(name.key) for name in _members_of_unknown_sets(claim))
     keys = {binding.name.key for binding in bindings if binding and binding.symbol.sort is Sort.NUMBER}
-    for tokens in filter(is_formula, formulas_of(claim.conclusion)) if keys else ():
-        for side in parse(tokens).sides:
-            if any(_degree(node, keys) > 1 for node in descendants(resolved(side, claim.table.role))):
-                raise Unreadable(f"it multiplies {min(keys)}, and nothing that we read says that it is a number")
+    if keys:
+        for tokens in filter(is_formula, formulas_of(claim.conclusion)):
+            for side in parse(tokens).sides:
+                if any(_degree(node, keys) > 1 for node in descendants(resolved(side, claim.table.role))):
+                    raise Unreadable(f"it multiplies {min(keys)}, and nothing that we read says that it is a number")
 
 
 def check_undeclared(claim: Claim) -> None:
